@@ -1,0 +1,1 @@
+"""AMMI and GGE analysis of multi-environment trials."""

@@ -1,0 +1,1 @@
+"""Classical, weighted and robust fits, which all return a `Fit`."""
