@@ -1,0 +1,1 @@
+"""How many multiplicative terms are pattern: F tests, resampling and cross-validation."""

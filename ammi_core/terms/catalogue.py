@@ -1,0 +1,115 @@
+"""The table of term tests, and how one is run over the terms."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from ammi_core.errors import AmmiError
+from ammi_core.methods import FORKMAN, MALIK, Method, choose
+from ammi_core.progress import Progress, part, silent
+from ammi_core.terms.evidence import Evidence, TermResult
+from ammi_core.terms.f_tests import fr_test, gollob_test
+from ammi_core.terms.resampling import Sampling, resampling_test
+
+
+@dataclass(frozen=True)
+class TermTest(Method):
+    run: Callable[[Evidence, int, Sampling, Progress], TermResult]
+    resamples: bool = True
+
+    def testable_terms(self, evidence: Evidence) -> int:
+        """T is a share, so it needs two terms' worth of residuals; an F test needs one."""
+        if not self.resamples and evidence.error is None:
+            return 0
+        spare = int(self.resamples)
+        return sum(evidence.residual_df(k) > spare for k in range(evidence.axes - spare))
+
+
+TERM_TESTS = {
+    "gollob": TermTest(
+        "Gollob",
+        "Compares each term with the plot error. It calls noise significant far too often, and is "
+        "here only because other tools print it.",
+        "Gollob's F test, which is liberal",
+        (MALIK,),
+        gollob_test,
+        resamples=False,
+    ),
+    "fr": TermTest(
+        "F_R",
+        "Asks whether any interaction is left beyond plot error, patterned or not. The test to use "
+        "for picking the best genotype at a tested site.",
+        "the F_R test",
+        (FORKMAN,),
+        fr_test,
+        resamples=False,
+    ),
+    "parametric-bootstrap": TermTest(
+        "Parametric bootstrap",
+        "Compares each term with tables of normal noise. It finds false terms when some "
+        "environments are noisier than others.",
+        "the simple parametric bootstrap",
+        (FORKMAN,),
+        partial(resampling_test, noise="normal"),
+    ),
+    "bootstrap": TermTest(
+        "Bootstrap",
+        "Redraws the trial's own residuals, so it does not assume that they are normal.",
+        "a non-parametric bootstrap of the residuals",
+        (MALIK,),
+        partial(resampling_test, noise="bootstrap"),
+    ),
+    "permutation": TermTest(
+        "Permutation",
+        "Shuffles the trial's own residuals over the whole table, so it does not assume that they "
+        "are normal.",
+        "permutation of the residuals",
+        (MALIK,),
+        partial(resampling_test, noise="permutation"),
+    ),
+    "stratified-bootstrap": TermTest(
+        "Stratified bootstrap",
+        "Redraws residuals within each environment. It allows for noisy sites, but misses more "
+        "real terms than the other tests.",
+        "a bootstrap of the residuals within environments",
+        (MALIK,),
+        partial(resampling_test, noise="bootstrap", stratified=True),
+    ),
+    "stratified-permutation": TermTest(
+        "Stratified permutation",
+        "Shuffles residuals within each environment, so a noisy site is not mistaken for a "
+        "pattern. The test to use for patterns that should carry beyond the trial.",
+        "permutation of the residuals within environments",
+        (MALIK,),
+        partial(resampling_test, noise="permutation", stratified=True),
+    ),
+}
+
+
+def run_test(
+    key: str,
+    evidence: Evidence,
+    sampling: Sampling,
+    *,
+    max_terms: int = 5,
+    sequential: bool = False,
+    progress: Progress = silent,
+) -> tuple[TermResult, ...]:
+    """Test every term up to `max_terms`; if `sequential`, stop at the first that fails."""
+    test = choose(TERM_TESTS, key, "A test")
+    if not test.resamples and evidence.error is None:
+        raise AmmiError(
+            f"The {test.label} test needs the plot error, and this trial has no replicates to "
+            "estimate it from. Give the error mean square with its degrees of freedom and the "
+            "number of replicates, or choose a resampling test."
+        )
+    if test.resamples:
+        evidence = evidence.in_own_order()
+    count = min(max_terms, test.testable_terms(evidence))
+    results = []
+    for index in range(count):
+        results.append(test.run(evidence, index + 1, sampling, part(progress, index, count)))
+        if sequential and results[-1].p_value > sampling.alpha:
+            break
+    progress(1.0)
+    return tuple(results)

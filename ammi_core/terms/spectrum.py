@@ -1,0 +1,98 @@
+"""The statistic T for a batch of resampled tables, from their cross-product matrices.
+
+T is the share of term K + 1 in what K terms leave. A p-value needs only whether each sample's T
+exceeds the observed one, which costs far less than its eigenvalues. Matrices are stacked along
+the last axis, so that each NumPy call works across the whole batch.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ammi_core.arrays import Flags, Floats
+
+Stack = NDArray[np.floating[Any]]  # single precision where that is enough
+
+# A sample that equals the observed T but for rounding counts as exceeding it.
+TIE = 1e-5
+
+
+def cross_products(tables: Stack) -> Stack:
+    """X'X on the short side of each table."""
+    tall = tables if tables.shape[1] >= tables.shape[2] else tables.mT
+    return np.ascontiguousarray(np.moveaxis(tall.mT @ tall, 0, -1))
+
+
+def centred_cross_products(tables: Stack, both_ways: bool) -> Stack:
+    """`cross_products` of the tables centred by environment, and by genotype if `both_ways`."""
+    wide = tables.shape[1] < tables.shape[2]
+    tall = tables.mT if wide else tables
+    products = cross_products(tables)
+    if both_ways or not wide:
+        length = tall.shape[1]
+        sums = np.ascontiguousarray((np.full(length, length**-0.5, tall.dtype) @ tall).T)
+        _subtract_outer(products, sums)
+    if both_ways or wide:
+        means = products.mean(axis=0)
+        means -= means.mean(axis=0) / 2
+        products -= means
+        products -= means[:, None]
+    return products
+
+
+def statistics(products: Stack, terms: int) -> Floats:
+    values = np.linalg.eigvalsh(np.moveaxis(products, -1, 0).astype(float))
+    rest = values[:, : values.shape[1] - terms]
+    total = rest.sum(axis=1)
+    # A resample with nothing left has no T. Counting it as 1 errs on the safe side.
+    usable = total > 10 * np.finfo(products.dtype).eps * values[:, -1]
+    return np.minimum(np.divide(rest[:, -1], total, out=np.ones_like(total), where=usable), 1.0)
+
+
+def exceed(products: Stack, known_axes: Floats, observed: float) -> Flags:
+    """Whether each T reaches `observed`. `known_axes` are the null model's, on the short side."""
+    observed *= 1 - TIE
+    rest = products.copy() if len(known_axes) else products
+    settled = np.ones(products.shape[-1], dtype=bool)
+    for axis in known_axes:
+        settled &= _remove_top_term(rest, axis)
+    exceeds = ~_eigenvalues_below(rest, observed * np.trace(rest))
+    if not settled.all():
+        exceeds[~settled] = statistics(products[..., ~settled], len(known_axes)) >= observed
+    return exceeds
+
+
+def _remove_top_term(products: Stack, start: Floats) -> Flags:
+    """Deflate in place by power iteration. False where that had not converged."""
+    image = np.tensordot(start.astype(products.dtype), products, 1)
+    tiny = np.finfo(products.dtype).tiny
+    for step in range(40):
+        vector = image / np.sqrt(np.einsum("ib,ib->b", image, image) + tiny)
+        image = np.einsum("ijb,jb->ib", products, vector)
+        if step % 2:
+            value = np.einsum("ib,ib->b", image, vector)
+            miss = image - value * vector
+            # What is left is wrong by the square of this angle, which is under the tie tolerance.
+            settled: Flags = np.einsum("ib,ib->b", miss, miss) < TIE * value**2
+            if settled.mean() > 0.99:
+                break
+    _subtract_outer(products, image / np.sqrt(np.maximum(value, tiny)))
+    return settled
+
+
+def _eigenvalues_below(products: Stack, bound: Stack) -> Flags:
+    """They all are exactly when bound·I − S has a Cholesky factor. Overwrites `products`."""
+    below = np.ones(len(bound), dtype=bool)
+    for k in range(len(products)):
+        row = products[k, k:]
+        row += np.einsum("ib,ijb->jb", products[:k, k], products[:k, k:])
+        pivot = bound - row[0]
+        below &= pivot > 0
+        row *= below / np.sqrt(np.where(below, pivot, 1))
+    return below
+
+
+def _subtract_outer(products: Stack, vectors: Stack) -> None:
+    for row, factor in zip(products, vectors, strict=True):  # row by row stays in the cache
+        row -= factor * vectors
