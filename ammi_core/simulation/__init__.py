@@ -1,0 +1,1 @@
+"""Trials with a known truth, and the papers' simulation studies."""

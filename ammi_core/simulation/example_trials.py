@@ -1,0 +1,65 @@
+"""The simulated examples. `python -m ammi_core.simulation.example_trials` rewrites their files."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ammi_core.arrays import Floats
+from ammi_core.examples import EXAMPLES
+from ammi_core.simulation.trials import Recipe, long_table, numbered, simulate_trial
+
+REPLICATED = Recipe(20, 10, 3, mean=7.0, terms=(0.45, 0.28), block_sd=0.15, noise=0.4)
+PROTEIN = replace(REPLICATED, mean=12.0, genotype_sd=0.7, environment_sd=0.8, terms=(0.35,))
+HEIGHT = Recipe(20, 10, 3, mean=88.0, genotype_sd=6.0, environment_sd=7.0, terms=(), noise=3.0)
+GAPS = Recipe(24, 10, mean=5.0, terms=(0.5, 0.3), noise=0.2, empty=0.15)
+MESSY = Recipe(
+    genotypes=24,
+    environments=8,
+    replicates=3,
+    mean=9.0,
+    terms=(0.45,),
+    block_sd=0.15,
+    noise=(0.3, 0.35, 0.3, 0.4, 1.2, 0.3, 0.35, 0.3),
+    outliers=4,
+    outlier_size=6.0,
+)
+
+
+def replicated() -> pd.DataFrame:
+    """Three traits. The groups follow yield's first term, as maturity and climate often do."""
+    grain = simulate_trial(REPLICATED, 1)
+    table = long_table(
+        {
+            "yield": grain.plots.round(2),
+            "protein": simulate_trial(PROTEIN, 2).plots.round(1),
+            "height": simulate_trial(HEIGHT, 3).plots.round(),
+        }
+    )
+    term = grain.terms[0]
+    row, column = np.unravel_index(term.argmax(), term.shape)
+    maturity = _halves("G", term[:, column], "early", "late")
+    climate = _halves("E", term[row], "dry", "wet")
+    table.insert(1, "maturity", table["genotype"].map(maturity))
+    table.insert(3, "climate", table["environment"].map(climate))
+    return table.astype({"height": int})
+
+
+def _halves(prefix: str, scores: Floats, positive: str, negative: str) -> dict[str, str]:
+    names = numbered(prefix, len(scores))
+    return {name: positive if s > 0 else negative for name, s in zip(names, scores, strict=True)}
+
+
+def example_files() -> dict[str, str]:
+    """The text of each file, by its key in `EXAMPLES`."""
+    tables = {
+        "replicated": replicated(),
+        "gaps": long_table({"yield": simulate_trial(GAPS, 4).plots.round(2)}),
+        "messy": long_table({"yield": simulate_trial(MESSY, 5).plots.round(2)}),
+    }
+    return {key: table.to_csv(index=False, lineterminator="\n") for key, table in tables.items()}
+
+
+if __name__ == "__main__":
+    for key, text in example_files().items():
+        EXAMPLES[key].path.write_bytes(text.encode())
