@@ -1,0 +1,1 @@
+"""Tables, report, workbook and saved analysis."""

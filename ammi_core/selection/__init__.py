@@ -1,0 +1,1 @@
+"""Winners, mega-environments, stability, and how sure they are."""

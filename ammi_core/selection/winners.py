@@ -1,0 +1,147 @@
+"""Which genotype wins where, and what choosing locally gains."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ammi_core.arrays import Floats, Integers
+from ammi_core.models.fit import ROUNDING, Fit
+
+# Wins are counted this far, or as far as the kept terms if they are more.
+FAMILY_TERMS = 7
+
+
+def places(values: Floats, tolerance: float) -> Integers:
+    """Number the distinct values in each column from 0, lowest first. Near ones count as one."""
+    order = np.argsort(values, axis=0)
+    ascending = np.take_along_axis(values, order, axis=0)
+    steps = np.diff(ascending, axis=0, prepend=ascending[:1]) > tolerance
+    result = np.empty(values.shape, dtype=np.int64)
+    np.put_along_axis(result, order, steps.cumsum(axis=0), axis=0)
+    return result
+
+
+def rounding_error(table: Floats) -> float:
+    return ROUNDING * float(np.abs(table).max() * np.sqrt(table.size))
+
+
+def merit(values: Floats, lower_is_better: bool) -> Floats:
+    """The values, turned so that higher is better."""
+    return -values if lower_is_better else values
+
+
+def rankings(fitted: Floats, lower_is_better: bool = False) -> Integers:
+    """Genotype indices, best in row 0, with a column per environment.
+
+    Genotypes that differ only by rounding error keep the order of the table.
+    """
+    standing = places(-merit(fitted, lower_is_better), rounding_error(fitted))
+    return np.argsort(standing, axis=0, kind="stable")
+
+
+def win_shares(fitted: Floats, lower_is_better: bool = False) -> Floats:
+    """1 for each environment's best genotype and 0 for the rest. Tied ones share the 1."""
+    value = merit(fitted, lower_is_better)
+    best = value >= value.max(axis=0) - rounding_error(fitted)
+    shares: Floats = best / best.sum(axis=0)
+    return shares
+
+
+def wins_by_terms(fit: Fit, table: Floats, lower_is_better: bool = False) -> Integers:
+    """Each genotype's wins under the fit's first 0, 1, 2 … terms, and lastly in `table` itself."""
+    last = min(int(np.count_nonzero(fit.singular_values)), max(FAMILY_TERMS, fit.terms))
+    family = [
+        fit.additive + fit.genotype_scores[:, :terms] @ fit.environment_scores[:, :terms].T
+        for terms in range(max(last, fit.terms) + 1)
+    ]
+    winners = [rankings(member, lower_is_better)[0] for member in [*family, table]]
+    return np.column_stack([np.bincount(won, minlength=len(table)) for won in winners])
+
+
+@dataclass(frozen=True)
+class MegaEnvironment:
+    """The environments that share a winner."""
+
+    winner: int
+    environments: tuple[int, ...]
+    mean: float  # the winner's fitted mean in them
+    gain: float  # its mean lead there over the overall winner; never negative
+
+
+@dataclass(frozen=True, eq=False)
+class Recommendation:
+    """What to grow where. Gains are in the trait's units, in the direction that is better."""
+
+    rankings: Integers
+    tied: Integers  # per environment, how many genotypes share first place
+    overall_winner: int
+    gains: Floats  # per environment, of its winner over the overall winner
+    mega_environments: tuple[MegaEnvironment, ...]  # the largest first
+
+    @property
+    def winners(self) -> Integers:
+        winners: Integers = self.rankings[0]
+        return winners
+
+    @property
+    def gain(self) -> float:
+        return float(self.gains.mean())
+
+    @property
+    def undecided(self) -> bool:
+        """Whether the fit tells no genotype from another, as GGE with no term does."""
+        return bool(np.all(self.tied == len(self.rankings)))
+
+
+def recommend(fitted: Floats, lower_is_better: bool = False) -> Recommendation:
+    order = rankings(fitted, lower_is_better)
+    winners = order[0]
+    means = merit(fitted.mean(axis=1), lower_is_better)
+    overall = int(np.argmin(places(-means, rounding_error(fitted))))
+    best = fitted[winners, np.arange(fitted.shape[1])]
+    gains = np.abs(best - fitted[overall])
+    gains[gains <= rounding_error(fitted)] = 0.0
+    groups = []
+    for winner in np.unique(winners):
+        won = np.flatnonzero(winners == winner)
+        groups.append(
+            MegaEnvironment(
+                int(winner), tuple(won.tolist()), float(best[won].mean()), float(gains[won].mean())
+            )
+        )
+    groups.sort(key=lambda group: -len(group.environments))
+    tied = np.count_nonzero(win_shares(fitted, lower_is_better), axis=0)
+    return Recommendation(order, tied, overall, gains, tuple(groups))
+
+
+@dataclass(frozen=True)
+class WinningRange:
+    """The first-axis environment scores between which a genotype wins with one term."""
+
+    winner: int
+    start: float
+    end: float
+
+
+def winning_ranges(fit: Fit, lower_is_better: bool = False) -> tuple[WinningRange, ...]:
+    """Follow the best nominal line across the first-axis scores of the trial's environments."""
+    if not fit.axes or not fit.singular_values[0]:
+        return ()
+    heights = merit(fit.additive.mean(axis=1), lower_is_better)
+    slopes = merit(fit.genotype_scores[:, 0], lower_is_better)
+    start, end = (float(edge(fit.environment_scores[:, 0])) for edge in (np.min, np.max))
+    tolerance = rounding_error(fit.fitted)
+    slope_tolerance = tolerance / max(abs(start), abs(end))
+    ranges = []
+    while True:
+        values = heights + slopes * start
+        # Among lines that meet here, the steepest leads from here on.
+        meeting = np.where(values >= values.max() - tolerance, slopes, -np.inf)
+        winner = int(np.argmax(meeting >= meeting.max() - slope_tolerance))
+        steeper = slopes > slopes[winner] + slope_tolerance
+        crossings = (heights[winner] - heights[steeper]) / (slopes[steeper] - slopes[winner])
+        stop = float(crossings.min(initial=end))
+        ranges.append(WinningRange(winner, start, stop))
+        if stop >= end:
+            return tuple(ranges)
+        start = stop
