@@ -1,0 +1,96 @@
+"""Whether a table has enough cells to be filled, and which part of it has."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ammi_core.arrays import Flags, Floats, Integers
+from ammi_core.errors import AmmiError
+
+MOST_EMPTY = 0.7  # beyond this share a table is not filled
+SUBSET_EMPTY = 0.4  # the most that the published comparison of the methods covers
+STARTS = 24  # environments from which the search for a subset sets out
+
+
+def too_sparse(observed: Flags) -> bool:
+    """Mostly empty, or in parts that share no genotype or environment."""
+    return bool(np.sum(~observed) > MOST_EMPTY * observed.size + 1e-9) or not connected(observed)
+
+
+def thin_genotypes(observed: Flags) -> Flags:
+    """Genotypes with empty cells that were seen in under three, or under half, of the sites."""
+    counts, environments = observed.sum(axis=1), observed.shape[1]
+    thin: Flags = (counts < environments) & (counts < max(3, environments / 2))
+    return thin
+
+
+def connected(observed: Flags) -> bool:
+    rows, columns = _linked(observed)
+    return bool(rows.all() and columns.all())
+
+
+def well_covered(observed: Flags) -> tuple[Flags, Flags]:
+    """The genotypes and environments of a connected part that is at least 60% full.
+
+    Finding the largest is a hard problem. This grows sets of environments that share genotypes,
+    and takes the part with the most degrees of freedom for interaction.
+    """
+    overlap = observed.T.astype(float) @ observed
+    starts = np.argsort(-overlap.sum(axis=0), kind="stable")
+    starts = starts[np.linspace(0, len(starts) - 1, min(STARTS, len(starts))).astype(int)]
+    best, most = None, 0
+    for start in starts:
+        candidates = _candidates(observed, _by_overlap(overlap, start))
+        for promise, rows, columns in sorted(candidates, key=lambda entry: -entry[0]):
+            if promise <= most:
+                break
+            rows, columns = _linked(observed & rows[:, None] & columns)
+            kept = observed[np.ix_(rows, columns)]
+            df = int(kept.sum() - sum(kept.shape) + 1)
+            if df > most and kept.size and kept.mean() >= 1 - SUBSET_EMPTY:
+                best, most = (rows, columns), df
+    if best is None:
+        raise AmmiError(
+            "No part of this trial is full enough to show an interaction: that takes at least two "
+            "genotypes grown in the same two environments. Check that the genotype and "
+            "environment columns are the right ones, and that names are spelled alike throughout."
+        )
+    return best
+
+
+def _linked(observed: Flags) -> tuple[Flags, Flags]:
+    """The rows and columns that observed cells link to the fullest column."""
+    columns = np.arange(observed.shape[1]) == observed.sum(axis=0).argmax()
+    while True:
+        rows = observed[:, columns].any(axis=1)
+        reached = observed[rows].any(axis=0)
+        if reached.sum() <= columns.sum():
+            return rows, reached
+        columns = reached
+
+
+def _by_overlap(overlap: Floats, start: int) -> Integers:
+    """Environments from `start` on, each the one that shares most genotypes with those before."""
+    order, shared = [start], overlap[start].copy()
+    for _ in range(len(overlap) - 1):
+        shared[order[-1]] = -np.inf
+        order.append(int(shared.argmax()))
+        shared += overlap[order[-1]]
+    return np.array(order)
+
+
+def _candidates(observed: Flags, order: Integers) -> Iterator[tuple[int, Flags, Flags]]:
+    """For the first 2, 3, … environments: the df, with as many genotypes as keep it full enough."""
+    counts = observed[:, order[0]].astype(int)
+    columns = np.arange(len(order)) == order[0]
+    for width, column in enumerate(order[1:], 2):
+        counts += observed[:, column]
+        columns[column] = True
+        # Genotypes seen equally often go or stay together, so that their order does not matter.
+        seen = np.arange(width, max(2, -(-width // 4)) - 1, -1)
+        tally = np.bincount(counts, minlength=width + 1)[seen]
+        heights, cells = np.cumsum(tally), np.cumsum(tally * seen)
+        full = np.flatnonzero((heights > 1) & (cells >= (1 - SUBSET_EMPTY) * heights * width))
+        if len(full):
+            last = full[-1]
+            yield int(cells[last] - heights[last] - width + 1), counts >= seen[last], columns.copy()

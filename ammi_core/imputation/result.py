@@ -1,0 +1,19 @@
+"""What every imputation method returns."""
+
+from dataclasses import dataclass
+
+from ammi_core.arrays import Flags, Floats
+from ammi_core.errors import Note
+
+TOPIC = "empty-cells"
+
+
+@dataclass(frozen=True, eq=False)
+class Imputation:
+    completed: Floats
+    converged: bool = True
+    standard_errors: Floats | None = None  # of the filled cells; NaN for the observed ones
+    imputations: Floats | None = None  # a stack of completed tables, from multiple imputation
+    wild: Flags | None = None  # filled cells far outside the data
+    phrase: str = ""  # follows "Empty cells were filled by"
+    notes: tuple[Note, ...] = ()
