@@ -132,6 +132,7 @@ def winning_ranges(fit: Fit, lower_is_better: bool = False) -> tuple[WinningRang
     start, end = (float(edge(fit.environment_scores[:, 0])) for edge in (np.min, np.max))
     tolerance = rounding_error(fit.fitted)
     slope_tolerance = tolerance / max(abs(start), abs(end))
+    at_end = heights + slopes * end
     ranges = []
     while True:
         values = heights + slopes * start
@@ -139,7 +140,8 @@ def winning_ranges(fit: Fit, lower_is_better: bool = False) -> tuple[WinningRang
         meeting = np.where(values >= values.max() - tolerance, slopes, -np.inf)
         winner = int(np.argmax(meeting >= meeting.max() - slope_tolerance))
         steeper = slopes > slopes[winner] + slope_tolerance
-        crossings = (heights[winner] - heights[steeper]) / (slopes[steeper] - slopes[winner])
+        rivals = steeper & (at_end > at_end[winner] + tolerance)
+        crossings = (heights[winner] - heights[rivals]) / (slopes[rivals] - slopes[winner])
         stop = float(crossings.min(initial=end))
         ranges.append(WinningRange(winner, start, stop))
         if stop >= end:
