@@ -18,7 +18,8 @@ ROUNDING = 1e-12
 class Fit:
     """Main effects plus multiplicative terms, on the scale of the table of means.
 
-    A fit may hold more axes than it keeps: a classical one holds them all.
+    A fit may hold more axes than it keeps: a classical one holds them all. Where a singular value
+    is a robust estimate of spread, its genotype vector is only near unit length.
     """
 
     model: Model
@@ -52,6 +53,15 @@ class Fit:
     def fitted(self) -> Floats:
         kept = slice(self.terms)
         return self.additive + self.genotype_scores[:, kept] @ self.environment_scores[:, kept].T
+
+
+def unsettled(kind: str) -> Note:
+    """The note of a fit that ran out of rounds."""
+    return Note(
+        f"The {kind} fit had not settled when it reached its limit of rounds, so its last round "
+        "is shown. Compare it with the classical fit, or keep fewer terms.",
+        warning=True,
+    )
 
 
 def free_dimensions(shape: tuple[int, ...], model: Model) -> tuple[int, int]:

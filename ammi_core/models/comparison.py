@@ -1,0 +1,69 @@
+"""How far two fits of one table disagree."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ammi_core.arrays import Floats, Integers
+from ammi_core.models.fit import ROUNDING, Fit
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """A fit's points on two axes, and the genotype that it predicts best in each environment."""
+
+    genotypes: Floats
+    environments: Floats
+    winners: Integers
+
+
+@dataclass(frozen=True, eq=False)
+class FitComparison:
+    reference: Placement
+    other: Placement  # turned to lie as close to the reference as it can
+
+    @property
+    def genotype_moves(self) -> Floats:
+        return _moves(self.reference.genotypes, self.other.genotypes)
+
+    @property
+    def environment_moves(self) -> Floats:
+        return _moves(self.reference.environments, self.other.environments)
+
+    @property
+    def changed_winners(self) -> Integers:
+        """The environments whose winner differs."""
+        return np.flatnonzero(self.reference.winners != self.other.winners)
+
+
+def compare_fits(reference: Fit, other: Fit, *, lower_is_better: bool = False) -> FitComparison:
+    """Align the first two axes of `other` with those of `reference`.
+
+    Genotypes and environments are turned or mirrored together and never stretched, so the biplot
+    predicts what it did before. Winners come from all the terms that each fit keeps.
+    """
+    target, points = _plane(reference), _plane(other)
+    left, _, right = np.linalg.svd(points.T @ target)
+    split = [len(reference.additive)]
+    before, after = np.split(target, split), np.split(points @ left @ right, split)
+    sign = -1 if lower_is_better else 1
+    winners, merit = np.argmax(sign * reference.fitted, axis=0), sign * other.fitted
+    # A tie for first place is no change of winner.
+    shortfall = merit.max(axis=0) - merit[winners, np.arange(len(winners))]
+    beaten = shortfall > ROUNDING * np.abs(merit).max()
+    return FitComparison(
+        Placement(before[0], before[1], winners),
+        Placement(after[0], after[1], np.where(beaten, merit.argmax(axis=0), winners)),
+    )
+
+
+def _plane(fit: Fit) -> Floats:
+    points = np.vstack([fit.genotype_scores[:, :2], fit.environment_scores[:, :2]])
+    return np.pad(points, ((0, 0), (0, 2 - points.shape[1])))
+
+
+def _moves(before: Floats, after: Floats) -> Floats:
+    """Distances moved, as shares of the points' root-mean-square distance from the origin."""
+    radius = np.linalg.norm(before) or np.linalg.norm(after) or 1.0
+    moves: Floats = np.linalg.norm(after - before, axis=1) * np.sqrt(len(before)) / radius
+    return moves

@@ -1,0 +1,43 @@
+"""The robust fits of Rodrigues et al. (2016): Huber main effects, then a robust decomposition."""
+
+import numpy as np
+
+from ammi_core.arrays import Floats
+from ammi_core.batches import generator
+from ammi_core.models.decompositions.axes import Axes, Decomposition
+from ammi_core.models.fit import Fit, Model, orient, unsettled
+from ammi_core.models.huber import huber_effects
+from ammi_core.progress import Progress, span
+
+
+def fit_two_stage(
+    table: Floats, model: Model, terms: int, decompose: Decomposition, seed: int, progress: Progress
+) -> Fit:
+    huber = huber_effects(table, model, span(progress, 0, 0.3))
+    unit = np.abs(huber.residuals).max() or 1.0  # so that no tolerance depends on the trait's unit
+    residuals = huber.residuals / unit
+    if terms and residuals.any():
+        axes = decompose(residuals, terms, generator(seed), span(progress, 0.3, 1))
+    else:
+        axes = Axes.empty(residuals)
+    # Axes beyond those that the residuals hold, or with no robust spread, are zero.
+    real = np.flatnonzero(axes.sizes > 1e-8)
+    sizes = np.zeros(terms)
+    left, right = np.zeros((table.shape[0], terms)), np.zeros((table.shape[1], terms))
+    sizes[: len(real)] = axes.sizes[real]
+    left[:, : len(real)] = axes.scores[:, real] / axes.sizes[real]
+    right[:, : len(real)] = axes.loadings[:, real]
+    left, right = orient(left, right, model)
+    unexplained = residuals - axes.centre - (left * sizes) @ right.T
+    converged = huber.converged and axes.converged
+    return Fit(
+        model=model,
+        terms=terms,
+        additive=table - huber.residuals + axes.centre * unit,
+        singular_values=sizes * unit,
+        genotype_vectors=left,
+        environment_vectors=right,
+        total_ss=float((np.sum(sizes**2) + np.sum(unexplained**2)) * unit**2),
+        converged=converged,
+        notes=axes.notes + (() if converged else (unsettled("robust"),)),
+    )
