@@ -1,0 +1,159 @@
+"""What the replicate and block labels say about each environment's field design."""
+
+from collections.abc import Sequence
+from enum import Enum
+
+import numpy as np
+from scipy.special import fdtrc
+
+from ammi_core.arrays import Floats, Integers
+from ammi_core.means.environment import EnvironmentFit, Layout, codes, fit_environment
+from ammi_core.methods import Method
+
+DESIGNS = {
+    "auto": Method(
+        "From the labels",
+        "Replicates are blocks, and a block column beside them marks incomplete blocks. Labels "
+        "that only count the plots of a few repeated genotypes are not taken for blocks.",
+        "the field design shown by the replicate and block labels",
+        (),
+    ),
+    "randomised": Method(
+        "Completely randomised",
+        "Replicate and block labels are ignored. Choose this if replicate 1 was not one piece of "
+        "the field.",
+        "a completely randomised design",
+        (),
+    ),
+    "blocks": Method(
+        "Replicates are blocks",
+        "Every replicate label is a piece of the field, even one that holds only a few genotypes.",
+        "a design with replicates as blocks",
+        (),
+    ),
+}
+
+
+class Design(Enum):
+    """The design found in one environment: its name, and how its means are estimated."""
+
+    SINGLE = "One value per genotype", "one value per genotype, used as given"
+    RANDOMISED = "Completely randomised", "a completely randomised design (arithmetic means)"
+    PARTIAL = "Partly replicated", "a partly replicated design without blocks (arithmetic means)"
+    COMPLETE = "Randomised blocks", "randomised complete blocks (least-squares means)"
+    AUGMENTED = (
+        "Blocks linked by repeated genotypes",
+        "fixed blocks linked by repeated genotypes (least-squares means)",
+    )
+    INCOMPLETE = (
+        "Incomplete blocks",
+        "incomplete blocks (fixed genotypes and replicates, random blocks, REML)",
+    )
+
+    def __init__(self, label: str, phrase: str) -> None:
+        self.label = label
+        self.phrase = phrase
+
+
+def design_of(fit: EnvironmentFit) -> Design:
+    if fit.counts.max() == 1:
+        return Design.SINGLE
+    if fit.error_df < len(fit.residuals) - len(fit.counts) - fit.replicate_df:
+        return Design.INCOMPLETE
+    if fit.layout.replicate is None:
+        return Design.PARTIAL if np.median(fit.counts) < 2 else Design.RANDOMISED
+    complete = _mostly_complete(fit.layout.genotype, fit.layout.replicate)
+    return Design.COMPLETE if complete else Design.AUGMENTED
+
+
+def choose_layouts(
+    values: Sequence[Floats], labels: Sequence[Layout], design: str
+) -> tuple[list[Layout], list[int]]:
+    """The layout to fit in each environment, and the environments whose labels only count plots.
+
+    In `labels`, blocks are numbered as in the file, not yet within their replicates.
+    """
+    if design == "randomised":
+        return [Layout(label.genotype) for label in labels], []
+    labels = [_informative(label) for label in labels]
+    counting = [j for j, label in enumerate(labels) if design == "auto" and _counts_plots(label)]
+    if _replicates_differ([values[j] for j in counting], [labels[j] for j in counting]):
+        counting = []
+    for j in counting:
+        labels[j] = Layout(labels[j].genotype, None, labels[j].block)
+    return [_nested(label) for label in labels], counting
+
+
+def _informative(label: Layout) -> Layout:
+    """Drop labels that group nothing: one for the whole field, or none that genotypes share."""
+    genotype = label.genotype
+    if len(genotype) == genotype.max() + 1:
+        return Layout(genotype)
+
+    def kept(factor: Integers | None) -> Integers | None:
+        if factor is None or factor.max() == 0 or _held(genotype, factor).max() == 1:
+            return None
+        return factor
+
+    return Layout(genotype, kept(label.replicate), kept(label.block))
+
+
+def _nested(label: Layout) -> Layout:
+    genotype, replicate, block = label.genotype, label.replicate, label.block
+    if block is None:
+        return label
+    if replicate is None:
+        return Layout(genotype, block) if _mostly_complete(genotype, block) else label
+    block = codes(replicate * label.blocks + block)
+    divides = label.replicates < block.max() + 1 < len(block)
+    return Layout(genotype, replicate, block if divides else None)
+
+
+def _pairs(genotype: Integers, factor: Integers) -> tuple[Integers, Integers]:
+    """The distinct (level, genotype) pairs, as two arrays."""
+    count = genotype.max() + 1
+    pairs = np.unique(factor * count + genotype)
+    return pairs // count, pairs % count
+
+
+def _held(genotype: Integers, factor: Integers) -> Integers:
+    """The number of genotypes in each level."""
+    return np.bincount(_pairs(genotype, factor)[0])
+
+
+def _mostly_complete(genotype: Integers, factor: Integers) -> bool:
+    """Whether these are complete blocks, perhaps with lost plots: most genotypes recur in them."""
+    levels, genotypes = _pairs(genotype, factor)
+    spread = np.bincount(genotypes)
+    return bool(np.median(spread) > 1 and spread.mean() > (levels.max() + 1) / 2)
+
+
+def _counts_plots(label: Layout) -> bool:
+    """Whether most genotypes have one plot, and those with n plots have the same n labels."""
+    if label.replicate is None:
+        return False
+    counts = np.bincount(label.genotype)
+    if np.mean(counts == 1) < 0.5:
+        return False
+    held = _held(label.genotype, label.replicate)
+    with_at_least = np.cumsum(np.bincount(counts)[::-1])[:-1]
+    return np.array_equal(np.sort(held), with_at_least)
+
+
+def _replicates_differ(values: Sequence[Floats], labels: Sequence[Layout]) -> bool:
+    """Whether labels that look like counts explain more than chance, beyond any blocks."""
+    ss, df, error_ss, error_df = 0.0, 0, 0.0, 0
+    for plots, label in zip(values, labels, strict=True):
+        assert label.replicate is not None
+        before = fit_environment(plots, Layout(label.genotype, label.block))
+        finer = label.replicate
+        if label.block is not None:
+            finer = codes(finer * label.blocks + label.block)
+        after = fit_environment(plots, Layout(label.genotype, finer))
+        ss += after.replicate_ss - before.replicate_ss
+        df += after.replicate_df - before.replicate_df
+        error_ss += after.error_variance * after.error_df
+        error_df += after.error_df
+    if df <= 0 or not error_df or ss <= 0:
+        return False
+    return not error_ss or bool(fdtrc(df, error_df, ss / df / (error_ss / error_df)) < 0.01)

@@ -1,0 +1,166 @@
+"""The plots that have a value for one trait, checked and sorted by environment."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from ammi_core.arrays import Flags, Floats, Integers
+from ammi_core.errors import AmmiError, Note, counted, listing
+from ammi_core.limits import TABLE_CELLS
+from ammi_core.means.two_way import linked_groups
+from ammi_core.trial import Trial
+
+# Beyond these sizes, squares leave the range of a float.
+_SMALLEST, _LARGEST = 1e-120, 1e120
+
+
+class DisconnectedError(AmmiError):
+    """Environments in groups that share no genotype. The group with most plots comes first."""
+
+    def __init__(self, message: str, groups: tuple[tuple[str, ...], ...] = ()) -> None:
+        super().__init__(message)
+        self.groups = groups
+
+
+@dataclass(frozen=True, eq=False)
+class Plots:
+    genotypes: tuple[str, ...]
+    environments: tuple[str, ...]
+    labels: pd.DataFrame  # the trial's rows; the arrays run along them
+    values: Floats
+    genotype: Integers
+    environment: Integers
+    replicate: Integers | None
+    block: Integers | None
+    standard_errors: Floats | None
+    weights: Floats | None
+    notes: tuple[Note, ...]
+
+    @property
+    def spans(self) -> list[slice]:
+        """Where each environment's plots are."""
+        ends = np.searchsorted(self.environment, np.arange(len(self.environments) + 1))
+        return [slice(start, end) for start, end in pairwise(ends)]
+
+    def cell_sums(self, values: Floats) -> Floats:
+        shape = len(self.genotypes), len(self.environments)
+        cells = self.genotype * shape[1] + self.environment
+        return np.bincount(cells, values, shape[0] * shape[1]).astype(float).reshape(shape)
+
+
+def trait_values(trial: Trial, trait: str) -> Floats:
+    """A trait's values, with NaN for plots that are lost or have no weight."""
+    if trait in trial.unreadable:
+        raise trial.unreadable[trait]
+    if trait not in trial.traits:
+        raise AmmiError(f"There is no trait {trait!r}. Choose from {listing(trial.traits, 20)}.")
+    values = np.asarray(trial.traits[trait], float)
+    return np.where(trial.weights[trait] == 0, np.nan, values) if trait in trial.weights else values
+
+
+def label_codes(plots: pd.DataFrame, column: str) -> Integers:
+    return plots[column].cat.codes.to_numpy().astype(np.int64)
+
+
+def usable_plots(trial: Trial, trait: str) -> Plots:
+    values = trait_values(trial, trait)
+    rows = np.flatnonzero(~np.isnan(values))
+    if not len(rows):
+        raise AmmiError(f"{trait} has no values to analyse. Choose another trait.")
+    rows = rows[np.argsort(label_codes(trial.plots, "environment")[rows], kind="stable")]
+    labels, values = trial.plots.iloc[rows], values[rows]
+
+    notes: list[Note] = []
+    environment, environments = _present(labels, "environment", trait, notes)
+    genotype, genotypes = _present(labels, "genotype", trait, notes)
+    TABLE_CELLS.check(len(genotypes) * len(environments), f"The table of {trait} has")
+    _require_connection(genotype, environment, environments, trait)
+
+    def cells(flags: Flags) -> str:
+        pairs = dict.fromkeys(zip(genotype[flags], environment[flags], strict=True))
+        return listing((f"{genotypes[i]} in {environments[j]}" for i, j in pairs), 4)
+
+    if (huge := np.abs(values) > _LARGEST).any():
+        raise AmmiError(f"{trait} is too large to analyse for {cells(huge)}. Correct the value.")
+    if 0 < np.abs(values).max() < _SMALLEST:
+        raise AmmiError(f"The values of {trait} are too small to analyse. Use a smaller unit.")
+
+    def precision(given: Floats | None, what: str) -> Floats | None:
+        if given is None:
+            return None
+        given = given[rows]
+        if (wrong := (given < 0) | np.isinf(given)).any():
+            raise AmmiError(
+                f"The {what} of {trait} is negative or infinite for {cells(wrong)}. Correct it, "
+                "or leave it empty."
+            )
+        if (unknown := ~(given > 0)).any():
+            text = f"{trait} has no {what} above 0 for {cells(unknown)}. Add it to use it in a fit."
+            notes.append(Note(text, topic="weights"))
+        return None if unknown.all() else np.where(unknown, np.nan, given)
+
+    standard_errors = precision(trial.standard_errors.get(trait), "standard error")
+    weights = precision(trial.weights.get(trait), "weight")
+    if trait in trial.weights:
+        weightless = int(np.sum((trial.weights[trait] == 0) & ~np.isnan(trial.traits[trait])))
+        if weightless:
+            notes.append(Note(f"Left out {counted(weightless, 'value')} with a weight of 0."))
+    replicate, block = (
+        label_codes(labels, column) if column in labels else None
+        for column in ("replicate", "block")
+    )
+    return Plots(
+        genotypes=genotypes,
+        environments=environments,
+        labels=labels,
+        values=values,
+        genotype=genotype,
+        environment=environment,
+        replicate=replicate,
+        block=block,
+        standard_errors=standard_errors,
+        weights=weights,
+        notes=tuple(notes),
+    )
+
+
+def _present(
+    labels: pd.DataFrame, column: str, trait: str, notes: list[Note]
+) -> tuple[Integers, tuple[str, ...]]:
+    """Codes and names of the genotypes or environments that have a value. Notes the others."""
+    names, code = labels[column].cat.categories, label_codes(labels, column)
+    present = np.bincount(code, minlength=len(names)) > 0
+    kept = tuple(names[present])
+    if len(kept) < 2:
+        raise AmmiError(
+            f"{trait} has values for only one {column}, {kept[0]}, and interaction needs at least "
+            f"two. Add the other {column}s, or check which column names the {column}."
+        )
+    if not present.all():
+        absent = names[~present]
+        text = f"Left out {counted(len(absent), column)} with no {trait}: {listing(absent)}."
+        notes.append(Note(text, topic="dropped"))
+    return (np.cumsum(present) - 1)[code], kept
+
+
+def _require_connection(
+    genotype: Integers, environment: Integers, names: Sequence[str], trait: str
+) -> None:
+    group = linked_groups(genotype, environment)
+    if group.max() == 0:
+        return
+    members: dict[int, list[str]] = {}
+    for number, name in zip(group, names, strict=True):
+        members.setdefault(number, []).append(name)
+    order = np.argsort(-np.bincount(group[environment]), kind="stable")
+    groups = tuple(tuple(members[number]) for number in order)
+    raise DisconnectedError(
+        f"The environments fall into {len(groups):,} groups that share no genotype with a value "
+        f"for {trait}: {listing(f'({listing(group)})' for group in groups)}. Genotypes cannot be "
+        "compared across groups. Analyse one group at a time, or check that the genotypes they "
+        "have in common are spelled alike.",
+        groups,
+    )

@@ -1,0 +1,126 @@
+"""The analysis of variance across environments, and the interaction's signal and noise."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import chdtrc, fdtrc
+
+from ammi_core.arrays import Floats, Integers
+from ammi_core.means.designs import Design
+from ammi_core.means.environment import beyond_rounding
+from ammi_core.means.stage import FirstStage
+from ammi_core.means.two_way import additive_residual, one_way_residual
+from ammi_core.models.fit import ROUNDING
+from ammi_core.trial import PlotError
+
+Variation = tuple[float, float]  # a sum of squares and its df
+
+
+@dataclass(frozen=True)
+class AnovaRow:
+    source: str
+    df: float
+    ss: float | None
+    ms: float | None
+    f: float | None = None
+    p_value: float | None = None
+
+
+@dataclass(frozen=True)
+class SignalAndNoise:
+    """Two parts of the interaction's sum of squares."""
+
+    signal: float
+    noise: float
+
+    @property
+    def signal_share(self) -> float:
+        return self.signal / ((self.signal + self.noise) or 1.0)
+
+
+def anova(stage: FirstStage, error: PlotError | None = None) -> tuple[AnovaRow, ...]:
+    """Each source is adjusted for those that do not contain it (type II).
+
+    `error` supplies what a table of means lacks. With no error at all there is no error row, and
+    the main effects are tested against the interaction.
+    """
+    own = error is None or error == stage.means.error
+    error = error or stage.means.error
+    if error is not None and not error.mean_square:
+        return anova(stage)
+    if error is not None and own and Design.INCOMPLETE not in stage.designs:
+        environment, genotype, interaction = _of_plots(stage)
+    else:
+        environment, genotype, interaction = _of_means(stage, error.replicates if error else 1.0)
+    if error is None:
+        rest = _row("interaction", interaction)
+        return _row("environment", environment, rest), _row("genotype", genotype, rest), rest
+
+    error_ss = error.mean_square * error.df if math.isfinite(error.df) else None
+    residual = AnovaRow("error", error.df, error_ss, error.mean_square)
+    blocks = []
+    if own and (df := sum(fit.replicate_df for fit in stage.fits)):
+        ss = beyond_rounding(sum(fit.replicate_ss for fit in stage.fits), stage.plots.values)
+        # Replicates made of random blocks differ by more than the plot error.
+        against = None if Design.INCOMPLETE in stage.designs else residual
+        blocks.append(_row("replicate", (ss, df), against))
+    return (
+        _row("environment", environment, blocks[0] if blocks else residual),
+        *blocks,
+        _row("genotype", genotype, residual),
+        _row("interaction", interaction, residual),
+        residual,
+    )
+
+
+def signal_and_noise(rows: Iterable[AnovaRow]) -> SignalAndNoise | None:
+    """Noise is the interaction's df × the error mean square, and at most all of it."""
+    by_source = {row.source: row for row in rows}
+    interaction, error = by_source["interaction"], by_source.get("error")
+    if error is None or not error.ms or interaction.ss is None:
+        return None
+    noise = min(interaction.df * error.ms, interaction.ss)
+    return SignalAndNoise(interaction.ss - noise, noise)
+
+
+def _row(source: str, variation: Variation, against: AnovaRow | None = None) -> AnovaRow:
+    ss, df = variation
+    if not df:
+        return AnovaRow(source, 0, 0.0, None)
+    if against is None or not against.ms:
+        return AnovaRow(source, df, ss, ss / df)
+    f = ss / df / against.ms
+    p_value = fdtrc(df, against.df, f) if math.isfinite(against.df) else chdtrc(df, df * f)
+    return AnovaRow(source, df, ss, ss / df, f, float(p_value))
+
+
+def _drop(before: Variation, after: Variation) -> Variation:
+    ss = before[0] - after[0]
+    return ss if ss > ROUNDING * before[0] else 0.0, before[1] - after[1]
+
+
+def _two_way(values: Floats, genotype: Integers, environment: Integers) -> list[Variation]:
+    """Environments, genotypes, and what they leave."""
+    rest = additive_residual(values, genotype, environment)
+    return [*(_drop(one_way_residual(values, by), rest) for by in (genotype, environment)), rest]
+
+
+def _of_means(stage: FirstStage, replicates: float) -> list[Variation]:
+    cells = np.nonzero(stage.means.observed)
+    return [(replicates * ss, df) for ss, df in _two_way(stage.means.values[cells], *cells)]
+
+
+def _of_plots(stage: FirstStage) -> list[Variation]:
+    plots, error = stage.plots, stage.means.error
+    assert error is not None
+    environment, genotype, rest = _two_way(plots.values, plots.genotype, plots.environment)
+    if any(fit.layout.replicates for fit in stage.fits):
+        blocks, start = np.empty_like(plots.environment), 0
+        for span, fit in zip(plots.spans, stage.fits, strict=True):
+            blocks[span] = start + (0 if fit.layout.replicate is None else fit.layout.replicate)
+            start += fit.layout.replicates or 1
+        rest = additive_residual(plots.values, plots.genotype, blocks)
+        genotype = _drop(one_way_residual(plots.values, blocks), rest)
+    return [environment, genotype, _drop(rest, (error.mean_square * error.df, error.df))]
