@@ -1,0 +1,20 @@
+"""Markers, genotype probabilities and QTL scans."""
+
+from ammi_core.qtl.markers import Markers
+from ammi_core.qtl.populations import POPULATIONS
+from ammi_core.qtl.results import Peak, Phenotypes, QtlScan
+from ammi_core.qtl.scan import run_scan
+from ammi_core.qtl.settings import COVARIANCES, SCANS, THRESHOLDS, QtlSettings
+
+__all__ = [
+    "COVARIANCES",
+    "POPULATIONS",
+    "SCANS",
+    "THRESHOLDS",
+    "Markers",
+    "Peak",
+    "Phenotypes",
+    "QtlScan",
+    "QtlSettings",
+    "run_scan",
+]

@@ -1,0 +1,142 @@
+"""What a scan takes and what it gives, labelled with the user's names."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from ammi_core.arrays import Floats, Integers
+from ammi_core.errors import Note
+from ammi_core.qtl.genome import Loci
+from ammi_core.qtl.markers import Markers
+from ammi_core.qtl.matching import Match
+from ammi_core.qtl.regression import Effect
+from ammi_core.qtl.settings import SCANS, QtlSettings
+
+SUPPORT_LEVEL = 0.05  # pointwise: the scan has already chosen the position
+WHOLE_SERIES = "All environments"
+
+
+@dataclass(frozen=True, eq=False)
+class Phenotypes:
+    """The cell means, and what to scan in their place."""
+
+    genotypes: tuple[str, ...]
+    environments: tuple[str, ...]
+    means: Floats  # NaN where empty
+    predictions: Floats | None = None  # a model's, for the same cells
+    summaries: dict[str, Floats] | None = None  # one value a genotype: main effects, scores
+    variances: Floats | None = None  # of the means' errors; they weight the mixed model
+    known_scale: bool = True  # False if `variances` are only proportional to those
+    first_scores: Floats | None = None  # of the environments, which the figures follow
+    trait: str = ""
+    model: str = ""  # of the predictions or summaries: "weighted AMMI2"
+
+
+@dataclass(frozen=True)
+class Peak:
+    curve: int  # its column in the scan's curves
+    environment: str | None  # None for the whole series
+    locus: int
+    chromosome: str
+    position: float
+    score: float  # LOD; for the mixed model, −log₁₀ p
+    interval: tuple[float, float]
+    marker: str  # the nearest
+    effect: Effect | None = None  # on what was scanned; None for the mixed model
+    raw: Effect | None = None  # on the environment's own cell means
+    effects: tuple[Effect, ...] = ()  # the mixed model's, by environment
+    interaction: float | None = None  # the mixed model's −log₁₀ p for QTL × environment
+
+    @property
+    def supported(self) -> bool | None:
+        """Whether the environment's own data show an effect in the same direction."""
+        if self.effect is None or self.raw is None:
+            return None
+        return self.raw.p_value < SUPPORT_LEVEL and (self.raw.size > 0) == (self.effect.size > 0)
+
+
+@dataclass(frozen=True, eq=False)
+class QtlScan:
+    settings: QtlSettings
+    markers: Markers
+    phenotypes: Phenotypes
+    match: Match
+    loci: Loci
+    curve_names: tuple[str, ...]
+    curves: Floats  # loci × curves: LOD; for the mixed model one curve of −log₁₀ p
+    thresholds: Floats  # by curve: those in use
+    series_threshold: float | None  # by permutation, for the highest score of any curve
+    li_ji_thresholds: Floats  # by curve
+    independent_tests: float
+    effect_names: tuple[str, ...]  # the environments, or the summaries
+    effects: Floats  # loci × those: second genotype minus first, no other locus in the model
+    effect_order: Integers  # environments by their first score
+    peaks: tuple[Peak, ...]
+    weighted: bool  # the mixed model had weights that differ within an environment
+    notes: tuple[Note, ...]
+
+    @property
+    def label(self) -> str:
+        return SCANS[self.settings.method].label
+
+    @property
+    def mixed(self) -> bool:
+        return self.settings.method == "mixed"
+
+    @property
+    def by_environment(self) -> bool:
+        return not self.mixed and self.phenotypes.summaries is None
+
+    @property
+    def lines(self) -> int:
+        return len(self.match.trial_rows)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Strict JSON values. The keys are public."""
+        return {
+            "trait": self.phenotypes.trait,
+            "method": self.settings.method,
+            "model": self.phenotypes.model or None,
+            "population": self.markers.population,
+            "lines": self.lines,
+            "without_markers": list(self.match.without_markers),
+            "without_phenotypes": list(self.match.without_phenotypes),
+            "thresholds": dict(zip(self.curve_names, self.thresholds.tolist(), strict=True)),
+            "series_threshold": self.series_threshold,
+            "peaks": [self._row(peak) for peak in self.peaks],
+            "notes": [note.text for note in self.notes],
+        }
+
+    def _row(self, peak: Peak) -> dict[str, Any]:
+        row: dict[str, Any] = {
+            "environment": peak.environment,
+            "chromosome": peak.chromosome,
+            "position": peak.position,
+            "minus_log10_p" if self.mixed else "lod": peak.score,
+            "interval": list(peak.interval),
+            "marker": peak.marker,
+        }
+        if peak.effect is None:
+            row["interaction_minus_log10_p"] = peak.interaction
+            row["effects"] = [
+                {"environment": name, **_plain(effect)}
+                for name, effect in zip(self.effect_names, peak.effects, strict=True)
+            ]
+            return row
+        row |= {"effect": _finite(peak.effect.size), "explained": _finite(peak.effect.explained)}
+        if peak.raw is None:
+            return row | {"scanned": self.curve_names[peak.curve]}
+        return row | {"raw": _plain(peak.raw), "supported": peak.supported}
+
+
+def _plain(effect: Effect) -> dict[str, float | None]:
+    return {
+        "effect": _finite(effect.size),
+        "standard_error": _finite(effect.standard_error),
+        "p_value": _finite(effect.p_value),
+        "explained": _finite(effect.explained),
+    }
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
