@@ -7,9 +7,6 @@ import numpy as np
 from ammi_core.arrays import Floats, Integers
 from ammi_core.models.fit import ROUNDING, Fit
 
-# Wins are counted this far, or as far as the kept terms if they are more.
-FAMILY_TERMS = 7
-
 
 def places(values: Floats, tolerance: float) -> Integers:
     """Number the distinct values in each column from 0, lowest first. Near ones count as one."""
@@ -47,15 +44,9 @@ def win_shares(fitted: Floats, lower_is_better: bool = False) -> Floats:
     return shares
 
 
-def wins_by_terms(fit: Fit, table: Floats, lower_is_better: bool = False) -> Integers:
-    """Each genotype's wins under the fit's first 0, 1, 2 … terms, and lastly in `table` itself."""
-    last = min(int(np.count_nonzero(fit.singular_values)), max(FAMILY_TERMS, fit.terms))
-    family = [
-        fit.additive + fit.genotype_scores[:, :terms] @ fit.environment_scores[:, :terms].T
-        for terms in range(max(last, fit.terms) + 1)
-    ]
-    winners = [rankings(member, lower_is_better)[0] for member in [*family, table]]
-    return np.column_stack([np.bincount(won, minlength=len(table)) for won in winners])
+def count_wins(fitted: Floats, lower_is_better: bool = False) -> Integers:
+    """The number of environments that each genotype wins."""
+    return np.bincount(rankings(fitted, lower_is_better)[0], minlength=len(fitted))
 
 
 @dataclass(frozen=True)
@@ -69,7 +60,7 @@ class MegaEnvironment:
 
 
 @dataclass(frozen=True, eq=False)
-class Recommendation:
+class Choice:
     """What to grow where. Gains are in the trait's units, in the direction that is better."""
 
     rankings: Integers
@@ -93,7 +84,7 @@ class Recommendation:
         return bool(np.all(self.tied == len(self.rankings)))
 
 
-def recommend(fitted: Floats, lower_is_better: bool = False) -> Recommendation:
+def recommend(fitted: Floats, lower_is_better: bool = False) -> Choice:
     order = rankings(fitted, lower_is_better)
     winners = order[0]
     means = merit(fitted.mean(axis=1), lower_is_better)
@@ -111,7 +102,7 @@ def recommend(fitted: Floats, lower_is_better: bool = False) -> Recommendation:
         )
     groups.sort(key=lambda group: -len(group.environments))
     tied = np.count_nonzero(win_shares(fitted, lower_is_better), axis=0)
-    return Recommendation(order, tied, overall, gains, tuple(groups))
+    return Choice(order, tied, overall, gains, tuple(groups))
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ammi_core.models.classical import fit_classical
-from ammi_core.selection.winners import rankings, recommend, winning_ranges, wins_by_terms
+from ammi_core.selection.winners import rankings, recommend, winning_ranges
 from tests.shared import expected, trial_table
 
 
@@ -35,14 +35,6 @@ def test_gge_without_terms_decides_nothing():
     choice = recommend(fit_classical(table, "gge", 0).fitted)
     assert choice.undecided
     assert choice.gain == 0
-
-
-def test_wins_are_those_of_each_refitted_model():
-    table = np.random.default_rng(2).normal(size=(12, 6))
-    wins = wins_by_terms(fit_classical(table, "ammi", 1), table, lower_is_better=True)
-    models = [*(fit_classical(table, "ammi", terms).fitted for terms in range(6)), table]
-    for column, fitted in zip(wins.T, models, strict=True):
-        assert column.tolist() == np.bincount(fitted.argmin(axis=0), minlength=12).tolist()
 
 
 @pytest.mark.parametrize("model", ["ammi", "gge"])

@@ -1,0 +1,195 @@
+"""The decisions that follow from an analysis, with their sentences in plain text."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ammi_core.analysis import Analysis, run_analysis
+from ammi_core.arrays import Floats, Integers
+from ammi_core.errors import AmmiError, counted, listing
+from ammi_core.imputation import impute
+from ammi_core.means import INDEX
+from ammi_core.models.fit import Fit, Model
+from ammi_core.progress import Progress, part, silent
+from ammi_core.selection.bootstrap import SAMPLES, Bootstrap, bootstrap_fit
+from ammi_core.selection.indices import Performance
+from ammi_core.selection.stability import Stability, stability
+from ammi_core.selection.winners import Choice, count_wins, recommend
+from ammi_core.settings import MODELS
+
+# Where each fit is slow, as with weights, outliers or empty cells, fewer of them are made.
+SLOW_SAMPLES = 200
+FAMILY_TERMS, SLOW_FAMILY_TERMS = 7, 2
+FULL_TABLE = "Full table"
+
+
+def choice_of(analysis: Analysis) -> Choice:
+    return recommend(analysis.fit.fitted, analysis.lower_is_better)
+
+
+def stability_of(analysis: Analysis) -> Stability:
+    return stability(
+        Performance(analysis.completed, analysis.fit, analysis.error, analysis.lower_is_better)
+    )
+
+
+def wins_by_terms(analysis: Analysis, progress: Progress = silent) -> dict[str, Integers]:
+    """Each genotype's wins under 0, 1, 2 … terms, each model fitted as the chosen one was."""
+    model = analysis.settings.model
+    most = FAMILY_TERMS if _classical(analysis) else SLOW_FAMILY_TERMS
+    first = int(model == "gge")  # GGE with no term has no winners
+    counts = range(first, max(min(most, analysis.evidence.axes - 1), analysis.terms) + 1)
+    family = {
+        f"{MODELS[model]}{terms}": analysis.fit_with(
+            terms, progress=part(progress, step, len(counts))
+        ).fitted
+        for step, terms in enumerate(counts)
+    }
+    family[FULL_TABLE] = analysis.completed
+    return {name: count_wins(table, analysis.lower_is_better) for name, table in family.items()}
+
+
+def bootstrap_samples(analysis: Analysis) -> int:
+    return SAMPLES if _classical(analysis) and analysis.means.observed.all() else SLOW_SAMPLES
+
+
+def bootstrap_of(
+    analysis: Analysis,
+    progress: Progress = silent,
+    *,
+    terms: int | None = None,
+    model: Model | None = None,
+) -> Bootstrap:
+    """Of the analysis's own fit, or of the same kind of fit with other `terms` or `model`."""
+    settings = analysis.settings
+    terms = analysis.terms if terms is None else terms
+    fit_complete = analysis.refitter(terms, model)
+
+    def refit(values: Floats) -> Fit:
+        return fit_complete(impute(values, settings.impute, seed=settings.seed).completed)
+
+    return bootstrap_fit(
+        analysis.means.values,
+        analysis.fit_with(terms, model),
+        refit,
+        weights=analysis.weights,
+        error=analysis.error,
+        lower_is_better=analysis.lower_is_better,
+        samples=bootstrap_samples(analysis),
+        seed=settings.seed,
+        progress=progress,
+    )
+
+
+def _classical(analysis: Analysis) -> bool:
+    return analysis.weights is None and analysis.settings.robust == "none"
+
+
+@dataclass(frozen=True, eq=False)
+class TraitSummary:
+    trait: str
+    lower_is_better: bool
+    terms: int
+    share: float  # that the kept terms hold
+    genotypes: tuple[str, ...]
+    choice: Choice
+    stability: Stability
+
+
+@dataclass(frozen=True, eq=False)
+class Overview:
+    traits: tuple[TraitSummary, ...]
+    failures: dict[str, str]  # trait -> why it could not be analysed
+
+
+def trait_names(analysis: Analysis) -> list[str]:
+    index = [INDEX] if analysis.settings.index else []
+    return list(dict.fromkeys([*analysis.trial.traits, *index, *analysis.trial.unreadable]))
+
+
+def overview_of(analysis: Analysis, progress: Progress = silent) -> Overview:
+    """Every trait under the same choices. The others' terms are decided by the default test."""
+    names, summaries, failures = trait_names(analysis), [], {}
+    for step, trait in enumerate(names):
+        settings = analysis.settings.for_trait(trait)
+        try:
+            result = analysis
+            if trait != analysis.means.trait:
+                report = part(progress, step, len(names))
+                result = run_analysis(analysis.trial, settings, report, analysis.memo)
+            summaries.append(_summary(result))
+        except AmmiError as error:
+            failures[trait] = str(error)
+    return Overview(tuple(summaries), failures)
+
+
+def _summary(analysis: Analysis) -> TraitSummary:
+    return TraitSummary(
+        analysis.means.trait,
+        analysis.lower_is_better,
+        analysis.terms,
+        float(analysis.fit.shares[: analysis.terms].sum()),
+        analysis.means.genotypes,
+        choice_of(analysis),
+        stability_of(analysis),
+    )
+
+
+def amount(value: float) -> str:
+    """Three significant digits, or all of the whole ones."""
+    return f"{value:,.0f}" if 100 <= abs(value) < 1e12 else f"{value:.3g}"
+
+
+def advice(analysis: Analysis) -> list[str]:
+    """What to grow where, what that gains, and what to bear in mind."""
+    choice, means = choice_of(analysis), analysis.means
+    if choice.undecided:
+        return [f"This model tells no genotype from another for {means.trait}, so none is advised."]
+    best, groups = "lowest" if analysis.lower_is_better else "highest", choice.mega_environments
+    overall = means.genotypes[choice.overall_winner]
+    if len(groups) == 1:
+        winner = means.genotypes[groups[0].winner]
+        sentences = [f"For the {best} {means.trait}, grow {winner} in every environment."]
+    else:
+        parts = [
+            f"{means.genotypes[group.winner]} in "
+            + listing((means.environments[column] for column in group.environments), 5)
+            for group in groups[:4]
+        ]
+        if rest := groups[4:]:
+            parts.append(f"{counted(len(rest), 'other genotype')} elsewhere")
+        sentences = [
+            f"For the {best} {means.trait}, grow {'; '.join(parts)}.",
+            f"Against growing {overall}, the best overall, everywhere, that "
+            f"{'lowers' if analysis.lower_is_better else 'raises'} the predicted mean by "
+            f"{amount(choice.gain)}{_percentage(analysis, choice)}.",
+        ]
+    if tied := np.flatnonzero(choice.tied > 1).tolist():
+        sentences.append(
+            f"First place is tied in {listing(means.environments[column] for column in tied)}; "
+            "the genotype that comes first in the file is named."
+        )
+    if unseen := np.flatnonzero(~means.observed[choice.winners, range(len(choice.tied))]).tolist():
+        sentences.append(
+            f"The winner has no result in {listing(means.environments[c] for c in unseen)}: "
+            "its lead there is a prediction, to check in the field."
+        )
+    return sentences
+
+
+def _percentage(analysis: Analysis, choice: Choice) -> str:
+    """A percentage means nothing on a scale that crosses zero, such as an index's."""
+    base = analysis.fit.fitted[choice.overall_winner].mean()
+    if np.nanmin(analysis.means.values) < 0 or base <= 0:
+        return ""
+    return f" ({choice.gain / base:.1%})"
+
+
+def certainty_sentence(analysis: Analysis, bootstrap: Bootstrap) -> str:
+    winners = analysis.ranking[0]
+    chances = bootstrap.best[winners, range(len(winners))]
+    return (
+        f"The named winner stayed best in at least 80% of {bootstrap.samples:,} bootstrap samples "
+        f"in {np.sum(chances >= 0.8):,} of {len(winners):,} environments, and in under half of "
+        f"them in {np.sum(chances < 0.5):,}."
+    )

@@ -1,0 +1,35 @@
+"""The pieces that the pages, the workbook and the report are made of. All text is plain."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ammi_core.arrays import Flags
+from ammi_core.figures import Chart
+from ammi_core.methods import Source
+
+P_VALUE = "p"  # the header of a column of p-values
+
+
+@dataclass(frozen=True, eq=False)
+class TitledTable:
+    """Numbers are numbers, and a missing one is NaN. A named index holds the rows' names."""
+
+    title: str
+    frame: pd.DataFrame
+    caption: str = ""
+    filled: Flags | None = None  # the cells of `frame` that were filled in, not observed
+    matrix: bool = False  # one quantity, genotypes by environments
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    """A part of the report. Its tables also go in the workbook."""
+
+    title: str
+    findings: tuple[str, ...] = ()
+    charts: tuple[Chart, ...] = ()
+    tables: tuple[TitledTable, ...] = ()
+    methods: str = ""  # a paragraph, which cites `sources` by their short names
+    sources: tuple[Source, ...] = ()
+    warnings: tuple[str, ...] = ()
