@@ -1,42 +1,100 @@
 """BLUP: each genotype's row is multivariate normal, and an empty cell gets its conditional mean."""
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 
 from ammi_core.arrays import Flags, Floats, Integers
 from ammi_core.imputation.iteration import CHUNK, TINY, additive_fit
 from ammi_core.imputation.result import Imputation
-from ammi_core.progress import Progress
+from ammi_core.imputation.validation import try_out
+from ammi_core.progress import Progress, part
+
+# The covariance between environments is shrunk towards equal correlations, which count as this
+# many genotypes for each environment.
+SHRINKAGES = (np.inf, 6.0, 1.5, 0.4, 0.1)
+SPREAD_DF = 8  # the weight of the typical spread in each environment's own
+TOLERANCE = 3e-3
+ROUNDS = 200
+
+Groups = list[tuple[Integers, Integers, Integers]]
 
 
 def blup(values: Floats, seed: int, progress: Progress) -> Imputation:
-    tables, variances, converged = conditional_means(values[None], 2.0, 1e-3, 200, progress)
-    return Imputation(tables[0], converged, np.sqrt(variances[0]))
+    predictors = [partial(conditional_means, shrinkage=shrinkage) for shrinkage in SHRINKAGES]
+    tryout = try_out(values, predictors, seed, progress)
+    best = tryout.best()
+    between = "genotypes" if _turned(values) else "environments"
+    covariance = f"equal correlations between {between}"
+    if best:
+        covariance = (
+            f"the covariance between {between} shrunk towards equal correlations by "
+            f"{SHRINKAGES[best] * values.shape[not _turned(values)]:,.1f} pseudo-observations"
+        )
+    return replace(
+        tryout.blend(np.eye(len(predictors))[best]),
+        phrase=f"best linear unbiased prediction (BLUP) with {covariance}, as chosen by "
+        "cross-validation",
+    )
 
 
 def conditional_means(
-    values: Floats, shrinkage: float, tolerance: float, rounds: int, progress: Progress
+    values: Floats, progress: Progress, *, shrinkage: float
 ) -> tuple[Floats, Floats, bool]:
+    """A `Predictor`, fitted by EM."""
+    if _turned(values):
+        tables, variances, converged = conditional_means(values.mT, progress, shrinkage=shrinkage)
+        return tables.mT, variances.mT, converged
     _, height, width = values.shape
     empty = np.isnan(values)
+    spreads = _spreads(values)
+    values = values / spreads
     additive = additive_fit(values)
     df = np.maximum(np.sum(~empty, axis=(1, 2)) - height - width + 1, 1)
     residual = np.maximum(np.nansum((values - additive) ** 2, axis=(1, 2)) / df, TINY)
     genetic = np.maximum(additive[..., 0].var(axis=1, ddof=1) - residual / width, 0)
     prior = genetic[:, None, None] + residual[:, None, None] * np.eye(width)
-    tables, spread = np.where(empty, additive, values), np.zeros_like(prior)
-    groups, pseudo = _groups(empty), shrinkage * width
-    for index in range(rounds):
-        progress(index / rounds)
+    trust = (height - 1) / (height - 1 + shrinkage * width)
+
+    tables, unseen = np.where(empty, additive, values), np.zeros_like(prior)
+    groups, converged = _groups(empty), False
+    for index in range(ROUNDS):
         centred = tables - tables.mean(axis=1, keepdims=True)
-        covariance = (centred.mT @ centred + spread + pseudo * prior) / (height - 1 + pseudo)
-        steps, variances, spread = _condition(centred, covariance, groups)
-        tables += steps
-        if np.sum(steps**2) <= tolerance**2 * empty.sum() * residual.mean():
-            return tables, variances, True
-    return tables, variances, False
+        covariance = trust * (centred.mT @ centred + unseen) / (height - 1) + (1 - trust) * prior
+        step = part(progress, index, ROUNDS)
+        moves, variances, unseen = _condition(centred, covariance, groups, step)
+        tables += moves
+        if converged := bool(np.sum(moves**2) <= TOLERANCE**2 * empty.sum() * residual.mean()):
+            break
+    return tables * spreads, variances * spreads**2, converged
 
 
-def _groups(empty: Flags) -> list[tuple[Integers, Integers, Integers]]:
+def work_per_round(values: Floats) -> float:
+    """In proportion to the arithmetic, which is mostly an inverse for each row's empty cells."""
+    rows = values.T if _turned(values) else values
+    return float(np.sum(np.isnan(rows).sum(axis=1) ** 3.0) + rows.shape[1] ** 3)
+
+
+def _turned(values: Floats) -> bool:
+    """With far more environments than genotypes, the environments are the sample."""
+    return bool(values.shape[-1] > max(2 * values.shape[-2], 30))
+
+
+def _spreads(values: Floats) -> Floats:
+    """Each column's standard deviation relative to the typical one, and drawn towards it."""
+    empty = np.isnan(values)
+    variances = np.where(empty, additive_fit(values), values).var(axis=1, keepdims=True) + TINY
+    # The mean keeps the typical variance off zero when most columns are constant.
+    typical = np.maximum(
+        np.median(variances, axis=2, keepdims=True), 0.01 * variances.mean(axis=2, keepdims=True)
+    )
+    df = np.sum(~empty, axis=1, keepdims=True) - 1
+    spreads: Floats = np.sqrt((df * variances / typical + SPREAD_DF) / (df + SPREAD_DF))
+    return spreads
+
+
+def _groups(empty: Flags) -> Groups:
     """Rows with equally many empty cells, which are solved together: table, row and columns."""
     counts = empty.sum(axis=-1)
     groups = []
@@ -51,18 +109,19 @@ def _groups(empty: Flags) -> list[tuple[Integers, Integers, Integers]]:
 
 
 def _condition(
-    centred: Floats, covariance: Floats, groups: list[tuple[Integers, Integers, Integers]]
+    centred: Floats, covariance: Floats, groups: Groups, progress: Progress
 ) -> tuple[Floats, Floats, Floats]:
     """Each empty cell's step to its conditional mean, its variance, and the summed covariances."""
     width = centred.shape[-1]
     precision = np.linalg.inv(covariance)
     pull = centred @ precision
     steps, variances = np.zeros((2, *centred.shape))
-    spread = np.zeros(precision.size)
-    for tables, rows, columns in groups:
+    unseen = np.zeros(precision.size)
+    for index, (tables, rows, columns) in enumerate(groups):
+        progress(index / len(groups))
         places = ((tables * width + columns) * width)[:, :, None] + columns[:, None]
         conditional = np.linalg.inv(precision.take(places))
         steps[tables, rows, columns] = -np.matvec(conditional, pull[tables, rows, columns])
         variances[tables, rows, columns] = np.diagonal(conditional, axis1=1, axis2=2)
-        spread += np.bincount(places.ravel(), conditional.ravel(), precision.size)
-    return steps, variances, spread.reshape(precision.shape)
+        unseen += np.bincount(places.ravel(), conditional.ravel(), precision.size)
+    return steps, variances, unseen.reshape(precision.shape)

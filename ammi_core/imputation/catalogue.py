@@ -10,6 +10,7 @@ import numpy as np
 from ammi_core.arrays import Flags, Floats
 from ammi_core.batches import DEFAULT_SEED, hold_blas_to_one_thread
 from ammi_core.errors import AmmiError, Note, counted
+from ammi_core.imputation.auto import auto
 from ammi_core.imputation.biplot import biplot
 from ammi_core.imputation.blup import blup
 from ammi_core.imputation.coverage import SUBSET_EMPTY, connected
@@ -49,7 +50,7 @@ IMPUTERS: dict[str, Imputer] = {
         "Hides some of your known cells, and blends the predictors that restore them best.",
         "a blend of predictors chosen by cross-validation",
         (),
-        blup,
+        auto,
     ),
     "blup": Imputer(
         "BLUP",
@@ -137,7 +138,7 @@ def impute(
         phrase=result.phrase or chosen.phrase,
     )
     progress(1.0)
-    return replace(result, notes=_notes(result, chosen, empty))
+    return replace(result, notes=_notes(result, empty))
 
 
 def check_fillable(values: Floats) -> None:
@@ -171,7 +172,7 @@ def _wild(values: Floats, completed: Floats) -> Flags:
     return wild
 
 
-def _notes(result: Imputation, chosen: Imputer, empty: Flags) -> tuple[Note, ...]:
+def _notes(result: Imputation, empty: Flags) -> tuple[Note, ...]:
     count = int(empty.sum())
     said = (
         f"{counted(count, 'empty cell')} of {empty.size:,} {'was' if count == 1 else 'were'} "
@@ -185,12 +186,12 @@ def _notes(result: Imputation, chosen: Imputer, empty: Flags) -> tuple[Note, ...
         )
     if not result.converged:
         warnings.append(
-            f"Filling by {chosen.label} had not settled when it stopped, so the filled values "
-            "depend on the number of rounds. Compare it with another method."
+            "The filled values had not settled when the method stopped, so they depend on its "
+            "number of rounds. Compare it with another way to fill empty cells."
         )
     if result.wild is not None and result.wild.any():
         warnings.append(
-            f"{chosen.label} put {counted(int(result.wild.sum()), 'filled value')} far outside "
+            f"The method put {counted(int(result.wild.sum()), 'filled value')} far outside "
             "the pattern of the observed cells, which can create a false interaction. Choose "
             "another way to fill empty cells."
         )

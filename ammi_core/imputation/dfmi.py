@@ -19,8 +19,8 @@ from ammi_core.progress import Progress, span
 WEIGHTS = (0.40, 0.45, 0.50, 0.55, 0.60)
 TOLERANCE = 1e-3
 ROUNDS = 100
-# The 75% rule and the signs can flip for ever, so after this many rounds the steps get shorter.
-FREE_ROUNDS = 30
+# The 75% rule can flip between two numbers of terms for ever, so it rests after this many rounds.
+FREE_ROUNDS = 10
 
 
 def dfmi(values: Floats, seed: int, progress: Progress) -> Imputation:
@@ -35,7 +35,7 @@ def dfmi(values: Floats, seed: int, progress: Progress) -> Imputation:
     def predict(table: Floats, index: int, progress: Progress) -> Floats:
         scores = (table - means) / np.where(spreads > 0, spreads, np.inf)
         predicted, terms[:] = _predict(
-            scores, rows, columns, terms if index >= 10 else None, progress
+            scores, rows, columns, terms if index >= FREE_ROUNDS else None, progress
         )
         imputations[:, empty] = means[0, columns] + spreads[0, columns] * predicted
         mean: Floats = imputations.mean(axis=0)

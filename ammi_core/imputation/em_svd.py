@@ -7,8 +7,8 @@ from ammi_core.batches import generator
 from ammi_core.imputation.holdout import hold_out
 from ammi_core.imputation.iteration import (
     column_means,
+    follow_axes,
     interaction_size,
-    principal_axes,
     refill,
 )
 from ammi_core.imputation.result import Imputation
@@ -32,15 +32,12 @@ def fill_at_rank(
     values: Floats, rank: int, tolerance: float, rounds: int, progress: Progress
 ) -> tuple[Floats, bool]:
     wide = values.shape[-1] > values.shape[-2]
-    axes = np.empty(0)
+    axes = None
 
-    def predict(table: Floats, index: int, _: Progress) -> Floats:
+    def predict(table: Floats, *_: object) -> Floats:
         nonlocal axes
         tall = table.mT if wide else table
-        products = tall.mT @ tall
-        # The table changes little in a round, so one power step keeps up with its axes.
-        axes = np.linalg.qr(products @ axes)[0] if index else principal_axes(products)[1]
-        axes = axes[..., :rank]
+        axes = follow_axes(tall, axes, rank)
         fitted = tall @ axes @ axes.mT
         return fitted.mT if wide else fitted
 

@@ -6,7 +6,7 @@ from ammi_core.arrays import Flags, Floats, Integers
 
 
 def own_order(values: Floats) -> tuple[Integers, Integers]:
-    """Rows and columns sorted by the data, so that a seed hides the same cells in any file order."""
+    """Rows and columns sorted by the data, so a seed hides the same cells in any file order."""
     scores = np.nan_to_num(values - np.nanmean(values))
     scores /= np.abs(scores).max() or 1.0
     observed = ~np.isnan(values)

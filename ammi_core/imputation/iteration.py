@@ -58,6 +58,15 @@ def truncate(table: Floats, terms: int) -> Floats:
     return table @ axes @ axes.mT
 
 
+def follow_axes(tall: Floats, axes: Floats | None, terms: int) -> Floats:
+    """The leading right vectors of a table that has changed little since they were `axes`."""
+    if axes is None:
+        return principal_axes(tall.mT @ tall)[1][..., :terms]
+    # One power step a round keeps up. Adding the old axes holds those that have nothing to follow.
+    moved: Floats = np.linalg.qr(tall.mT @ (tall @ axes) + TINY * axes)[0]
+    return moved
+
+
 def terms_reaching(squares: Floats, share: float = 0.75) -> Integers:
     """The fewest terms whose squared singular values make up `share` of the total."""
     totals = np.cumsum(squares, axis=-1)
