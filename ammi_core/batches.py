@@ -19,6 +19,7 @@ Result = TypeVar("Result")
 DEFAULT_SEED = 2018
 
 
+@cache
 def processors(cgroup: Path = Path("/sys/fs/cgroup")) -> int:
     """The processors that this process may use, within a container's CPU limit."""
     count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()

@@ -1,1 +1,1 @@
-"""What the dashboard's pages share. Internal: nothing here is a public interface."""
+"""What the dashboard's pages share. None of it is public."""

@@ -6,7 +6,7 @@ from functools import partial
 
 from ammi_core.errors import AmmiError
 from ammi_core.methods import FORKMAN, MALIK, Method, choose
-from ammi_core.progress import Progress, part, silent
+from ammi_core.progress import Progress, silent, span
 from ammi_core.terms.evidence import Evidence, TermResult
 from ammi_core.terms.f_tests import fr_test, gollob_test
 from ammi_core.terms.resampling import Sampling, resampling_test
@@ -16,6 +16,13 @@ from ammi_core.terms.resampling import Sampling, resampling_test
 class TermTest(Method):
     run: Callable[[Evidence, int, Sampling, Progress], TermResult]
     resamples: bool = True
+    normal: bool = False  # draws normal noise, which a complete table needs no matrices for
+
+    def effort(self, evidence: Evidence) -> float:
+        """The time that it takes beside a permutation test, to share out a progress bar."""
+        if not self.resamples:
+            return 0.001
+        return 0.05 if self.normal and evidence.plain else 1.0
 
     def testable_terms(self, evidence: Evidence) -> int:
         """T is a share, so it needs two terms' worth of residuals; an F test needs one."""
@@ -51,6 +58,7 @@ TERM_TESTS = {
         "the simple parametric bootstrap",
         (FORKMAN,),
         partial(resampling_test, noise="normal"),
+        normal=True,
     ),
     "bootstrap": TermTest(
         "Bootstrap",
@@ -94,8 +102,12 @@ def run_test(
     max_terms: int = 5,
     sequential: bool = False,
     progress: Progress = silent,
+    known: dict[int, TermResult] | None = None,
 ) -> tuple[TermResult, ...]:
-    """Test every term up to `max_terms`; if `sequential`, stop at the first that fails."""
+    """Test every term up to `max_terms`; if `sequential`, stop at the first that fails.
+
+    `known` holds the terms that this same test has finished before, and receives the new ones.
+    """
     test = choose(TERM_TESTS, key, "A test")
     if not test.resamples and evidence.error is None:
         raise AmmiError(
@@ -104,12 +116,21 @@ def run_test(
             "number of replicates, or choose a resampling test."
         )
     if test.resamples:
-        evidence = evidence.in_own_order()
+        evidence = evidence.in_own_order
+    known = {} if known is None else known
     count = min(max_terms, test.testable_terms(evidence))
     results = []
-    for index in range(count):
-        results.append(test.run(evidence, index + 1, sampling, part(progress, index, count)))
-        if sequential and results[-1].p_value > sampling.alpha:
+    for term in range(1, count + 1):
+        if term not in known:
+            known[term] = test.run(evidence, term, sampling, _step(progress, evidence, term, count))
+        results.append(known[term])
+        if sequential and known[term].p_value > sampling.alpha:
             break
     progress(1.0)
     return tuple(results)
+
+
+def _step(progress: Progress, evidence: Evidence, term: int, count: int) -> Progress:
+    """A term's part of the bar. With empty cells or weights, later terms take longer to refit."""
+    power = 1 if evidence.plain else 2
+    return span(progress, ((term - 1) / count) ** power, (term / count) ** power)

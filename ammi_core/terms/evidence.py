@@ -1,6 +1,7 @@
 """What a term test looks at, and what it returns."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import takewhile
 
 import numpy as np
@@ -24,7 +25,7 @@ class Evidence:
     weight_df: Floats | None = None
     _null_models: dict[int, NullModel] = field(default_factory=dict, init=False, repr=False)
 
-    @property
+    @cached_property
     def cell_weights(self) -> Floats:
         observed = ~np.isnan(self.values)
         return observed * (1.0 if self.weights is None else self.weights)
@@ -61,6 +62,7 @@ class Evidence:
             floor = max(floor, 1e-10 * self.residual_ss(0))
         return ss if ss > floor and self.residual_df(terms) else 0.0
 
+    @cached_property
     def in_own_order(self) -> "Evidence":
         """Sorted by the data, so that a seed gives the same draws however the file was ordered."""
         size = self.null_model(0).residuals ** 2

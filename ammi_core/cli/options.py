@@ -1,0 +1,135 @@
+"""The options of every command that analyses a trial. These flags are public."""
+
+from collections.abc import Callable
+from functools import wraps
+from inspect import Parameter, signature
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from ammi_core.cli.terminal import plain_errors
+from ammi_core.errors import AmmiError
+
+Json = Annotated[bool, Option("--json", help="Print the results as JSON, and nothing else.")]
+Report = Annotated[Path | None, Option(help="Write an HTML report.", metavar="R.html")]
+Workbook = Annotated[Path | None, Option(help="Write every table to Excel.", metavar="W.xlsx")]
+Save = Annotated[Path | None, Option(help="Save the data and settings.", metavar="S.ammi")]
+
+# Panel -> name -> type and help. A list is a flag that may be repeated.
+OPTIONS: dict[str, dict[str, tuple[Any, str]]] = {
+    "Reading the file (detected unless given)": {
+        "trait": (str, "The trait to analyse. Default: the first."),
+        "genotype": (str, "The column of genotype names."),
+        "environment": (list[str], "The column of environment names. Repeat to join several."),
+        "replicate": (str, "The column of replicates, or none."),
+        "block": (str, "The column of incomplete blocks, or none."),
+        "standard_error": (str, "The column of standard errors, or none."),
+        "weight": (str, "The column of weights, or none."),
+        "sheet": (str, "The sheet of a workbook."),
+        "header_row": (int, "The row that holds the headers."),
+        "decimal": (str, "The decimal mark: a point or a comma."),
+        "encoding": (str, "The encoding of a text file, such as cp1250."),
+        "genotypes_in": (str, "In a table of means: rows or columns."),
+        "columns_are": (str, "What columns of numbers are: traits, environments or replicates."),
+        "missing_codes": (list[str], "A code for a lost plot, such as -99. May be repeated."),
+        "corrections": (list[str], "A cell's right text, as D18=4301.5. May be repeated."),
+        "duplicates": (str, "For a plot entered twice: mean, first, last or keep."),
+    },
+    "The table": {
+        "design": (str, "auto, blocks, or randomised where replicates are not blocks."),
+        "lower_is_better": (bool, "The best genotype has the lowest value."),
+        "index": (list[str], "TRAIT=WEIGHT, repeated: analyse an index of standardised traits."),
+        "without_genotypes": (list[str], "A genotype to leave out. May be repeated."),
+        "without_environments": (list[str], "An environment to leave out. May be repeated."),
+        "without_cells": (list[str], "GENOTYPE=ENVIRONMENT: a cell to empty. May be repeated."),
+        "well_covered": (bool, "Keep only the well-covered part of a sparse table."),
+        "error_mean_square": (float, "For a table of means: the error mean square of a plot."),
+        "error_df": (float, "Its degrees of freedom."),
+        "replicate_count": (float, "The number of plots behind each mean."),
+    },
+    "The model": {
+        "model": (str, "ammi (default) or gge."),
+        "terms": (str, "auto (default), or the number of terms to keep."),
+        "impute": (
+            str,
+            "auto (default), blup, em-svd, em-ammi0, em-ammi1, biplot, gabriel-eigen or dfmi.",
+        ),
+        "weights": (str, "none (default), error-variance, given or environment."),
+        "environment_weights": (list[str], "ENVIRONMENT=WEIGHT, repeated. Others weigh 1."),
+        "joint": (bool, "Fit weighted main effects and terms together."),
+        "robust": (str, "none (default), cellwise, l1, hubert, grid, spherical or projection."),
+    },
+    "The tests": {
+        "purpose": (str, "patterns (default) that carry beyond the trial, or the best at a site."),
+        "tests": (
+            list[str],
+            "gollob, fr, parametric-bootstrap, bootstrap, permutation, stratified-bootstrap or "
+            "stratified-permutation. May be repeated.",
+        ),
+        "samples": (int, "Resamples per term. Default: as many as the decision needs."),
+        "max_terms": (int, "The most terms to test. Default: 5."),
+        "alpha": (float, "The significance level. Default: 0.05."),
+        "seed": (int, "The seed of the random draws. Default: a fixed one."),
+    },
+}
+
+
+def flag(name: str) -> str:
+    return "--test" if name == "tests" else "--" + name.replace("_", "-")
+
+
+def takes_trial_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the flags above to a command, which receives those given as the mapping `options`."""
+    shared = [
+        Parameter(
+            name,
+            Parameter.KEYWORD_ONLY,
+            default=None,
+            annotation=Annotated[
+                kind | None,
+                Option(flag(name), help=text, rich_help_panel=panel, show_default=False),
+            ],
+        )
+        for panel, options in OPTIONS.items()
+        for name, (kind, text) in options.items()
+    ]
+    own = [each for each in signature(command).parameters.values() if each.name != "options"]
+
+    @wraps(command)
+    def run(**values: Any) -> None:
+        with plain_errors():
+            given = {each.name: values.pop(each.name) for each in shared}
+            command(options=_parsed(given), **values)
+
+    run.__signature__ = signature(command).replace(parameters=own + shared)  # type: ignore[attr-defined]
+    run.__annotations__ = {each.name: each.annotation for each in own + shared}
+    return run
+
+
+def _parsed(given: dict[str, Any]) -> dict[str, Any]:
+    options = {name: value for name, value in given.items() if value not in (None, [])}
+    for name in options.keys() & {"index", "environment_weights"}:
+        options[name] = [_weighted_name(text, name) for text in options[name]]
+    if "without_cells" in options:
+        options["without_cells"] = [_cell(text) for text in options["without_cells"]]
+    return options
+
+
+def _weighted_name(text: str, option: str) -> tuple[str, float]:
+    name, _, weight = text.rpartition("=")
+    try:
+        return name, float(weight if name else "")
+    except ValueError:
+        raise AmmiError(f"{flag(option)} cannot be {text!r}. Write it as NAME=2.5.") from None
+
+
+def _cell(text: str) -> tuple[str, str]:
+    """An equals sign within a name is written with a backslash before it."""
+    names = [name.replace("\0", "=") for name in text.replace("\\=", "\0").split("=")]
+    if len(names) != 2:
+        raise AmmiError(
+            f"--without-cells cannot be {text!r}. Write it as GENOTYPE=ENVIRONMENT, with a "
+            "backslash before any equals sign in a name."
+        )
+    return names[0], names[1]

@@ -1,0 +1,153 @@
+"""Which test decides the number of terms, and its answer in words."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from ammi_core.errors import Note, counted
+from ammi_core.terms.catalogue import TERM_TESTS
+from ammi_core.terms.evidence import Evidence, TermResult, significant_terms
+
+Results = Mapping[str, tuple[TermResult, ...]]
+
+# Most trustworthy first: the stratified tests hold their level when some sites are noisier.
+_PATTERN_TESTS = (
+    "stratified-permutation",
+    "stratified-bootstrap",
+    "permutation",
+    "bootstrap",
+    "parametric-bootstrap",
+)
+
+
+@dataclass(frozen=True)
+class Purpose:
+    label: str
+    summary: str
+    tests: tuple[str, ...]  # in order of preference
+
+
+PURPOSES = {
+    "patterns": Purpose(
+        "Patterns that carry beyond the trial",
+        "Keeps the terms that stand out from the rest of the interaction. Use it to recommend "
+        "genotypes for new seasons and sites.",
+        (*_PATTERN_TESTS, "fr", "gollob"),
+    ),
+    "site": Purpose(
+        "The best genotype at a tested site",
+        "Keeps terms until what is left is no more than plot error. Use it to find what did best "
+        "in each of the environments that were tested.",
+        ("fr", *_PATTERN_TESTS, "gollob"),
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Recommendation:
+    terms: int
+    test: str | None  # None where no test applies
+    sentence: str
+    notes: tuple[Note, ...] = ()
+
+
+def deciding_test(purpose: str, named: Sequence[str], evidence: Evidence) -> str | None:
+    """The best test for the purpose that applies: among those named, if any are."""
+    usable = [key for key in PURPOSES[purpose].tests if TERM_TESTS[key].testable_terms(evidence)]
+    return next(iter([key for key in usable if key in named] or usable), None)
+
+
+def recommend(
+    purpose: str, test: str | None, results: Results, evidence: Evidence, alpha: float
+) -> Recommendation:
+    if test is None:
+        return Recommendation(
+            0,
+            None,
+            "No term can be tested: without replicates, a table this small cannot tell pattern "
+            "from noise, so none is kept.",
+        )
+    tested = results[test]
+    terms = significant_terms(tested, alpha)
+    kind = "interaction term" if evidence.model == "ammi" else "GGE term"
+    verdict = f"{counted(terms, kind)} {'is' if terms == 1 else 'are'} real"
+    if terms == 0:
+        verdict = f"No {kind} stands out from the noise"
+    label = TERM_TESTS[test].label
+    sentence = f"{verdict} ({label} test, {alpha * 100:g}% level)."
+    notes = _caveats(purpose, test, tested, evidence, alpha)
+    return Recommendation(terms, test, sentence, tuple(notes))
+
+
+def _caveats(
+    purpose: str, test: str, tested: tuple[TermResult, ...], evidence: Evidence, alpha: float
+) -> list[Note]:
+    terms, label = significant_terms(tested, alpha), TERM_TESTS[test].label
+    preferred = TERM_TESTS[PURPOSES[purpose].tests[0]]
+    texts = []
+    if not preferred.testable_terms(evidence):
+        lack = "a larger table" if preferred.resamples else "replicates or a typed-in plot error"
+        texts.append(f"The {preferred.label} test needs {lack}, so the {label} test decided.")
+    if test == "gollob":
+        texts.append("Gollob's test decided, and it keeps too many terms. Prefer any other test.")
+    if terms == len(tested) < TERM_TESTS[test].testable_terms(evidence):
+        texts.append(
+            f"Testing stopped at {counted(terms, 'term')}, all of them significant. Raise the "
+            "number of terms to test (max_terms) to look for more."
+        )
+    if tested[0].samples and 1 / (1 + tested[0].samples) > alpha:
+        texts.append(
+            f"With {counted(tested[0].samples, 'sample')} no p-value can reach {alpha:g}. "
+            "Use more samples."
+        )
+    for result in tested[: terms + 1]:
+        low, high = result.interval()
+        if result.samples and low <= alpha <= high:
+            texts.append(
+                f"Term {result.term} is on the borderline (p = {result.p_value:.3f}, between "
+                f"{low:.3f} and {high:.3f} with endless resampling). Another seed could change "
+                "the decision; more samples would narrow it."
+            )
+    return [Note(text, warning=True, topic="terms") for text in texts]
+
+
+def disagreements(results: Results, alpha: float) -> list[str]:
+    """Why the tests that were run keep different numbers of terms."""
+    kept = {key: significant_terms(tested, alpha) for key, tested in results.items() if tested}
+    within = [kept[key] for key in _PATTERN_TESTS[:2] if key in kept]
+    across = [kept[key] for key in _PATTERN_TESTS[2:] if key in kept]
+    others = [count for key, count in kept.items() if key != "gollob"]
+    reasons = []
+    if others and kept.get("gollob", 0) > min(others):
+        reasons.append(
+            "Gollob's test keeps more terms than others do. It ignores that the largest term of "
+            "pure noise is large too, so it often calls noise significant. Do not decide by it."
+        )
+    if "fr" in kept and any(count < kept["fr"] for count in within + across):
+        reasons.append(
+            "F_R keeps more terms than resampling does. It asks whether any interaction is left "
+            "beyond plot error, and they ask whether what is left has a pattern. The extra terms "
+            "describe these environments, but may not repeat in others."
+        )
+    if "fr" in kept and any(count > kept["fr"] for count in within + across):
+        reasons.append(
+            "F_R keeps fewer terms than resampling does. It pools all the remaining terms, which "
+            "can hide a single modest pattern among them."
+        )
+    if within and across and min(within) < max(across):
+        reasons.append(
+            "A stratified test keeps fewer terms than one that resamples across the whole table. "
+            "One or two environments that vary more than the rest look like a pattern to the "
+            "latter. Trust the stratified test unless the environments are equally variable."
+        )
+    if within and across and max(within) > min(across):
+        reasons.append(
+            "A stratified test keeps more terms than one that resamples across the whole table. "
+            "It is better at seeing a pattern among the quieter environments."
+        )
+    if len(set(within)) > 1 or len(set(across)) > 1:
+        reasons.append(
+            "Tests of the same family differ. That happens when a p-value lies near the level, "
+            "or the residuals are far from normal. Permutation is then the safest, and the "
+            "bootstrap the most cautious."
+        )
+    return reasons

@@ -1,0 +1,38 @@
+"""Users' names stay text: nearly every Streamlit label and message is read as Markdown."""
+
+import re
+from collections.abc import Iterable
+
+import streamlit as st
+
+from ammi_core.errors import Note
+
+_PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
+# Streamlit finds arrows, links and :icons: after the backslashes are gone. An invisible word
+# joiner after their first character hides them.
+_STILL_MARKUP = re.compile(
+    r"(?<!\S)(?:[-<>~](?=(?:[-=>]|->)(?!\S)))|:(?=[\w/+-]+:|//)|\bwww(?=\.)|(?<=\w)@(?=[\w-]+\.)",
+    re.IGNORECASE,
+)
+
+
+def literal(text: object) -> str:
+    """Markdown that shows `text` as it is. Selectbox and multiselect options do not need it."""
+    joined = _STILL_MARKUP.sub("\\g<0>\u2060", str(text).strip())
+    return re.sub(r"\s*\n\s*", "  \n", _PUNCTUATION.sub(r"\\\1", joined))
+
+
+def show_answer(first: str, *rest: str | None) -> None:
+    """A page's answer in words: the first sentence stands out."""
+    with st.container(border=True, gap=None):
+        st.subheader(literal(first), anchor=False)
+        if any(rest):
+            st.markdown(literal(" ".join(filter(None, rest))))
+
+
+def show_notes(notes: Iterable[Note]) -> None:
+    for note in notes:
+        if note.warning:
+            st.warning(literal(note.text), icon=":material/warning:")
+        else:
+            st.caption(literal(note.text))

@@ -1,0 +1,96 @@
+"""Tables and charts as every page shows them, each with its download."""
+
+import re
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from ammi_core.export.csv import csv_bytes
+from ammi_core.figures import FORMATS, JOURNAL_WIDTHS, Chart, to_file, to_plotly
+from ammi_core.methods import Method
+from ammi_ui.text import literal
+
+
+def file_name(title: str, extension: str) -> str:
+    """Safe on every system, whatever names the title holds."""
+    stem = re.sub(r"[\W_]+", "-", title).strip("-")[:80]
+    return f"{stem or 'ammi'}.{extension}"
+
+
+def show_table(frame: pd.DataFrame, title: str, *, key: str | None = None, **options: Any) -> Any:
+    """Sortable, with numbers rounded only for display. `options` go to `st.dataframe`."""
+    formats = {
+        name: st.column_config.NumberColumn(format=_number_format(column))
+        for name, column in frame.items()
+        if column.dtype.kind == "f"
+    }
+    options = {"hide_index": frame.index.name is None, "placeholder": "", "alt": title} | options
+    options["column_config"] = formats | options.get("column_config", {})
+    shown = st.dataframe(frame, key=key, **options)
+    # Streamlit's own CSV button is hidden in style.css: it would let a name run as a formula.
+    st.download_button(
+        "CSV",
+        lambda: csv_bytes(frame),
+        file_name(title, "csv"),
+        "text/csv",
+        key=f"csv {key or title}",
+        on_click="ignore",
+        type="tertiary",
+        icon=":material/download:",
+    )
+    return shown
+
+
+def _number_format(column: "pd.Series[float]") -> str:
+    """About four figures for a typical value, and the same decimals down the column."""
+    sizes = column.abs()
+    sizes = sizes[(sizes > 1e-12 * sizes.max()) & (sizes < float("inf"))]
+    if (column.dropna() % 1 == 0).all():
+        return "%.0f"
+    typical = sizes.median()
+    if not 1e-4 <= typical < 1e12:
+        return "%.3e"
+    return f"%.{sum(typical < 10.0**power for power in (3, 2, 1, -1, -2, -3))}f"
+
+
+def show_chart(chart: Chart, key: str, *, width: int | None = None, **options: Any) -> Any:
+    """Text is laid out for `width` pixels. `options` go to `st.plotly_chart`."""
+    dark = st.context.theme.type == "dark"
+    figure = to_plotly(chart, dark, width) if width else to_plotly(chart, dark)
+    config = {"displaylogo": False, "modeBarButtonsToRemove": ["toImage", "select2d", "lasso2d"]}
+    options = {"config": config, "alt": chart.title, "theme": None} | options
+    shown = st.plotly_chart(figure, key=key, **options)
+    _offer_file(chart, key)
+    return shown
+
+
+def _offer_file(chart: Chart, key: str) -> None:
+    menu = st.popover(
+        "Save figure",
+        type="tertiary",
+        icon=":material/download:",
+        key=f"menu {key}",
+        on_change="rerun",
+    )
+    if not menu.open:
+        return
+    with menu:
+        size = st.radio("Width", JOURNAL_WIDTHS, index=2, key=f"size {key}")
+        plain = st.toggle("Black and white", key=f"plain {key}")
+        with st.container(horizontal=True):
+            for kind, mime in FORMATS.items():
+                st.download_button(
+                    kind.upper(),
+                    partial(to_file, chart, kind, JOURNAL_WIDTHS[size], plain),
+                    file_name(chart.title, kind),
+                    mime,
+                    key=f"{kind} {key}",
+                    on_click="ignore",
+                )
+
+
+def show_sources(*methods: Method) -> None:
+    for source in dict.fromkeys(source for method in methods for source in method.sources):
+        st.caption(literal(source.full))

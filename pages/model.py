@@ -1,0 +1,38 @@
+"""Which fit suits these data: AMMI or GGE, missing cells, weights, outliers?"""
+
+import streamlit as st
+
+from ammi_core.settings import MODELS
+from ammi_ui.frame import start_page
+from ammi_ui.sections import anova, empty_cells, fits
+from ammi_ui.state import bound
+
+analysis = start_page("Which model suits these data?")
+st.radio(
+    "Model",
+    MODELS,
+    format_func=MODELS.__getitem__,
+    captions=[
+        "Shows the interaction alone: who is stable, and who is adapted where.",
+        "Shows genotype effects and interaction together: who won where.",
+    ],
+    horizontal=True,
+    label_visibility="collapsed",
+    **bound("model"),
+)
+
+variation, weighting, gaps = st.tabs(
+    ["Sources of variation", "Weights and outliers", "Empty cells"],
+    key="model tab",
+    on_change="rerun",
+)
+if variation.open:
+    with variation:
+        anova.show_anova(analysis)
+        fits.show_offer(analysis)
+if weighting.open:
+    with weighting:
+        fits.show_fits(analysis)
+if gaps.open:
+    with gaps:
+        empty_cells.show_empty_cells(analysis)

@@ -1,0 +1,22 @@
+"""How many terms are pattern, and how many are noise?"""
+
+import streamlit as st
+
+from ammi_core import findings
+from ammi_ui.frame import start_page
+from ammi_ui.sections import cross_validation, term_tests
+from ammi_ui.text import show_answer, show_notes
+
+analysis = start_page("How many terms are real?")
+show_answer(findings.terms_sentence(analysis), findings.share_sentence(analysis))
+show_notes(note for note in analysis.notes if note.topic == "terms")
+term_tests.show_choices(analysis)
+
+tests, validation = st.tabs(["Tests", "Cross-validation"], key="terms tab", on_change="rerun")
+if tests.open:
+    with tests:
+        term_tests.show_comparison(analysis)
+        term_tests.show_results(analysis)
+if validation.open:
+    with validation:
+        cross_validation.show_cross_validation(analysis)

@@ -1,0 +1,58 @@
+"""Was my file understood, is anything wrong with it, and what is the short answer?"""
+
+import streamlit as st
+from ammi_core.figures.of_analysis import analysis_biplot, analysis_heat_map
+
+from ammi_core import findings
+from ammi_ui.frame import analysis_error, current_analysis
+from ammi_ui.sections import checks, empty_cells, fits, traits, upload
+from ammi_ui.state import work
+from ammi_ui.text import literal, show_answer
+from ammi_ui.widgets import show_chart
+
+current = work()
+st.title("Your trial" if current else "AMMI Workbench", anchor=False)
+if current is None:
+    st.markdown(
+        "Drop in your multi-environment trial as it is. You get the biplot, how many of its "
+        "terms are real, and what to grow where. The file stays in this session's memory only."
+    )
+upload.show_opener(current)
+if current is None:
+    st.stop()
+
+analysis = current_analysis(current)
+with st.container():
+    if analysis:
+        words, picture = st.columns([2, 3], gap="medium")
+        with words:
+            traits.show_trait_choice(current)
+            show_answer(*findings.short_answer(analysis), findings.signal_sentence(analysis))
+            if current.reading:
+                st.caption(literal(current.reading.layout))
+            checks.show_warnings(analysis)
+            fits.show_offer(analysis)
+        with picture:
+            show_chart(analysis_biplot(analysis), "biplot", width=700)
+    else:
+        empty_cells.show_sparse_remedy(current, analysis_error(current))
+        traits.show_trait_choice(current)
+
+table, reading, quality, editing = st.tabs(
+    ["Table of means", "How the file was read", "Checks and field design", "Traits and exclusions"],
+    key="trial tab" if analysis else "trial tab without analysis",
+    default=None if analysis else "How the file was read",
+    on_change="rerun",
+)
+if table.open and analysis:
+    with table:
+        show_chart(analysis_heat_map(analysis), "heat map")
+if reading.open:
+    with reading:
+        upload.show_mapping(current)
+if quality.open:
+    with quality:
+        checks.show_checks(current, analysis)
+if editing.open:
+    with editing:
+        traits.show_trait_options(current)
