@@ -16,7 +16,7 @@ from ammi_core.trial import CellMeans
 # A finding must be both beyond chance and large enough to matter.
 _LEVEL = 0.01
 _VARIANCE_RATIO = 3
-_SKEWNESS, _KURTOSIS = 0.5, 1.0
+_SKEWNESS, _KURTOSIS = 0.3, 0.5  # low, because a residual blends the errors of several plots
 _EMPTY_SHARE = 0.3
 _FEW = 3  # environments for a genotype, or genotypes for an environment or a link
 

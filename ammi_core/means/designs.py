@@ -77,7 +77,9 @@ def choose_layouts(
         return [Layout(label.genotype) for label in labels], []
     labels = [_informative(label) for label in labels]
     counting = [j for j, label in enumerate(labels) if design == "auto" and _counts_plots(label)]
-    if _replicates_differ([values[j] for j in counting], [labels[j] for j in counting]):
+    # Where most environments plainly have blocks, the others have only lost many plots.
+    exception = 2 * len(counting) < sum(label.replicate is not None for label in labels)
+    if exception or _replicates_differ([(values[j], labels[j]) for j in counting]):
         counting = []
     for j in counting:
         labels[j] = Layout(labels[j].genotype, None, labels[j].block)
@@ -129,21 +131,21 @@ def _mostly_complete(genotype: Integers, factor: Integers) -> bool:
 
 
 def _counts_plots(label: Layout) -> bool:
-    """Whether most genotypes have one plot, and those with n plots have the same n labels."""
+    """Whether a minority is repeated more, and all genotypes with n plots have the same labels."""
     if label.replicate is None:
         return False
     counts = np.bincount(label.genotype)
-    if np.mean(counts == 1) < 0.5:
-        return False
     held = _held(label.genotype, label.replicate)
+    if np.mean(counts == 1) < 0.5 and np.mean(held < len(counts) / 2) <= 0.5:
+        return False
     with_at_least = np.cumsum(np.bincount(counts)[::-1])[:-1]
     return np.array_equal(np.sort(held), with_at_least)
 
 
-def _replicates_differ(values: Sequence[Floats], labels: Sequence[Layout]) -> bool:
+def _replicates_differ(environments: Sequence[tuple[Floats, Layout]]) -> bool:
     """Whether labels that look like counts explain more than chance, beyond any blocks."""
     ss, df, error_ss, error_df = 0.0, 0, 0.0, 0
-    for plots, label in zip(values, labels, strict=True):
+    for plots, label in environments:
         assert label.replicate is not None
         before = fit_environment(plots, Layout(label.genotype, label.block))
         finer = label.replicate

@@ -103,7 +103,7 @@ def fit_environment(values: Floats, layout: Layout) -> EnvironmentFit:
     residuals, solution = _residuals(layout, inverse, within)
     replicate_ss = float(np.sum((within - residuals) ** 2))
     df = len(values) - len(counts) - len(roots)
-    ss, error_df, ratio = beyond_rounding(residuals @ residuals, values), df, 0.0
+    ss, error_df, ratio = beyond_rounding(np.sum(residuals**2), values), df, 0.0
 
     if layout.block is not None and ss:
         overlap = inverse[:fixed, :fixed] @ equations[:fixed, fixed:]
@@ -127,7 +127,7 @@ def fit_environment(values: Floats, layout: Layout) -> EnvironmentFit:
     leverages = (1 / counts + adjustment)[genotype]
     for effect in effects:
         leverages += sum(inverse[effect, other] for other in effects) - 2 * reach[genotype, effect]
-    variance = ss / df if df else 0.0
+    variance = float(ss) / df if df else 0.0
     return EnvironmentFit(
         layout=layout,
         means=np.bincount(genotype, values) / counts - shares @ solution,

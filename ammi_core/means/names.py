@@ -26,14 +26,14 @@ def near_duplicates(names: Sequence[str], counts: Integers) -> list[tuple[str, s
     same: dict[str, list[int]] = defaultdict(list)
     close: dict[str, list[int]] = defaultdict(list)
     usual = np.nanmedian(np.where(counts > 0, counts, np.nan), axis=0).round()
-    has_gaps = (counts < usual).any(axis=1)
+    with_gaps = set(np.nonzero(counts < usual)[0].tolist())
     for index, name in enumerate(names):
         words = _words(name)
-        same["".join(words)].append(index)
-        if has_gaps[index] and len(name) <= _LONGEST_NAME:
+        same["".join(words) or name].append(index)
+        if words and index in with_gaps and len(name) <= _LONGEST_NAME:
             for key in {"".join(words), *_less_one_letter(words)}:
                 close[key].append(index)
-    pairs = {(group[0], other) for key, group in same.items() if key for other in group[1:]}
+    pairs = {(group[0], other) for group in same.values() for other in group[1:]}
     pairs |= {
         (a, b)
         for group in close.values()

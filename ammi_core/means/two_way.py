@@ -21,7 +21,7 @@ def linked_groups(rows: Integers, columns: Integers) -> Integers:
 def one_way_residual(values: Floats, groups: Integers) -> tuple[float, int]:
     """The residual sum of squares about the groups' means, and its df."""
     residuals = deviations(values, groups)
-    return beyond_rounding(residuals @ residuals, values), len(values) - int(groups.max()) - 1
+    return beyond_rounding(np.sum(residuals**2), values), len(values) - int(groups.max()) - 1
 
 
 def additive_residual(values: Floats, rows: Integers, columns: Integers) -> tuple[float, int]:
@@ -46,4 +46,4 @@ def additive_residual(values: Floats, rows: Integers, columns: Integers) -> tupl
     )
     residuals = within - unit * explained(effects)
     df = len(values) - int(rows.max()) - 1 - int(free.sum())
-    return beyond_rounding(residuals @ residuals, values) if df else 0.0, df
+    return beyond_rounding(np.sum(residuals**2), values) if df else 0.0, df

@@ -50,8 +50,8 @@ def anova(stage: FirstStage, error: PlotError | None = None) -> tuple[AnovaRow, 
     error = error or stage.means.error
     if error is not None and not error.mean_square:
         return anova(stage)
-    if error is not None and own and Design.INCOMPLETE not in stage.designs:
-        environment, genotype, interaction = _of_plots(stage)
+    if error is not None and own:
+        environment, genotype, interaction = _of_plots(stage, error)
     else:
         environment, genotype, interaction = _of_means(stage, error.replicates if error else 1.0)
     if error is None:
@@ -112,10 +112,11 @@ def _of_means(stage: FirstStage, replicates: float) -> list[Variation]:
     return [(replicates * ss, df) for ss, df in _two_way(stage.means.values[cells], *cells)]
 
 
-def _of_plots(stage: FirstStage) -> list[Variation]:
-    plots, error = stage.plots, stage.means.error
-    assert error is not None
+def _of_plots(stage: FirstStage, error: PlotError) -> list[Variation]:
+    plots = stage.plots
     environment, genotype, rest = _two_way(plots.values, plots.genotype, plots.environment)
+    if Design.INCOMPLETE in stage.designs:  # random blocks leave no exact sums of squares
+        return [environment, *_of_means(stage, error.replicates)[1:]]
     if any(fit.layout.replicates for fit in stage.fits):
         blocks, start = np.empty_like(plots.environment), 0
         for span, fit in zip(plots.spans, stage.fits, strict=True):

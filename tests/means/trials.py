@@ -1,5 +1,8 @@
 """Trials built without the reader."""
 
+import json
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 
@@ -8,6 +11,8 @@ from ammi_core.trial import Trial
 from tests.shared import trial_file
 
 LABELS = ["genotype", "environment", "replicate", "block"]
+REFERENCE = Path(__file__).parent / "reference"
+R_RESULTS = json.loads((REFERENCE / "results.json").read_text(encoding="utf-8"))
 
 
 def trial_of(frame, traits=("yield",), **more):
@@ -49,3 +54,8 @@ def simulated(seed=1, genotypes=12, environments=5, replicates=3, noise=None):
 def at(frame, genotype=None, environment=None, replicate=None):
     wanted = {"genotype": genotype, "environment": environment, "replicate": replicate}
     return np.all([frame[column] == name for column, name in wanted.items() if name], axis=0)
+
+
+def reference(name):
+    """A simulated series, and R's results for it."""
+    return pd.read_csv(REFERENCE / f"{name}.csv"), R_RESULTS[name]
