@@ -150,8 +150,6 @@ def _heat_map(layer: HeatMap, chart: Chart, palette: Palette, width: float) -> l
         {
             "type": "heatmap",
             "z": layer.values,
-            "x": category_keys(chart.x.categories) or list(range(columns)),
-            "y": category_keys(chart.y.categories) or list(range(rows)),
             "zmin": low,
             "zmax": high,
             "colorscale": [[at / (len(colours) - 1), c] for at, c in enumerate(colours)],
@@ -171,16 +169,3 @@ def _heat_map(layer: HeatMap, chart: Chart, palette: Palette, width: float) -> l
                 | {"name": literal(marks.name), "showlegend": True}
             )
     return found
-
-
-def category_keys(names: Sequence[str]) -> list[str]:
-    """Names for a category axis, on which a number then means a position and never a name.
-
-    Invisible spaces keep "1" from being taken for position 1, and equal names from merging.
-    """
-    seen: dict[str, int] = {}
-    keys = []
-    for name in names:
-        seen[name] = seen.get(name, 0) + 1
-        keys.append(literal(name) + "\u200b" * seen[name])
-    return keys

@@ -12,27 +12,27 @@ from ammi_core.figures.chart import Axis, Chart, HeatMap, Rule, Text
 from ammi_core.figures.frame import Scale, crowded, named_ticks, scales, wrap
 from ammi_core.figures.labels import Label, place_labels
 from ammi_core.figures.palette import DARK, LIGHT, Palette
-from ammi_core.figures.plotly_traces import Spec, category_keys, literal, stroke, traces
+from ammi_core.figures.plotly_traces import Spec, literal, stroke, traces
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
 WIDTH = 760
-FONT = "Arial, Helvetica, 'Liberation Sans', Arimo, sans-serif"  # these share their widths
+FONT = "Arial, Helvetica, 'Liberation Sans', 'DejaVu Sans', sans-serif"
 SIZE, TITLE_SIZE, LINE = 12, 15, 16
-# Upper bounds on the widths of that font's letters, in ems.
+# The widths of letters, in ems, in whichever of those fonts is widest.
 WIDTHS = {
     letter: width
     for letters, width in (
-        ("ijl'|.,:;!/\\ ftI[]", 0.28),
-        ('r()-`{}"*', 0.39),
-        ("cksvxyzJ", 0.5),
-        ("abdeghnopquL0123456789_#$?", 0.56),
-        ("FTZ+<=>~×", 0.62),
-        ("ABEKPSVXY&", 0.67),
-        ("CDHNRUw", 0.73),
-        ("mM", 0.84),
-        ("W@%…—", 1.02),
+        ("'ijl", 0.28),
+        (" ,.I", 0.32),
+        ("/:;\\f|", 0.35),
+        ("()-[]t!r", 0.41),
+        ('"*_`J?Lcsz', 0.55),
+        ("$0123456789FTabdeghknopquvxy{}", 0.635),
+        ("ABEKPSVXYZ", 0.69),
+        ("CDGHNOQRU&", 0.78),
+        ("mW@%…—", 1.0),
     )
     for letter in letters
 }
@@ -40,10 +40,10 @@ WIDTHS = {
 
 def text_width(text: str, bold: bool = False, size: float = SIZE) -> float:
     ems = sum(
-        WIDTHS.get(letter) or (1.05 if unicodedata.east_asian_width(letter) in "WF" else 0.78)
+        WIDTHS.get(letter) or (1.05 if unicodedata.east_asian_width(letter) in "WF" else 0.85)
         for letter in text
     )
-    return (ems + 0.06 * bold * len(text)) * size
+    return (ems + 0.08 * bold * len(text)) * size
 
 
 def to_plotly(chart: Chart, dark: bool = False, width: int = WIDTH) -> "Figure":
@@ -126,8 +126,9 @@ def _legend_height(data: list[Spec], width: float) -> int:
 def _axis(
     axis: Axis, scale: Scale, ticks: list[tuple[float, str]] | None, palette: Palette
 ) -> Spec:
+    font = {"size": 13, "color": palette.ink}
     spec: Spec = {
-        "title": {"text": literal(axis.title), "font": {"size": 13, "color": palette.ink}},
+        "title": {"text": literal(axis.title), "font": font, "standoff": 8},
         "type": "log" if axis.log else "linear",
         "range": [scale.start, scale.end],
         "automargin": False,
@@ -142,26 +143,33 @@ def _axis(
         "tickfont": {"size": SIZE, "color": palette.ink},
         "exponentformat": "power",
         "minexponent": 5,
+        "minorloglabels": "complete",
     }
+    if axis.log:
+        spec["dtick"] = "D2" if abs(scale.end - scale.start) < 2.5 else None
     if len(axis.categories):
-        spec |= {"type": "category", "categoryarray": category_keys(axis.categories)}
+        # A number line with names for its places: Plotly would take a name like "2" for a place.
+        names = {str(at): literal(name) for at, name in enumerate(axis.categories)}
+        spec |= {"labelalias": names, "hoverformat": "d"}
     if ticks is not None:
         spec["tickvals"] = [at for at, _ in ticks]
         spec["ticktext"] = [literal(text) for _, text in ticks]
-        spec["title"]["standoff"] = 8
     return spec
 
 
 def _label(label: Label, x: Scale, y: Scale, palette: Palette) -> Spec:
     layer = label.layer
+    # Held by the end nearest its point, a label stays beside it in a narrower font too.
+    half = text_width(label.text, layer.bold) / 2
+    side = 0 if abs(label.shift[0]) < half else 1 if label.shift[0] > 0 else -1
     return {
         "name": "label",
         "text": literal(label.text),
         "x": x.linear(label.x),
         "y": y.linear(label.y),
-        "ax": label.shift[0],
+        "ax": label.shift[0] - side * half,
         "ay": -label.shift[1],
-        "xanchor": "center",
+        "xanchor": ("right", "center", "left")[side + 1],
         "yanchor": "middle",
         "borderpad": 0,
         "borderwidth": 0,

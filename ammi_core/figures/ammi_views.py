@@ -1,0 +1,142 @@
+"""The AMMI views."""
+
+import numpy as np
+
+from ammi_core.arrays import Floats
+from ammi_core.figures.chart import Axis, Colour, Layer, Line, Points, Rule, Segments
+from ammi_core.figures.frame import shorten
+from ammi_core.figures.plane import area, clip, rectangle, winner_regions, winners_at
+from ammi_core.figures.scene import Scene, point_id
+from ammi_core.figures.sketch import (
+    FAR,
+    ORIGIN,
+    Ground,
+    Sketch,
+    borders,
+    other_winners,
+    shaded,
+    vectors,
+    winner_colours,
+)
+from ammi_core.selection.winners import merit, winning_ranges
+
+
+def trait_title(scene: Scene, what: str) -> str:
+    return f"{what} {scene.trait}" + (" (lower is better)" if scene.lower_is_better else "")
+
+
+def means_and_scores(ground: Ground) -> Sketch:
+    means, scores = ground.genotypes.points.T
+    grand = Rule(x=float(means.mean()), name="Trial mean", width=0.8)
+    good = merit(means - means.mean(), ground.scene.lower_is_better) / (means.std() or 1)
+    return Sketch(
+        (ORIGIN[1], grand),
+        interest=np.maximum(1.3 * good, np.abs(scores) / (scores.std() or 1)),
+        x=Axis(trait_title(ground.scene, "Mean"), reverse=ground.options.flip_x),
+    )
+
+
+def plain(ground: Ground) -> Sketch:
+    return Sketch((*ORIGIN, *vectors(ground)))
+
+
+def nominal_lines(ground: Ground) -> Sketch:
+    """Each genotype's value without the environment's mean, against the environment's score."""
+    scene, lower = ground.scene, ground.scene.lower_is_better
+    sign = ground.environments.factors[0]
+    heights = scene.fit.additive.mean(axis=1)
+    slopes = merit(ground.genotypes.points[:, 0], lower)  # undoes the turning about
+    places = ground.environments.points[:, 0]
+    ends = np.array([places.min(), places.max()]) if np.ptp(places) else np.array([-1.0, 1.0])
+    values = heights[:, None] + np.outer(slopes, ends)
+    winners = winners_at(
+        merit(heights - heights.mean(), lower), merit(slopes, lower)[:, None], places[:, None]
+    )
+    ranges = winning_ranges(scene.fit, lower)
+    colours: dict[int, Colour] = {span.winner: "ink" for span in ranges} | winner_colours(winners)
+    marked = [
+        row
+        for row, name in enumerate(scene.genotypes)
+        if point_id("genotype", name) in ground.options.highlight and row not in colours
+    ]
+    rest = np.delete(values, list(colours), axis=0)
+    left, right = (np.full(len(rest), end) for end in ends)
+    layers: list[Layer] = [
+        Segments(left, rest[:, 0], right, rest[:, 1], colour="faint", name="Never wins")
+    ]
+    for row, colour in (colours | dict.fromkeys(marked, "ink")).items():
+        name = scene.genotypes[row]
+        end = int(merit(values[row] - values.mean(axis=0), lower).argmax())
+        text = "" if ground.options.labels == "none" and row not in marked else name
+        layers += [
+            Line(ends, values[row], colour=colour, width=1.2 if row in marked else 1.8),
+            Points([ends[end]], [values[row, end]], [text], size=0, bold=True, colour=colour),
+        ]
+    layers += [
+        Points(
+            np.tile(ends, len(values)),
+            values.ravel(),
+            hover=[name for name in scene.genotypes for _ in ends],
+            ids=[point_id("genotype", name) for name in scene.genotypes for _ in ends],
+            size=3,
+            colour="faint",
+        )
+    ]
+    changes = [sign * span.start for span in ranges[1:]]
+    layers += [Rule(x=at, name="Winner changes", dash="dot") for at in changes]
+    story = "; ".join(
+        f"{shorten(scene.genotypes[before.winner])} and {shorten(scene.genotypes[after.winner])} "
+        f"at {at:.3g}".replace(" at -", " at −")
+        for before, after, at in zip(ranges, ranges[1:], changes, strict=False)
+    )
+    return Sketch(
+        layers,
+        caption=other_winners(scene, 1) + (f" The lead passes between {story}." if story else ""),
+        sides=("environment",),
+        winners=winners,
+        y=Axis(trait_title(scene, "Nominal")),
+        heights=heights[winners] + slopes[winners] * places,
+    )
+
+
+def regions(ground: Ground) -> Sketch:
+    """Who wins at each pair of environment scores. Unlike a polygon, this counts genotype means."""
+    scene, places = ground.scene, ground.environments.points
+    heights = merit(scene.fit.additive.mean(axis=1), scene.lower_is_better)
+    slopes = ground.genotypes.points
+    far = np.full(2, FAR * (ground.environments.lengths.max() or 1.0))
+    found = winner_regions(heights, slopes, rectangle(-far, far))
+    winners = winners_at(heights - heights.mean(), slopes, places)
+    colours = winner_colours(winners)
+
+    room = 0.08 * far / FAR
+    low, high = places.min(axis=0) - room, places.max(axis=0) + room
+    names: list[Layer] = []
+    for row, region in found.items():
+        for axis in (0, 1):
+            region = clip(region, region[:, axis] - low[axis])
+            region = clip(region, high[axis] - region[:, axis])
+        if row in colours or area(region) > 0.01 * np.prod(high - low):
+            x, y = _roomiest(region, places)
+            name, colour = scene.genotypes[row], colours.get(row, "muted")
+            names.append(Points([x], [y], [name], size=0, bold=True, colour=colour))
+    return Sketch(
+        (*shaded(found, winners), *ORIGIN, borders(found), *names),
+        caption=f"Bold: the genotype that wins in each region. {other_winners(scene, 2)}",
+        sides=("environment",),
+        winners=winners,
+    )
+
+
+def _roomiest(region: Floats, taken: Floats) -> Floats:
+    """A place in a convex region that is clear of its edges and of the points taken."""
+    shares = np.random.default_rng(0).dirichlet(np.full(len(region), 0.7), 300)
+    places = shares @ region
+    edges = np.roll(region, -1, axis=0) - region
+    lengths = np.hypot(*edges.T)
+    offsets = places[:, None] - region
+    inside = np.abs(offsets[..., 0] * edges[:, 1] - offsets[..., 1] * edges[:, 0])
+    margin = (inside[:, lengths > 0] / lengths[lengths > 0]).min(axis=1, initial=np.inf)
+    clear = np.linalg.norm(places[:, None] - taken, axis=2).min(axis=1)
+    best: Floats = places[np.argmax(np.minimum(1.5 * margin, clear))]
+    return best

@@ -1,0 +1,154 @@
+"""The figures of an analysis."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ammi_core.analysis import Analysis
+from ammi_core.errors import AmmiError, counted
+from ammi_core.figures.biplots import DEFAULTS, axis_name, biplot, drawn_axes
+from ammi_core.figures.chart import Chart
+from ammi_core.figures.overviews import scree, table_heat_map
+from ammi_core.figures.profiles import profile
+from ammi_core.figures.scene import BiplotOptions, Scene, Side
+from ammi_core.figures.views import VIEWS, default_view
+from ammi_core.methods import choose
+from ammi_core.models.fit import ROUNDING, Fit, centre, free_dimensions
+from ammi_core.selection.bootstrap import MOST_AXES, Bootstrap
+
+HEAT_MAPS = {
+    "means": "Cell means",
+    "centred": "Differences from environment means",
+    "interaction": "Interaction",
+    "residuals": "Residuals",
+    "weights": "Weights",
+}
+
+
+def analysis_biplot(
+    analysis: Analysis,
+    view: str | None = None,
+    options: BiplotOptions = DEFAULTS,
+    bootstrap: Bootstrap | None = None,
+) -> Chart:
+    """With no view, the one that suits the model and its terms. `bootstrap` is of `analysis.fit`."""
+    key = view or default_view(analysis.settings.model, analysis.terms)
+    options = replace(options, scaled=options.scaled and choose(VIEWS, key, "view").model == "gge")
+    fit = drawn_fit(analysis, key, options)
+    scene = _scene(analysis, fit)
+    if fit.model != analysis.settings.model or options.scaled:
+        scene = replace(scene, kept=None, significant=None)
+    elif bootstrap and has_regions(analysis, key, options):
+        scene = replace(scene, bootstrap=bootstrap)
+    return biplot(scene, key, options)
+
+
+def drawn_fit(analysis: Analysis, view: str, options: BiplotOptions = DEFAULTS) -> Fit:
+    """The analysis's own fit, if it has the axes. Weighted and robust fits change with their
+    number of terms, so a view that names winners takes the fit with exactly its own terms."""
+    kind = choose(VIEWS, view, "view")
+    shape = analysis.completed.shape
+    needed = min(max(drawn_axes(kind, options, shape)), min(free_dimensions(shape, kind.model)))
+    scaled = options.scaled and kind.model == "gge"
+    own = kind.model == analysis.settings.model and not scaled
+    if own and not kind.names_winners and needed <= analysis.fit.axes:
+        return analysis.fit
+    return analysis.fit_with(needed, kind.model, scaled)
+
+
+def has_regions(analysis: Analysis, view: str, options: BiplotOptions = DEFAULTS) -> bool:
+    """Whether a bootstrap of the analysis's own fit speaks for the points of this view."""
+    fit, own = drawn_fit(analysis, view, options), analysis.fit
+    axes = drawn_axes(VIEWS[view], options, analysis.completed.shape)
+    return (
+        axes[1] > 0
+        and max(axes) <= min(own.axes, max(own.terms, 2), MOST_AXES)
+        and fit.model == own.model
+        and np.array_equal(fit.singular_values, own.singular_values)
+    )
+
+
+def analysis_heat_map(analysis: Analysis, show: str = "means", ordered: bool = True) -> Chart:
+    label, means, table = choose(HEAT_MAPS, show, "A heat map"), analysis.means, analysis.completed
+    values = {
+        "means": lambda: table,
+        "centred": lambda: centre(table, "gge"),
+        "interaction": lambda: centre(table, "ammi"),
+        "residuals": lambda: means.values - analysis.fit.fitted,
+        "weights": lambda: analysis.weights,
+    }[show]()
+    if values is None:
+        raise AmmiError("This fit has no weights to draw. Choose a weighted fit first.")
+    if show != "weights":  # colours would make a pattern of rounding error
+        values = np.where(np.abs(values) <= ROUNDING * np.abs(table).max(), 0, values)
+    return table_heat_map(
+        values,
+        means.genotypes,
+        means.environments,
+        title=f"{label} · {means.trait}",
+        scale_title="Weight" if show == "weights" else means.trait,
+        filled=~means.observed,
+        suspect=analysis.fit.outliers,
+        diverging=show not in ("means", "weights"),
+        lower_is_better=analysis.lower_is_better,
+        order_by=table if ordered else None,
+        caption="Lower is better." if analysis.lower_is_better and show != "weights" else "",
+    )
+
+
+def analysis_scree(analysis: Analysis) -> Chart:
+    fit = analysis.fit
+    return scree(fit.shares, fit.terms, fit.model, analysis.means.trait)
+
+
+def analysis_profile(analysis: Analysis, side: Side, name: str) -> Chart:
+    return profile(_scene(analysis, analysis.fit), analysis.means, side, name)
+
+
+def standard_charts(analysis: Analysis, bootstrap: Bootstrap | None = None) -> dict[str, Chart]:
+    """The figures of a report, by key: "heat-map", "scree" and the views that suit the model."""
+    if analysis.settings.model == "gge":
+        views = ["which-won-where", "mean-stability", "discrimination"]
+    else:
+        views = [["ammi1"], ["ammi1", "nominal"], ["ammi1", "ammi2", "nominal", "regions"]][
+            min(analysis.terms, 2)
+        ]
+    charts = {"heat-map": analysis_heat_map(analysis), "scree": analysis_scree(analysis)}
+    return charts | {view: analysis_biplot(analysis, view, bootstrap=bootstrap) for view in views}
+
+
+def scores_table(analysis: Analysis, fit: Fit, axes: int) -> pd.DataFrame:
+    """Means and symmetric scores: never flipped, reversed or stretched."""
+    means, table = analysis.means, analysis.completed
+    scores = np.vstack([fit.genotype_scores, fit.environment_scores])[:, :axes]
+    columns = {
+        "Name": [*means.genotypes, *means.environments],
+        "Kind": ["Genotype"] * len(means.genotypes) + ["Environment"] * len(means.environments),
+        "Mean": np.concatenate([table.mean(axis=1), table.mean(axis=0)]),
+    }
+    return pd.DataFrame(columns | {axis_name(fit, k): s for k, s in enumerate(scores.T, 1)})
+
+
+def _scene(analysis: Analysis, fit: Fit) -> Scene:
+    means, settings, trial = analysis.means, analysis.settings, analysis.table.trial
+    filled = int(np.sum(~means.observed))
+    remarks = (
+        "weighted fit" * (analysis.weights is not None),
+        f"robust fit ({settings.robust})" * (settings.robust != "none"),
+        f"{counted(filled, 'empty cell')} filled" * bool(filled),
+    )
+    return Scene(
+        fit,
+        analysis.completed,
+        means.genotypes,
+        means.environments,
+        means.trait,
+        analysis.lower_is_better,
+        kept=analysis.terms,
+        significant=analysis.recommendation.terms if analysis.recommendation else None,
+        remarks=tuple(filter(None, remarks)),
+        thin=analysis.thin_genotypes,
+        genotype_groups=trial.genotype_groups,
+        environment_groups=trial.environment_groups,
+    )
