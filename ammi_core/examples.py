@@ -57,4 +57,12 @@ EXAMPLES = {
         SIMULATED,
         "simulated_messy.csv",
     ),
+    "pepper": Example(
+        "Pepper with markers (simulated)",
+        "Means of 200 backcross lines in 12 glasshouse environments, with 237 markers and 11 "
+        "known QTL.",
+        SIMULATED,
+        "pepper.csv",
+        "pepper_markers.csv",
+    ),
 }

@@ -1,0 +1,79 @@
+"""Where a study's chunks run: in this machine's processes, or on a Dask cluster."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Iterator
+from concurrent.futures import (
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+)
+from contextlib import contextmanager
+
+from ammi_core.batches import thread_count
+from ammi_core.errors import AmmiError
+
+RESUME = "Finished runs are kept: give the same command again to go on."
+
+
+@contextmanager
+def one_thread() -> Iterator[Executor]:
+    """For a server, whose script each new process would run again. Leaving does not wait."""
+    pool = ThreadPoolExecutor(1)
+    try:
+        yield pool
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+@contextmanager
+def local_processes() -> Iterator[Executor]:
+    """Runs are many small NumPy calls, which threads would only take turns at."""
+    context = multiprocessing.get_context("spawn")
+    pool = ProcessPoolExecutor(thread_count(), context, _start_worker)
+    try:
+        yield pool
+    except BrokenExecutor as error:
+        raise AmmiError(f"A worker process died, perhaps for lack of memory. {RESUME}") from error
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _start_worker() -> None:
+    os.environ["AMMI_THREADS"] = "1"
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    """A pool's workers would otherwise wait for ever once the parent is killed."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+@contextmanager
+def dask_cluster(address: str, timeout: float = 10) -> Iterator[Executor]:
+    """The scheduler reruns the chunks of a worker that dies."""
+    try:
+        from distributed import Client, KilledWorker
+    except ImportError as error:
+        raise AmmiError(
+            "--scheduler needs Dask. Install it with: pip install 'ammi-workbench[cluster]'"
+        ) from error
+    try:
+        client = Client(address, timeout=timeout, set_as_default=False)  # type: ignore[no-untyped-call]
+    except (OSError, ValueError) as error:
+        raise AmmiError(
+            f"No Dask scheduler answers at {address}. Give the address that `dask scheduler` "
+            "prints, such as tcp://127.0.0.1:8786."
+        ) from error
+    try:
+        with client:
+            yield client.get_executor(pure=False)  # type: ignore[no-untyped-call]
+    except (CancelledError, KilledWorker, OSError) as error:
+        raise AmmiError(f"The cluster at {address} stopped working. {RESUME}") from error

@@ -1,0 +1,197 @@
+"""Malik et al. 2018: how often each test finds a term that is not there."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from ammi_core.arrays import Floats
+from ammi_core.errors import AmmiError, Note, listing
+from ammi_core.imputation import IMPUTERS, impute
+from ammi_core.methods import MALIK
+from ammi_core.progress import silent
+from ammi_core.simulation.controls import TRIAL, Choice, Number
+from ammi_core.simulation.imitation import ERRORS, Mould, make_mould
+from ammi_core.simulation.study import ALPHA, CELLS, Line, Measure, Plan, Specimen, Study
+from ammi_core.simulation.trials import empty_cells, long_table
+from ammi_core.terms.catalogue import TERM_TESTS
+from ammi_core.terms.evidence import Evidence
+from ammi_core.terms.resampling import Sampling
+from ammi_core.trial import PlotError
+
+RESAMPLING = {key: test.label for key, test in TERM_TESTS.items() if test.resamples}
+MASK_AWARE = "none"
+FILLINGS = {
+    MASK_AWARE: "Mask-aware",
+    **{key: f"Naive, after {IMPUTERS[key].label}" for key in ("em-ammi0", "blup", "em-ammi1")},
+}
+CONTROLS = (
+    Choice(
+        "vary",
+        "Compare",
+        "What differs between the cases.",
+        {"errors": "Kinds of error", "size": "Table sizes", "empty": "Empty cells"},
+    ),
+    TRIAL,
+    Number("terms", "True terms", "The next term, which is only noise, is tested.", 0, 0, 4),
+    Choice(
+        "unequal",
+        "Unequal environments",
+        "How the error's standard deviation differs, in the cases with unequal environments.",
+        {
+            "trial": "As in the trial",
+            "gradual": "From 1 to 3",
+            "one-site": "One is 3 times the rest",
+        },
+        only_if=("vary", ("errors",)),
+    ),
+    Choice(
+        "errors",
+        "Errors",
+        "The paper grows its table under exponential errors.",
+        {key: ERRORS[key].label for key in ("exponential", *ERRORS)},
+        only_if=("vary", ("size",)),
+    ),
+    Choice("test", "Test", "Run on every table.", RESAMPLING, only_if=("vary", ("empty",))),
+    Number("samples", "Resamples", "For each test. The paper uses 5,000.", 199, 99, 10_000, 100),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    label: str
+    errors: str
+    mould: Mould
+    empty: int = 0  # per cent
+
+
+@lru_cache(maxsize=4)
+def _cases(plan: Plan) -> list[Case]:
+    assert plan.table is not None
+    mould = make_mould(plan.table, int(plan.settings["terms"]))
+    if plan.settings["vary"] == "empty":
+        return [Case(f"{share}% empty", "normal", mould, share) for share in (0, 10, 20, 30)]
+    if plan.settings["vary"] == "size":
+        sizes = [mould.tiled(k) for k in range(1, 6) if k**2 * mould.means.size <= CELLS.value]
+        errors = str(plan.settings["errors"])
+        cases = [Case("{} × {}".format(*size.means.shape), errors, size) for size in sizes]
+    else:
+        count = mould.means.shape[1]
+        spreads = {
+            "trial": mould.relative_spreads,
+            "gradual": np.linspace(1, 3, count),
+            "one-site": np.array([3.0, *[1.0] * (count - 1)]),
+        }[str(plan.settings["unequal"])]
+        mould = replace(mould, relative_spreads=spreads / np.sqrt(np.mean(spreads**2)))
+        cases = [Case(errors.label, key, mould) for key, errors in ERRORS.items()]
+    return [case for case in cases if ERRORS[case.errors].suits(mould)]
+
+
+def _methods(plan: Plan) -> dict[tuple[str, str], str]:
+    """Labels, by the test and the filling that comes before it."""
+    if plan.settings["vary"] == "empty":
+        return {(str(plan.settings["test"]), key): label for key, label in FILLINGS.items()}
+    return {(key, MASK_AWARE): test.label for key, test in TERM_TESTS.items()}
+
+
+def notes(plan: Plan) -> list[Note]:
+    cases = _cases(plan)
+    if not cases:
+        raise AmmiError(
+            "These errors need a trial whose fitted means are all above zero. Choose other errors."
+        )
+    said = []
+    if plan.settings["vary"] == "errors" and len(cases) < len(ERRORS):
+        absent = [e.label.lower() for e in ERRORS.values() if not e.suits(cases[0].mould)]
+        said.append(
+            "Some of this trial's fitted means are not above zero, so these errors are left out: "
+            + "; ".join(absent)
+            + "."
+        )
+    if plan.settings["vary"] == "size" and len(cases) < 5:
+        sizes = listing(case.label for case in cases)
+        said.append(f"Only {sizes} stay within the limit {CELLS.variable}.")
+    if plan.table is not None and np.isnan(plan.table).any():
+        said.append("The simulated tables imitate this trial with its empty cells filled.")
+    return [Note(text) for text in said]
+
+
+def lines(plan: Plan) -> list[Line]:
+    return [
+        Line(
+            case.label,
+            label,
+            {
+                "errors": case.errors,
+                "genotypes": case.mould.means.shape[0],
+                "environments": case.mould.means.shape[1],
+                "percent_empty": case.empty,
+                "impute": filling,
+                "test": test,
+            },
+        )
+        for case in _cases(plan)
+        for (test, filling), label in _methods(plan).items()
+    ]
+
+
+def _draw(case: Case, rng: np.random.Generator) -> Floats:
+    table = ERRORS[case.errors].draw(case.mould, rng)
+    if case.empty:
+        table[empty_cells(table.shape, case.empty / 100, rng)] = np.nan
+    return table
+
+
+def run(plan: Plan, run: int) -> Floats:
+    term, p_values = int(plan.settings["terms"]) + 1, []
+    for index, case in enumerate(_cases(plan)):
+        rng = plan.stream(run, index)
+        table = _draw(case, rng)
+        single = Evidence(table, "ammi")
+        # The paper's tables have no replicates, so the F tests alone are given a second one.
+        again = ERRORS[case.errors].draw(case.mould, rng)
+        error = PlotError(float(np.nanmean((table - again) ** 2) / 2), table.size, 2)
+        replicated = Evidence((table + again) / 2, "ammi", error)
+        sampling = Sampling(int(plan.settings["samples"]), seed=int(rng.integers(2**63)), shown=0)
+        for key, filling in _methods(plan):
+            test = TERM_TESTS[key]
+            seen = single if test.resamples else replicated
+            if filling != MASK_AWARE:
+                seen = Evidence(impute(table, filling).completed, "ammi")
+            testable = test.testable_terms(seen) >= term
+            p_values.append(test.run(seen, term, sampling, silent).p_value if testable else np.nan)
+    return np.array(p_values)[:, None]
+
+
+def specimen(plan: Plan, run: int, case: int) -> Specimen:
+    return Specimen(long_table({"yield": _draw(_cases(plan)[case], plan.stream(run, case))}))
+
+
+STUDY = Study(
+    label="False positives",
+    question="How often does each test find a term that is not there?",
+    design="A run fits the true terms to a trial, adds fresh errors of the same size for each "
+    "case, and tests the next term, which is only noise. A sound test says yes 5% of the time. "
+    "The F tests, which need replicates, get a second one. "
+    "A naive test takes filled cells for data; the mask-aware one, which the other pages use, "
+    "gives every resample the same empty cells.",
+    lesson="Skewed or unequal errors make the parametric bootstrap find false terms; resampling "
+    "the trial's own residuals helps, most of all within environments, and Gollob's test fails "
+    "even under ideal errors. Never test a filled table as if it were complete, because the "
+    "filling creates the pattern that the test then finds.",
+    paper="The paper shows bar charts without figures. In them, bootstrap and permutation are "
+    "alike and nearer 5% than the parametric bootstrap under skewed or unequal errors; with "
+    "unequal environments, stratified permutation does best and the stratified bootstrap is "
+    "conservative; and the bootstrap nears 5% as the table grows. It does not study the F tests "
+    "or empty cells.",
+    source=MALIK,
+    controls=CONTROLS,
+    measures={"false_positives": Measure("False positives", "rate", 3, ALPHA)},
+    panels={"Share of trials with a false term": ("false_positives",)},
+    runs=400,
+    chunk=10,
+    lines=lines,
+    run=run,
+    specimen=specimen,
+    notes=notes,
+)
