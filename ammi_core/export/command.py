@@ -1,0 +1,42 @@
+"""The command that repeats an analysis, quoted for a POSIX shell such as bash or zsh."""
+
+import shlex
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from ammi_core.reading import ReadOptions
+from ammi_core.settings import Settings
+
+
+def command_line(
+    files: Sequence[str], settings: Settings | None = None, reading: ReadOptions | None = None
+) -> str:
+    """Leave out `settings` for a saved analysis, which holds its own."""
+    words = ["ammi", "analyze", *(f"./{name}" if name.startswith("-") else name for name in files)]
+    if settings:
+        options = _changed(reading or ReadOptions()) | _changed(settings) | {"seed": settings.seed}
+        options["lower_is_better"] = settings.trait in options.pop("lower_traits", ())
+        if settings.weights != "environment":  # typed weights are kept while others are in use
+            options.pop("environment_weights", None)
+        for name, value in options.items():
+            words += _flags(name, value)
+    return shlex.join(words)
+
+
+def _changed(options: Settings | ReadOptions) -> dict[str, Any]:
+    defaults = asdict(type(options)())
+    return {name: value for name, value in asdict(options).items() if value != defaults[name]}
+
+
+def _flags(name: str, value: Any) -> Iterator[str]:
+    flag = "--test" if name == "tests" else "--" + name.replace("_", "-")
+    if isinstance(value, bool):
+        yield from [flag] * value
+        return
+    for item in value if isinstance(value, tuple) else [value]:
+        if name == "without_cells":
+            text = "=".join(part.replace("=", "\\=") for part in item)
+        else:
+            text = "=".join(map(str, item)) if isinstance(item, tuple) else str(item)
+        yield from [f"{flag}={text}"] if text.startswith("-") else [flag, text]

@@ -1,0 +1,153 @@
+"""One HTML file that opens offline, makes no request and prints well."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+
+from ammi_core import findings
+from ammi_core.analysis import Analysis
+from ammi_core.decisions import Overview, advice, certainty_sentence
+from ammi_core.export.charts import charts
+from ammi_core.export.methods_text import methods, software
+from ammi_core.export.numbers import column_decimals
+from ammi_core.export.parts import P_VALUE, Section, TitledTable
+from ammi_core.export.tables import tables
+from ammi_core.figures import Chart, to_file
+from ammi_core.selection.bootstrap import Bootstrap
+from ammi_core.terms.recommendation import disagreements
+
+# The report is for reading: the workbook holds every table whole.
+MOST_ROWS = 60
+_COLUMNS_ACROSS, _MOST_BLOCKS = 10, 3
+
+
+def report(
+    analysis: Analysis,
+    bootstrap: Bootstrap | None = None,
+    overview: Overview | None = None,
+    extras: Sequence[Section] = (),
+    command: str = "",
+) -> str:
+    decision, *consequences = advice(analysis)
+    evidence = [findings.terms_sentence(analysis), findings.share_sentence(analysis)]
+    evidence += filter(None, [findings.signal_sentence(analysis)])
+    if bootstrap:
+        consequences.append(certainty_sentence(analysis, bootstrap))
+    templates = Environment(
+        loader=FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters |= {"svg": _svg, "blocks": _blocks, "shortened": _shortened}
+    return templates.get_template("report.html").render(
+        title=f"{analysis.trial.name}: {analysis.means.trait}",
+        about=[
+            findings.model_name(analysis),
+            findings.trial_size(analysis),
+            f"{'lower' if analysis.lower_is_better else 'higher'} is better",
+        ],
+        decision=decision,
+        summary=filter(None, [" ".join(consequences), " ".join(evidence)]),
+        warnings=[note.text for note in analysis.notes if note.warning],
+        notes=[note.text for note in analysis.notes if not note.warning],
+        sections=_sections(analysis, bootstrap, overview, extras),
+        methods=methods(analysis, bootstrap, extras),
+        command=command,
+        software=software(),
+    )
+
+
+def _sections(
+    analysis: Analysis,
+    bootstrap: Bootstrap | None,
+    overview: Overview | None,
+    extras: Sequence[Section],
+) -> list[Section]:
+    made, drawn = tables(analysis, bootstrap, overview), charts(analysis, bootstrap)
+
+    def section(title: str, figures: str, keys: str, said: Sequence[str] = ()) -> Section:
+        return Section(
+            title,
+            tuple(said),
+            tuple(filter(None, (drawn[key].draw() for key in figures.split() if key in drawn))),
+            tuple(made[key] for key in keys.split() if key in made),
+        )
+
+    differences = disagreements(analysis.tests, analysis.settings.alpha)
+    sections = [
+        section("What to grow where", "gains chances", "winners mega_environments wins ranges"),
+        section("The pattern", "", ""),
+        section("Stability", "stability", "stability indices"),
+        section("All traits", "", "traits trait_ranks"),
+        section("How much is real", "", "anova tests terms", differences),
+        *extras,
+        section("The numbers", "", "means filled suspect genotype_scores environment_scores"),
+    ]
+    return [each for each in sections if each.findings or each.charts or each.tables]
+
+
+def _svg(chart: Chart) -> Markup:
+    """Matplotlib has escaped the names in it."""
+    file = to_file(chart, "svg").decode()
+    drawing = file[file.index("<svg") :]
+    return Markup(re.sub(r"<metadata>.*?</metadata>", "", drawing, count=1, flags=re.DOTALL))
+
+
+@dataclass(frozen=True)
+class _Cell:
+    text: str
+    kind: str  # its class in the style sheet
+
+
+def _blocks(table: TitledTable) -> list[list[list[_Cell]]]:
+    """The table as rows of cells, its header first, cut into blocks that fit across a page."""
+    frame = table.frame.iloc[:MOST_ROWS, : _COLUMNS_ACROSS * _MOST_BLOCKS]
+    columns = []
+    for place, decimals in enumerate(column_decimals(frame, table.matrix)):
+        column = frame.iloc[:, place]
+        kind = "number" if pd.api.types.is_numeric_dtype(column) else "text"
+        p_values = column.name == P_VALUE and not table.matrix
+        cells = [_Cell(str(column.name), kind)]
+        for row, value in enumerate(column):
+            filled = table.filled is not None and table.filled[row, place]
+            cells.append(_Cell(_text(value, decimals, p_values), kind + " filled" * int(filled)))
+        columns.append(cells)
+    names = [[_Cell(str(name), "name") for name in [frame.index.name, *frame.index]]]
+    lead = names if frame.index.name is not None else []
+    across = math.ceil(len(columns) / math.ceil(len(columns) / _COLUMNS_ACROSS))
+    return [
+        list(map(list, zip(*lead, *columns[start : start + across], strict=True)))
+        for start in range(0, len(columns), across)
+    ]
+
+
+def _text(value: Any, decimals: int | None, p_value: bool) -> str:
+    if pd.isna(value):
+        return ""
+    if isinstance(value, str | bool):
+        return str(value)
+    if p_value:
+        return findings.p_text(value)
+    return format(value, ".3e" if decimals is None else f"z,.{decimals}f").replace("-", "−")
+
+
+def _shortened(table: TitledTable) -> str:
+    rows, columns = table.frame.shape
+    cuts = [
+        f"{most} of {count:,} {noun}"
+        for noun, count, most in [
+            ("rows", rows, MOST_ROWS),
+            ("columns", columns, _COLUMNS_ACROSS * _MOST_BLOCKS),
+        ]
+        if count > most
+    ]
+    return f"The first {' and '.join(cuts)} are shown; the workbook has all." if cuts else ""

@@ -1,0 +1,151 @@
+"""A saved analysis: the data and every setting, as gzipped JSON. See docs/saved-analyses.md.
+
+Every later release must open the files that this one writes.
+"""
+
+import gzip
+import json
+import zlib
+from dataclasses import asdict, dataclass, fields
+from typing import Any, NoReturn
+
+from ammi_core.errors import AmmiError, LimitError
+from ammi_core.export.saved_trial import damaged, entries, trial_from_plain, trial_to_plain
+from ammi_core.limits import MEGABYTE, SHEET_CELLS, UNPACKED, UPLOAD
+from ammi_core.qtl import Markers, QtlSettings
+from ammi_core.settings import SETTING_NAMES, Settings
+from ammi_core.trial import Trial
+
+SUFFIX = ".ammi"
+FORMAT = "ammi-workbench"
+VERSION = 1
+
+_GZIP = b"\x1f\x8b"
+_OPENING = f'{{"format":"{FORMAT}"'.encode()
+# A list or an object costs ten times the memory of a number, and real files hold few.
+_VALUES_PER_CONTAINER = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Saved:
+    trial: Trial
+    settings: Settings
+    markers: Markers | None = None
+    qtl: QtlSettings | None = None
+
+
+def save(
+    trial: Trial, settings: Settings, markers: Markers | None = None, qtl: QtlSettings | None = None
+) -> bytes:
+    """Defaults are written out too, so that a later change of default leaves the file alone."""
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "settings": asdict(settings),
+        "trial": trial_to_plain(trial),
+        "markers": markers.to_plain() if markers else None,
+        "qtl": qtl.to_plain() if qtl else None,
+    }
+    text = json.dumps(document, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+    return gzip.compress(text.encode(errors="replace"), compresslevel=6, mtime=0)
+
+
+def is_saved(name: str, content: bytes) -> bool:
+    """By the file's name, or by its first bytes if it was renamed."""
+    if name.lower().endswith(SUFFIX):
+        return True
+    try:
+        return _unzipper().decompress(content[:4096], len(_OPENING)) == _OPENING
+    except zlib.error:
+        return False
+
+
+def load(content: bytes) -> Saved:
+    """Trusts nothing in the file: whatever it holds, the outcome is a `Saved` or an `AmmiError`."""
+    document = _parse(_unpack(content))
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise _foreign()
+    version = document.get("version")
+    if type(version) is not int or not 1 <= version < 10**6:
+        raise damaged("its format version is not a whole number from 1")
+    if version > VERSION:
+        raise AmmiError(
+            f"This analysis was saved by a newer AMMI Workbench (format version {version}); this "
+            f"one reads up to version {VERSION}. Update AMMI Workbench to open it."
+        )
+    entries(document, "the file", ("format", "version", "settings", "trial", "markers", "qtl"))
+    settings = entries(document["settings"], "settings", SETTING_NAMES)
+    trial, markers, qtl = trial_from_plain(document["trial"]), document["markers"], document["qtl"]
+    if qtl is not None:
+        entries(qtl, "qtl", [field.name for field in fields(QtlSettings)])
+    try:
+        return Saved(
+            trial,
+            Settings(**settings),
+            None if markers is None else Markers.from_plain(markers),
+            None if qtl is None else QtlSettings.from_plain(qtl),
+        )
+    except LimitError:
+        raise
+    except AmmiError as error:
+        raise AmmiError(f"The saved analysis cannot be opened. {str(error)[:400]}") from error
+
+
+def _unzipper() -> "zlib._Decompress":
+    return zlib.decompressobj(wbits=16 + zlib.MAX_WBITS)
+
+
+def _unpack(content: bytes) -> bytes:
+    UPLOAD.check(len(content) / MEGABYTE, "The saved analysis has")
+    if not content.startswith(_GZIP):
+        raise _foreign()
+    unzipper, pieces, rest = _unzipper(), [], content
+    size = values = containers = 0
+    # Counted while unpacking, so that a file past a limit is never held whole, let alone parsed.
+    while not unzipper.eof:
+        try:
+            piece = unzipper.decompress(rest, 8 * MEGABYTE)
+        except zlib.error as error:
+            raise damaged("its contents do not match their checksum") from error
+        if not piece and not unzipper.eof:
+            raise damaged("it is cut short")
+        rest, size = unzipper.unconsumed_tail, size + len(piece)
+        values += piece.count(b",")
+        containers += piece.count(b"[") + piece.count(b"{")
+        UNPACKED.check(size / MEGABYTE, "The saved analysis unpacks to at least")
+        cells = max(values, containers * _VALUES_PER_CONTAINER)
+        SHEET_CELLS.check(cells, "The saved analysis holds as much as")
+        pieces.append(piece)
+    if unzipper.unused_data:
+        raise damaged("something was added to its end")
+    return b"".join(pieces)
+
+
+def _parse(text: bytes) -> Any:
+    try:
+        document = json.loads(text.decode(), parse_constant=_refuse, object_pairs_hook=_once_each)
+        if b"\\ud" in text or b"\\uD" in text:  # half a surrogate pair could never be shown
+            json.dumps(document, ensure_ascii=False).encode()
+    except (ValueError, RecursionError) as error:
+        if not text.startswith(_OPENING):
+            raise _foreign() from error
+        raise damaged("it does not hold valid JSON") from error
+    return document
+
+
+def _refuse(constant: str) -> NoReturn:
+    raise ValueError(constant)
+
+
+def _once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found = dict(pairs)
+    if len(found) < len(pairs):
+        raise damaged("it gives the same entry twice")
+    return found
+
+
+def _foreign() -> AmmiError:
+    return AmmiError(
+        "This is not an analysis saved by AMMI Workbench. If it is a spreadsheet, give it back "
+        "its own ending, such as .csv or .xlsx."
+    )

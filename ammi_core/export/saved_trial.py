@@ -1,0 +1,159 @@
+"""A trial as plain JSON values, and back with every part checked."""
+
+from collections.abc import Collection, Mapping
+from types import NoneType
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ammi_core.arrays import Floats
+from ammi_core.errors import AmmiError, Note, listing
+from ammi_core.limits import TABLE_CELLS
+from ammi_core.trial import Trial
+
+_NEEDED, _OPTIONAL = ("genotype", "environment"), ("replicate", "block")
+_NUMBERS = ("traits", "standard_errors", "weights")
+_GROUPS = ("genotype_groups", "environment_groups")
+_LONGEST_TEXT = 2**17  # more than a cell of any spreadsheet holds
+
+
+def trial_to_plain(trial: Trial) -> dict[str, Any]:
+    labels = {
+        column: {
+            "names": trial.plots[column].cat.categories.tolist(),
+            "rows": trial.plots[column].cat.codes.tolist(),
+        }
+        for column in (*_NEEDED, *_OPTIONAL)
+        if column in trial.plots
+    }
+    return {
+        "name": trial.name,
+        "labels": labels,
+        **{
+            part: {trait: _with_nulls(values) for trait, values in getattr(trial, part).items()}
+            for part in _NUMBERS
+        },
+        **{
+            part: {column: dict(groups) for column, groups in getattr(trial, part).items()}
+            for part in _GROUPS
+        },
+        "unreadable": {trait: str(error) for trait, error in trial.unreadable.items()},
+        "notes": [
+            {"text": note.text, "warning": bool(note.warning), "topic": note.topic}
+            for note in trial.notes
+        ],
+    }
+
+
+def trial_from_plain(plain: object) -> Trial:
+    parts = entries(plain, "trial", ("name", "labels", *_NUMBERS, *_GROUPS, "unreadable", "notes"))
+    plots = _plots(parts["labels"])
+    traits, errors, weights = (_columns(parts[part], part, len(plots)) for part in _NUMBERS)
+    unreadable = _named_texts(parts["unreadable"], "unreadable")
+    if not traits:
+        raise damaged("it has no trait")
+    if (errors.keys() | weights.keys()) - traits.keys() - unreadable.keys():
+        raise damaged("it has standard errors or weights for a trait that it lacks")
+    genotype_groups, environment_groups = (
+        {column: _named_texts(groups, part) for column, groups in _named(parts[part], part).items()}
+        for part in _GROUPS
+    )
+    return Trial(
+        name=_texts([parts["name"]], "name")[0],
+        plots=plots,
+        traits=traits,
+        standard_errors=errors,
+        weights=weights,
+        genotype_groups=genotype_groups,
+        environment_groups=environment_groups,
+        unreadable={trait: AmmiError(why) for trait, why in unreadable.items()},
+        notes=tuple(map(_note, _list(parts["notes"], "notes", {dict}))),
+    )
+
+
+def damaged(how: str) -> AmmiError:
+    return AmmiError(
+        f"The saved analysis is damaged: {how}. Use another copy, or open the original "
+        "spreadsheet and save again."
+    )
+
+
+def entries(plain: object, place: str, names: Collection[str]) -> dict[str, Any]:
+    """An object with exactly these entries: a missing one must never fall back on a default."""
+    found = _named(plain, place)
+    if missing := [name for name in names if name not in found]:
+        raise damaged(f"{place} lacks {listing(missing)}")
+    if unknown := next((repr(name[:40]) for name in found if name not in names), None):
+        raise damaged(f"{place} has the unknown entry {unknown}")
+    return found
+
+
+def _with_nulls(values: Floats) -> Any:
+    return np.where(np.isfinite(values), values.astype(object), np.array(None)).tolist()
+
+
+def _plots(plain: object) -> pd.DataFrame:
+    present = [*_NEEDED, *(column for column in _OPTIONAL if column in _named(plain, "labels"))]
+    labels = entries(plain, "labels", present)
+    parts = {column: entries(labels[column], column, ("names", "rows")) for column in present}
+    names = {column: _texts(parts[column]["names"], f"{column} names") for column in present}
+    TABLE_CELLS.check(len(names["genotype"]) * len(names["environment"]), "The saved trial has")
+    columns = {}
+    for column in present:
+        rows = _list(parts[column]["rows"], f"{column} rows", {int})
+        if not rows or len(rows) != len(parts["genotype"]["rows"]):
+            raise damaged(f"the {column} rows do not match the plots")
+        if min(rows) < (0 if column in _NEEDED else -1) or max(rows) >= len(names[column]):
+            raise damaged(f"a plot's {column} is not among the names")
+        if len(set(names[column])) < len(names[column]):
+            raise damaged(f"a {column} is named twice")
+        columns[column] = pd.Categorical.from_codes(rows, pd.Index(names[column], dtype=str))
+    return pd.DataFrame(columns)
+
+
+def _columns(plain: object, place: str, plots: int) -> dict[str, Floats]:
+    columns = {}
+    for trait, values in _named(plain, place).items():
+        where = f"{place} of {trait[:40]!r}"
+        if len(_list(values, where, {float, int, NoneType})) != plots:
+            raise damaged(f"{where} has {len(values):,} values for {plots:,} plots")
+        try:
+            columns[trait] = np.array(values, dtype=float)
+        except OverflowError:
+            columns[trait] = np.array([np.inf])
+        if np.isinf(columns[trait]).any():
+            raise damaged(f"{where} holds a number that is too large")
+    return columns
+
+
+def _note(plain: object) -> Note:
+    note = entries(plain, "a note", ("text", "warning", "topic"))
+    text, topic = _texts([note["text"], note["topic"]], "a note")
+    return Note(text, _list([note["warning"]], "a note", {bool})[0], topic)
+
+
+def _named(plain: object, place: str) -> dict[str, Any]:
+    if not isinstance(plain, dict):
+        raise damaged(f"{place} is not a set of named entries")
+    _texts(list(plain), place)
+    return plain
+
+
+def _named_texts(plain: object, place: str) -> Mapping[str, str]:
+    found = _named(plain, place)
+    _texts(list(found.values()), place)
+    return found
+
+
+def _texts(plain: object, place: str) -> list[str]:
+    texts = _list(plain, place, {str})
+    if max(map(len, texts), default=0) > _LONGEST_TEXT:
+        raise damaged(f"{place} holds a text that is too long")
+    return texts
+
+
+def _list(plain: object, place: str, kinds: set[type]) -> list[Any]:
+    if not isinstance(plain, list) or not set(map(type, plain)) <= kinds:
+        raise damaged(f"{place} holds the wrong kind of value")
+    return plain
