@@ -2,6 +2,7 @@
 
 from ammi_core.qtl.markers import Markers
 from ammi_core.qtl.populations import POPULATIONS
+from ammi_core.qtl.reading import read_markers
 from ammi_core.qtl.results import Peak, Phenotypes, QtlScan
 from ammi_core.qtl.scan import run_scan
 from ammi_core.qtl.settings import COVARIANCES, SCANS, THRESHOLDS, QtlSettings
@@ -16,5 +17,6 @@ __all__ = [
     "Phenotypes",
     "QtlScan",
     "QtlSettings",
+    "read_markers",
     "run_scan",
 ]

@@ -116,7 +116,7 @@ class MixedModel:
         chosen.sort()
         significance, lod = self._profile(chosen)
         converged = self._fit(chosen).converged
-        return MixedScan(self._effects(chosen), entered, significance, lod, converged)
+        return MixedScan(self.describe(chosen), entered, significance, lod, converged)
 
     def _profile(self, chosen: list[int]) -> tuple[Floats, Floats]:
         significance, lod = self.test(chosen)
@@ -172,7 +172,8 @@ class MixedModel:
             return -len(self.values) / 2 * np.log10(np.maximum(1 - shares, 1e-12))
         return len(self.values) / 2 * shares / float(np.log(10))
 
-    def _effects(self, chosen: list[int]) -> tuple[MixedQtl, ...]:
+    def describe(self, chosen: list[int]) -> tuple[MixedQtl, ...]:
+        """Fit QTL, given in map order, together."""
         from scipy.special import stdtr
 
         fit, design = self._fit(chosen), self._design(chosen)
