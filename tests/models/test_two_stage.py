@@ -5,7 +5,12 @@ import pytest
 from numpy.testing import assert_allclose
 
 from ammi_core.models import fit_model
+from ammi_core.models.decompositions.axes import spatial_median
+from ammi_core.models.decompositions.hubert import robpca
+from ammi_core.models.decompositions.mcd import small_sample
 from ammi_core.models.huber import huber_effects
+from ammi_core.progress import silent
+from tests.models.tables import BARLEY, R, same_sign
 from tests.shared import expected, trial_table
 
 TRIALS = {
@@ -71,3 +76,36 @@ def test_robpca(case):
     else:  # with many genotypes, directions are drawn
         assert_allclose(eigenvalues(fit), reference["eigenvalues"], rtol=0.15)
     assert any("too few" in note.text for note in fit.notes) == (reference["h"] == len(case[0]))
+
+
+@pytest.mark.parametrize("model", ["ammi", "gge"])
+def test_the_example_trial(model):
+    assert_allclose(huber_effects(BARLEY, model).residuals, R[model]["huber_residuals"], atol=1e-6)
+    for robust, tolerance in (("grid", 1e-5), ("projection", 1e-5), ("spherical", 1e-2)):
+        fit, reference = fit_model(BARLEY, model, 2, robust=robust), R[model][robust]
+        loadings = np.transpose(reference["loadings"])
+        assert_allclose(same_sign(fit.environment_vectors, loadings), loadings, atol=tolerance)
+        if robust != "spherical":  # R gives those on the unit sphere
+            assert_allclose(eigenvalues(fit), reference["eigenvalues"], rtol=tolerance)
+
+
+@pytest.mark.parametrize("terms", [1, 2, 3])
+def test_robpca_with_other_numbers_of_terms(terms):
+    axes = robpca(np.array(R["tall"]), terms, np.random.default_rng(1), silent)
+    reference = R["hubert"][terms - 1]
+    loadings = np.transpose(reference["loadings"])
+    assert_allclose(axes.sizes**2 / 21, reference["eigenvalues"], rtol=1e-5)
+    assert_allclose(same_sign(axes.loadings, loadings), loadings, atol=1e-5)
+
+
+def test_small_sample_factors():
+    for row in R["small_sample"]:
+        for kind in ("raw", "reweighted"):
+            factor = small_sample(row["k"], row["n"], row["alpha"], kind == "reweighted")
+            assert factor == pytest.approx(row[kind], rel=1e-6)
+
+
+def test_a_spatial_median_on_a_row():
+    # With an angle of over 120 degrees, the Fermat point is that corner.
+    corners = np.array([[0.0, 0.0], [1.0, 0.2], [-1.0, 0.3]])
+    assert_allclose(spatial_median(corners), [0, 0], atol=1e-9)
