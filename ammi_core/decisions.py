@@ -13,7 +13,7 @@ from ammi_core.models.fit import Fit, Model
 from ammi_core.progress import Progress, part, silent
 from ammi_core.selection.bootstrap import SAMPLES, Bootstrap, bootstrap_fit
 from ammi_core.selection.indices import Performance
-from ammi_core.selection.stability import Stability, stability
+from ammi_core.selection.stability import STABILITY_INDICES, Stability, stability
 from ammi_core.selection.winners import Choice, count_wins, recommend
 from ammi_core.settings import MODELS
 
@@ -116,7 +116,7 @@ def overview_of(analysis: Analysis, progress: Progress = silent) -> Overview:
             result = analysis
             if trait != analysis.means.trait:
                 report = part(progress, step, len(names))
-                result = run_analysis(analysis.trial, settings, report, analysis.memo)
+                result = run_analysis(analysis.trial, settings, report)
             summaries.append(_summary(result))
         except AmmiError as error:
             failures[trait] = str(error)
@@ -151,18 +151,19 @@ def advice(analysis: Analysis) -> list[str]:
         winner = means.genotypes[groups[0].winner]
         sentences = [f"For the {best} {means.trait}, grow {winner} in every environment."]
     else:
+        named = len(groups) if len(groups) <= 6 else 4
         parts = [
             f"{means.genotypes[group.winner]} in "
             + listing((means.environments[column] for column in group.environments), 5)
-            for group in groups[:4]
+            for group in groups[:named]
         ]
-        if rest := groups[4:]:
+        if rest := groups[named:]:
             parts.append(f"{counted(len(rest), 'other genotype')} elsewhere")
         sentences = [
             f"For the {best} {means.trait}, grow {'; '.join(parts)}.",
-            f"Against growing {overall}, the best overall, everywhere, that "
-            f"{'lowers' if analysis.lower_is_better else 'raises'} the predicted mean by "
-            f"{amount(choice.gain)}{_percentage(analysis, choice)}.",
+            f"That {'lowers' if analysis.lower_is_better else 'raises'} the predicted mean by "
+            f"{amount(choice.gain)}{_percentage(analysis, choice)} compared with growing the best "
+            f"overall, {overall}, everywhere.",
         ]
     if tied := np.flatnonzero(choice.tied > 1).tolist():
         sentences.append(
@@ -185,11 +186,22 @@ def _percentage(analysis: Analysis, choice: Choice) -> str:
     return f" ({choice.gain / base:.1%})"
 
 
+def stability_sentence(analysis: Analysis) -> str:
+    result, names = stability_of(analysis), analysis.means.genotypes
+    label, order = STABILITY_INDICES[result.usual].label, result.most_stable
+    if not order.size:
+        return f"By {label}, no genotype is more stable than another."
+    sentence = f"By {label}, {names[order[0]]} is the most stable and {names[order[-1]]} the least."
+    good = order[result.mean_ranks[order] <= len(names) / 4]
+    if good.size > 1:
+        sentence += f" Of the quarter with the best means, {names[good[0]]} is the most stable."
+    return sentence
+
+
 def certainty_sentence(analysis: Analysis, bootstrap: Bootstrap) -> str:
     winners = analysis.ranking[0]
     chances = bootstrap.best[winners, range(len(winners))]
     return (
-        f"The named winner stayed best in at least 80% of {bootstrap.samples:,} bootstrap samples "
-        f"in {np.sum(chances >= 0.8):,} of {len(winners):,} environments, and in under half of "
-        f"them in {np.sum(chances < 0.5):,}."
+        f"The winner is clear (a chance of 80% or more of being best) in {np.sum(chances >= 0.8):,} "
+        f"of {len(winners):,} environments, and doubtful (under 50%) in {np.sum(chances < 0.5):,}."
     )

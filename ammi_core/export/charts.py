@@ -1,31 +1,43 @@
-"""Every figure of an analysis, each drawn only when it is asked for."""
+"""Every figure of an analysis that needs no further choice, each drawn only when asked for."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 
 from ammi_core.analysis import Analysis
 from ammi_core.decisions import choice_of, stability_of
 from ammi_core.figures import Chart
+from ammi_core.figures.of_analysis import (
+    HEAT_MAPS,
+    analysis_biplot,
+    analysis_heat_map,
+    analysis_scree,
+)
 from ammi_core.figures.selection import chances_chart, gains_chart, stability_chart
+from ammi_core.figures.views import VIEWS, default_view
 from ammi_core.selection.bootstrap import Bootstrap
+from ammi_core.selection.stability import STABILITY_INDICES
 
 
-@dataclass(frozen=True)
-class Offer:
-    label: str
-    draw: Callable[[], Chart | None]
-
-
-def charts(analysis: Analysis, bootstrap: Bootstrap | None = None) -> dict[str, Offer]:
-    offers = {}
-    if choice_of(analysis).gain:
-        offers["gains"] = Offer("Gains of local winners", partial(gains_chart, analysis))
-    if bootstrap:
-        offers["chances"] = Offer(
-            "Chance of being best", partial(chances_chart, analysis, bootstrap)
-        )
-    offers["stability"] = Offer(
-        "Mean against a stability index", lambda: stability_chart(analysis, stability_of(analysis))
-    )
+def charts(
+    analysis: Analysis, bootstrap: Bootstrap | None = None
+) -> dict[str, Callable[[], Chart]]:
+    """By their labels for a menu, the model's usual biplot first."""
+    usual = default_view(analysis.settings.model, analysis.terms)
+    offers: dict[str, Callable[[], Chart]] = {
+        f"Biplot · {VIEWS[key].label}": partial(analysis_biplot, analysis, key, bootstrap=bootstrap)
+        for key in [usual, *VIEWS]
+        if not {"genotype", "environment"} & set(VIEWS[key].needs)
+    }
+    choice, result = choice_of(analysis), stability_of(analysis)
+    if choice.gain:
+        offers["Gains of local winners"] = partial(gains_chart, analysis)
+    if bootstrap and not choice.undecided:
+        offers["Chance of being best"] = partial(chances_chart, analysis, bootstrap)
+    offers["Share of each term"] = partial(analysis_scree, analysis)
+    for key, label in HEAT_MAPS.items():
+        if key != "weights" or analysis.weights is not None:
+            offers[f"Heat map · {label}"] = partial(analysis_heat_map, analysis, key)
+    for key in result.values:
+        label = f"Stability · Mean against {STABILITY_INDICES[key].label}"
+        offers[label] = partial(stability_chart, analysis, result, key)
     return offers

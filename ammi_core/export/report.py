@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,13 +13,21 @@ from markupsafe import Markup
 
 from ammi_core import findings
 from ammi_core.analysis import Analysis
-from ammi_core.decisions import Overview, advice, certainty_sentence
-from ammi_core.export.charts import charts
+from ammi_core.decisions import (
+    Overview,
+    advice,
+    certainty_sentence,
+    choice_of,
+    stability_of,
+    stability_sentence,
+)
 from ammi_core.export.methods_text import methods, software
 from ammi_core.export.numbers import column_decimals
 from ammi_core.export.parts import P_VALUE, Section, TitledTable
 from ammi_core.export.tables import tables
 from ammi_core.figures import Chart, to_file
+from ammi_core.figures.of_analysis import standard_charts
+from ammi_core.figures.selection import chances_chart, gains_chart, stability_chart
 from ammi_core.selection.bootstrap import Bootstrap
 from ammi_core.terms.recommendation import disagreements
 
@@ -72,25 +80,31 @@ def _sections(
     overview: Overview | None,
     extras: Sequence[Section],
 ) -> list[Section]:
-    made, drawn = tables(analysis, bootstrap, overview), charts(analysis, bootstrap)
+    made, biplots = tables(analysis, bootstrap, overview), standard_charts(analysis, bootstrap)
+    heat_map, scree = biplots.pop("heat-map"), biplots.pop("scree")
+    choice, decisions = choice_of(analysis), []
+    if choice.gain:
+        decisions.append(gains_chart(analysis))
+    if bootstrap and not choice.undecided:
+        decisions.append(chances_chart(analysis, bootstrap))
 
-    def section(title: str, figures: str, keys: str, said: Sequence[str] = ()) -> Section:
-        return Section(
-            title,
-            tuple(said),
-            tuple(filter(None, (drawn[key].draw() for key in figures.split() if key in drawn))),
-            tuple(made[key] for key in keys.split() if key in made),
-        )
+    def section(
+        title: str, charts: Iterable[Chart], keys: str, said: Iterable[str] = ()
+    ) -> Section:
+        chosen = (made[key] for key in keys.split() if key in made)
+        return Section(title, tuple(said), tuple(charts), tuple(chosen))
 
+    stability = stability_chart(analysis, stability_of(analysis))
     differences = disagreements(analysis.tests, analysis.settings.alpha)
     sections = [
-        section("What to grow where", "gains chances", "winners mega_environments wins ranges"),
-        section("The pattern", "", ""),
-        section("Stability", "stability", "stability indices"),
-        section("All traits", "", "traits trait_ranks"),
-        section("How much is real", "", "anova tests terms", differences),
+        section("What to grow where", decisions, "winners mega_environments wins ranges"),
+        section("The pattern", biplots.values(), ""),
+        section("Stability", [stability], "stability indices", [stability_sentence(analysis)]),
+        section("All traits", [], "traits trait_ranks"),
+        section("How much is real", [scree] * bool(analysis.fit.axes), "anova tests", differences),
         *extras,
-        section("The numbers", "", "means filled suspect genotype_scores environment_scores"),
+        section("The data", [heat_map], "environments means filled suspect"),
+        section("The scores", [], "genotype_scores environment_scores"),
     ]
     return [each for each in sections if each.findings or each.charts or each.tables]
 

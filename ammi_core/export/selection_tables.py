@@ -143,20 +143,14 @@ def indices_table(analysis: Analysis) -> TitledTable:
 def traits_table(overview: Overview) -> TitledTable:
     rows: list[dict[str, object]] = []
     for summary in overview.traits:
-        names, choice, wricke = (
-            summary.genotypes,
-            summary.choice,
-            summary.stability.values["wricke"],
-        )
+        names, choice, steady = summary.genotypes, summary.choice, summary.stability.most_stable
         row: dict[str, object] = {
             "Trait": summary.trait,
             "Better": "lower" if summary.lower_is_better else "higher",
             "Terms": summary.terms,
             "Share held (%)": 100 * summary.share,
             "Best mean": names[int(summary.stability.mean_ranks.argmin())],
-            "Most stable": names[int(wricke.argmin())]
-            if np.ptp(wricke) > 1e-9 * wricke.max()
-            else "",
+            "Most stable": names[steady[0]] if steady.size else "",
         }
         if not choice.undecided:
             row["Gain"] = choice.gain
@@ -170,7 +164,8 @@ def traits_table(overview: Overview) -> TitledTable:
         "All traits",
         pd.DataFrame(rows).set_index("Trait"),
         "Each trait under the same model. Tests decide the other traits' terms. Most stable is by "
-        "Wricke's ecovalence; gain is that of local winners over the best overall.",
+        "WAAS, or else the GGE distance or Wricke. Gain is that of local winners over the best "
+        "overall.",
     )
 
 

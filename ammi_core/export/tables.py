@@ -9,6 +9,7 @@ from ammi_core.decisions import Overview
 from ammi_core.export import selection_tables as selection
 from ammi_core.export.parts import P_VALUE, TitledTable
 from ammi_core.export.selection_tables import environment_index, genotype_index
+from ammi_core.means import environment_summaries
 from ammi_core.models import describe_shares
 from ammi_core.selection.bootstrap import Bootstrap
 from ammi_core.terms.catalogue import TERM_TESTS
@@ -33,6 +34,7 @@ def tables(
         "terms": terms_table(analysis),
         "genotype_scores": genotype_scores_table(analysis),
         "environment_scores": environment_scores_table(analysis),
+        "environments": environments_table(analysis),
         "means": means_table(analysis),
         "fitted": _matrix(analysis, "Predictions", analysis.fit.fitted, "What the model predicts."),
         "residuals": residuals_table(analysis),
@@ -112,6 +114,18 @@ def _scores(analysis: Analysis, names: "pd.Index[str]", scores: Floats, over: in
         "A score is the singular vector times the square root of the singular value. The sign of "
         "an axis is arbitrary, so other tools may mirror it.",
     )
+
+
+def environments_table(analysis: Analysis) -> TitledTable:
+    summaries = environment_summaries(analysis.stage)
+    frame = pd.DataFrame(
+        [(e.genotypes, e.plots, e.mean, e.cv, e.error_variance, e.heritability) for e in summaries],
+        environment_index(analysis),
+        ["Genotypes", "Plots", "Mean", "CV (%)", "Error variance", "Heritability"],
+        dtype=float,
+    )
+    frame.insert(0, "Design", [summary.design for summary in summaries])
+    return TitledTable("Environments", frame.dropna(axis=1, how="all"), "Each analysed by itself.")
 
 
 def means_table(analysis: Analysis) -> TitledTable:

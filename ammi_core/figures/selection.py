@@ -12,12 +12,8 @@ _MOST_LABELS = 30
 _MOST_ROWS = 25
 
 
-def default_index(result: Stability) -> str:
-    return next(key for key in ("waas", "gge", "wricke") if key in result.values)
-
-
 def stability_chart(analysis: Analysis, result: Stability, key: str | None = None) -> Chart:
-    key = key or default_index(result)
+    key = key or result.usual
     index, values, names = STABILITY_INDICES[key], result.values[key], analysis.means.genotypes
     leading = np.argsort(result.mean_ranks, kind="stable")[:_MOST_LABELS]
     labels = np.full(len(names), "", dtype=object)
@@ -64,11 +60,8 @@ def stability_chart(analysis: Analysis, result: Stability, key: str | None = Non
     )
 
 
-def gains_chart(analysis: Analysis) -> Chart | None:
-    """None where one genotype wins everywhere."""
+def gains_chart(analysis: Analysis) -> Chart:
     choice, means = choice_of(analysis), analysis.means
-    if not choice.gain:
-        return None
     largest = np.argsort(-choice.gains, kind="stable")[:_MOST_ROWS].tolist()
     layers, rows = [], list[str]()
     for group in choice.mega_environments:
@@ -119,6 +112,6 @@ def chances_chart(analysis: Analysis, bootstrap: Bootstrap) -> Chart:
         Axis(categories=[means.genotypes[row] for row in rows]),
         [heat],
         f"The share of {bootstrap.samples:,} bootstrap samples in which a genotype was best, for "
-        "the main contenders. Where a column has no clear leader, the trial cannot tell them apart.",
+        "the main contenders. A column with no clear leader is too close to call.",
         height=max(120, 26 * len(rows)),
     )

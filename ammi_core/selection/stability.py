@@ -4,9 +4,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from ammi_core.arrays import Floats
+import numpy as np
+
+from ammi_core.arrays import Floats, Integers
 from ammi_core.selection import indices
 from ammi_core.selection.indices import Performance, UndefinedError
+from ammi_core.selection.winners import rankings
 
 
 @dataclass(frozen=True)
@@ -157,6 +160,18 @@ class Stability:
     mean_ranks: Floats  # 1 is best
     values: Mapping[str, Floats]  # by the keys of STABILITY_INDICES
     absent: Mapping[str, str]  # the other keys, each with the reason
+
+    @property
+    def usual(self) -> str:
+        """The index to show first: the model's own, or else one that always exists."""
+        return next(key for key in ("waas", "gge", "wricke") if key in self.values)
+
+    @property
+    def most_stable(self) -> Integers:
+        """Genotypes by the usual index, the most stable first; none if it cannot part them."""
+        values = self.values[self.usual]
+        order = rankings(values[:, None], lower_is_better=True)[:, 0]
+        return order if np.ptp(values) > 1e-9 * values.max() else order[:0]
 
 
 def stability(performance: Performance) -> Stability:
