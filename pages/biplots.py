@@ -1,3 +1,44 @@
-from ammi_ui.frame import start_page
+"""What does the pattern look like?"""
 
-start_page("biplots")
+import streamlit as st
+
+from ammi_core.figures import VIEWS
+from ammi_core.figures.of_analysis import drawn_fit
+from ammi_ui.background import in_background
+from ammi_ui.frame import start_page
+from ammi_ui.sections import biplot_details, biplot_options
+from ammi_ui.text import literal
+
+analysis = start_page("What does the pattern look like?")
+controls, picture = st.columns([3, 7], gap="medium")
+with controls:
+    view = biplot_options.choose_view(analysis)
+    st.markdown("**How to read this.** " + literal(" ".join(VIEWS[view].reading)))
+    options = biplot_options.choose_options(analysis, view)
+    # Another view may need another fit, and a weighted or robust one can take a while.
+    fit = in_background(
+        "biplot fit",
+        (analysis.settings, view, options.axes, options.scaled),
+        lambda progress: drawn_fit(analysis, view, options, progress),
+        label="Fitting",
+    )
+    if fit is None:
+        st.stop()
+    chart = biplot_details.chart_with_regions(analysis, view, options)
+    st.caption("Click a point for its profile. Zoom with the buttons at the plot's top right.")
+with picture:
+    st.markdown(f"**{literal(chart.finding)}**")
+    biplot_details.show_biplot(analysis, chart)
+
+scores, profiles, heat_map = st.tabs(
+    ["Scores", "Profiles", "Heat maps"], key="trial biplot tab", on_change="rerun"
+)
+if scores.open:
+    with scores:
+        biplot_details.show_scores(analysis, fit, options)
+if profiles.open:
+    with profiles:
+        biplot_details.show_profile(analysis)
+if heat_map.open:
+    with heat_map:
+        biplot_details.show_heat_map(analysis)

@@ -15,13 +15,14 @@ from ammi_core.figures.sketch import (
     borders,
     other_winners,
     shaded,
+    tally,
     vectors,
     winner_colours,
 )
 from ammi_core.selection.winners import merit, winning_ranges
 
 
-def trait_title(scene: Scene, what: str) -> str:
+def _trait_title(scene: Scene, what: str) -> str:
     return f"{what} {scene.trait}" + (" (lower is better)" if scene.lower_is_better else "")
 
 
@@ -30,14 +31,23 @@ def means_and_scores(ground: Ground) -> Sketch:
     grand = Rule(x=float(means.mean()), name="Trial mean", width=0.8)
     good = merit(means - means.mean(), ground.scene.lower_is_better) / (means.std() or 1)
     return Sketch(
+        f"{ground.first('genotype', good)} has the best mean, and "
+        f"{ground.first('genotype', np.abs(scores))} interacts most on this axis.",
         (ORIGIN[1], grand),
         interest=np.maximum(1.3 * good, np.abs(scores) / (scores.std() or 1)),
-        x=Axis(trait_title(ground.scene, "Mean"), reverse=ground.options.flip_x),
+        x=Axis(_trait_title(ground.scene, "Mean"), reverse=ground.options.flip_x),
     )
 
 
-def plain(ground: Ground) -> Sketch:
-    return Sketch((*ORIGIN, *vectors(ground)))
+def interactions(ground: Ground) -> Sketch:
+    lengths = ground.genotypes.lengths
+    return Sketch(
+        f"On these axes {ground.first('genotype', lengths)} interacts most and "
+        f"{ground.first('genotype', -lengths)} least. "
+        f"{ground.first('environment', ground.environments.lengths)} is the most unusual "
+        "environment.",
+        (*ORIGIN, *vectors(ground)),
+    )
 
 
 def nominal_lines(ground: Ground) -> Sketch:
@@ -90,11 +100,12 @@ def nominal_lines(ground: Ground) -> Sketch:
         for before, after, at in zip(ranges, ranges[1:], changes, strict=False)
     )
     return Sketch(
+        tally(scene, winners),
         layers,
         caption=other_winners(scene, 1) + (f" The lead passes between {story}." if story else ""),
         sides=("environment",),
         winners=winners,
-        y=Axis(trait_title(scene, "Nominal")),
+        y=Axis(_trait_title(scene, "Nominal")),
         heights=heights[winners] + slopes[winners] * places,
     )
 
@@ -121,6 +132,7 @@ def regions(ground: Ground) -> Sketch:
             name, colour = scene.genotypes[row], colours.get(row, "muted")
             names.append(Points([x], [y], [name], size=0, bold=True, colour=colour))
     return Sketch(
+        tally(scene, winners),
         (*shaded(found, winners), *ORIGIN, borders(found), *names),
         caption=f"Bold: the genotype that wins in each region. {other_winners(scene, 2)}",
         sides=("environment",),

@@ -15,7 +15,7 @@ from ammi_core.methods import choose
 from ammi_core.models.fit import Fit, free_dimensions
 
 DEFAULTS = BiplotOptions()
-SHARE_OF = {"ammi": "the interaction", "gge": "G + GE"}
+SHARE_OF = {"ammi": "the interaction", "gge": "G\u00a0+\u00a0GE"}
 
 
 def drawn_axes(view: View, options: BiplotOptions, shape: tuple[int, ...]) -> tuple[int, int]:
@@ -79,6 +79,7 @@ def biplot(scene: Scene, view: str, options: BiplotOptions = DEFAULTS) -> Chart:
         warnings,
         equal_units=kind.equal_units,
         height=options.height,
+        finding=sketch.finding if fit.singular_values.any() else warnings[0],
     )
 
 

@@ -148,6 +148,7 @@ class Chart:
     equal_units: bool = False
     legend: bool = True
     height: int = 340  # of the plotting area on screen, in pixels; files keep the proportion
+    finding: str = ""  # what it shows, in a sentence for the page around it
 
 
 def band(x: Numbers, low: Numbers, high: Numbers, *, name: str = "", colour: Colour = 0) -> Polygon:

@@ -1,4 +1,4 @@
-"""The GGE views, after Yan and Tinker (2006), Canadian Journal of Plant Science 86:623–645."""
+"""The GGE views."""
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from ammi_core.figures.sketch import (
     other_winners,
     shaded,
     strokes,
+    tally,
     vectors,
 )
 
@@ -25,16 +26,25 @@ FAITHFUL = 0.8  # below this correlation with the data, an order read off the pl
 NO_AVERAGE = "The environments cancel out in this plane, so it has no average-environment axis."
 
 
+def plain(ground: Ground) -> Sketch:
+    return Sketch(
+        f"{ground.first('genotype', ground.merits)} has the best mean. On these axes "
+        f"{ground.first('environment', ground.environments.lengths)} separates the genotypes most.",
+        (*ORIGIN, *vectors(ground)),
+    )
+
+
 def which_won_where(ground: Ground) -> Sketch:
     points, level = ground.genotypes.points, np.zeros(len(ground.genotypes.points))
     if not points.any():
-        return Sketch(caption="No genotype wins anywhere.")
+        return Sketch("No genotype wins anywhere.")
     far = np.full(2, FAR * ground.reach)
     sectors = winner_regions(level, points, rectangle(-far, far))
     winners = winners_at(level, points, ground.environments.points)
     corners = points[list(sectors)]
     corners = corners[np.argsort(np.arctan2(*(corners - corners.mean(axis=0)).T))]
     return Sketch(
+        tally(ground.scene, winners),
         (*shaded(sectors, winners), *ORIGIN, borders(sectors), Line(*joined([corners]), width=1)),
         caption=f"Bold: the genotypes that win an environment. {other_winners(ground.scene, 2)}",
         bold={"genotype": np.unique(winners).tolist()},
@@ -45,11 +55,14 @@ def which_won_where(ground: Ground) -> Sketch:
 def mean_and_stability(ground: Ground) -> Sketch:
     way = _average(ground)
     if way is None:
-        return Sketch(warnings=[NO_AVERAGE])
+        return Sketch(NO_AVERAGE, warnings=[NO_AVERAGE])
     points = ground.genotypes.points
     along, aside = points @ way, np.abs(points @ _across(way))
     caption, warnings = _agreement(along, ground.merits, "the genotypes' means")
+    steadiest = ground.first("genotype", np.where(along >= 0, -aside, -np.inf))
     return Sketch(
+        f"In this plot, {ground.first('genotype', along)} has the best mean. Of those better than "
+        f"average, {steadiest} is the most stable.",
         (
             *_axis(ground, way, AVERAGE, points),
             _normal(ground, way),
@@ -72,7 +85,7 @@ def discrimination(ground: Ground) -> Sketch:
     way, environments = _average(ground), ground.environments
     layers = [*ORIGIN, _rings(np.zeros(2), environments.lengths.max()), *vectors(ground)]
     if way is None:
-        return Sketch(layers, warnings=[NO_AVERAGE], background="genotype")
+        return Sketch(NO_AVERAGE, layers, warnings=[NO_AVERAGE], background="genotype")
     points = environments.points
     angles = np.degrees(np.arctan2(np.abs(points @ _across(way)), points @ way))
     hover = [
@@ -80,6 +93,8 @@ def discrimination(ground: Ground) -> Sketch:
         for rank, angle in zip(_ranks(-environments.lengths), angles, strict=True)
     ]
     return Sketch(
+        f"In this plot, {ground.first('environment', environments.lengths)} discriminates most, "
+        f"and {ground.first('environment', -angles)} is the most representative.",
         (*layers, *_axis(ground, way, AVERAGE, points)),
         background="genotype",
         hover={"environment": hover},
@@ -116,7 +131,9 @@ def two_genotypes(ground: Ground) -> Sketch:
     way = direction(pair[0] - pair[1], ground.reach)
     if way is None:
         warning = "These two genotypes lie at the same place, so this plot cannot tell them apart."
-        return Sketch(subject=subject, warnings=[warning], bold={"genotype": [first, second]})
+        return Sketch(
+            warning, subject=subject, warnings=[warning], bold={"genotype": [first, second]}
+        )
     ahead = ground.environments.points @ way >= 0
     advantages = _advantages(ground)
     agreed = int(np.sum(ahead == (advantages[first] >= advantages[second])))
@@ -124,6 +141,8 @@ def two_genotypes(ground: Ground) -> Sketch:
     halves = winner_regions(np.zeros(2), pair, rectangle(-far, far))
     winners = np.where(ahead, first, second)
     return Sketch(
+        f"In this plot, {names[0]} is ahead in {counted(int(ahead.sum()), 'environment')} and "
+        f"{names[1]} in {np.sum(~ahead)}.",
         (
             *shaded({(first, second)[at]: half for at, half in halves.items()}, winners),
             *ORIGIN,
@@ -131,8 +150,8 @@ def two_genotypes(ground: Ground) -> Sketch:
             Line(*pair.T, width=1.4),
         ),
         subject,
-        f"{names[0]} is ahead in {counted(int(ahead.sum()), 'environment')} and {names[1]} in "
-        f"{np.sum(~ahead)}. The table of means agrees in {agreed} of the {len(ahead)}.",
+        f"The table of means agrees on who is ahead in {agreed} of {len(ahead)} environments.",
+        verb="ahead",
         background="genotype",
         bold={"genotype": [first, second]},
         winners=winners,
@@ -141,14 +160,25 @@ def two_genotypes(ground: Ground) -> Sketch:
 
 def relations(ground: Ground) -> Sketch:
     rings = _rings(np.zeros(2), ground.environments.lengths.max())
-    return Sketch((*ORIGIN, rings, *vectors(ground)), sides=("environment",))
+    lengths = ground.environments.lengths
+    ways = ground.environments.points / np.where(lengths > 0, lengths, 1)[:, None]
+    pairs = np.transpose(np.triu_indices(len(ways), 1))
+    cosines = np.sum(ways[pairs[:, 0]] * ways[pairs[:, 1]], axis=1)
+    alike, unlike = (
+        " and ".join(shorten(ground.scene.environments[column]) for column in pairs[at])
+        for at in (cosines.argmax(), cosines.argmin())
+    )
+    angle = np.degrees(np.arccos(cosines.min().clip(-1, 1)))
+    finding = f"In this plot, {unlike} are {angle:.0f}° apart"
+    finding += f", the most of any pair; {alike} are closest." if len(pairs) > 1 else "."
+    return Sketch(finding, (*ORIGIN, rings, *vectors(ground)), sides=("environment",))
 
 
 def _ranking(ground: Ground, side: Side, other: Side) -> Sketch:
     """The ideal lies on the average axis: at the best mean, or as far out as any environment."""
     way, cloud = _average(ground), ground.cloud(side)
     if way is None:
-        return Sketch(warnings=[NO_AVERAGE], background=other)
+        return Sketch(NO_AVERAGE, warnings=[NO_AVERAGE], background=other)
     ideal = way * (cloud.points @ way if side == "genotype" else cloud.lengths).max()
     distances = np.hypot(*(cloud.points - ideal).T)
     nearest = [shorten(ground.scene.names(side)[at]) for at in np.argsort(distances)[:3]]
@@ -160,6 +190,7 @@ def _ranking(ground: Ground, side: Side, other: Side) -> Sketch:
     )
     axis = _axis(ground, way, AVERAGE, None)
     return Sketch(
+        caption,
         (_rings(ideal, distances.max(), 7), *axis, _normal(ground, way), star),
         caption=caption,
         warnings=warnings,
@@ -176,10 +207,14 @@ def _one(ground: Ground, side: Side, other: Side, index: int, observed: Floats) 
     way = direction(ground.cloud(side).points[index], ground.reach)
     if way is None:
         warning = f"{name} lies at the origin, so this plot says nothing about it."
-        return Sketch(subject=subject, warnings=[warning], bold={side: [index]})
+        return Sketch(warning, subject=subject, warnings=[warning], bold={side: [index]})
     points = ground.cloud(other).points
     caption, warnings = _agreement(points @ way, observed, f"the data for {name}")
+    best, worst = ground.first(other, points @ way), ground.first(other, -points @ way)
     return Sketch(
+        f"In this plot, {name} stands best in {best} and worst in {worst}."
+        if side == "genotype"
+        else f"In this plot, {best} is the best in {name} and {worst} the worst.",
         (
             *_axis(ground, way, f"Axis of {name}", points),
             _normal(ground, way, "Average"),

@@ -103,7 +103,7 @@ class Markers:
         if self.side == "environment" and winners is not None:
             colours, shift = winner_colours(winners), self.first_colour - 1
             entries: dict[int, Group] = {
-                row: (f"{shorten(scene.genotypes[row])} wins", colour + shift)
+                row: (f"{shorten(scene.genotypes[row])} {self.sketch.verb}", colour + shift)
                 if isinstance(colour, int)
                 else ("Another wins", colour)
                 for row, colour in colours.items()

@@ -14,9 +14,11 @@ from ammi_core.figures.profiles import profile
 from ammi_core.figures.scene import BiplotOptions, Scene, Side
 from ammi_core.figures.views import VIEWS, default_view
 from ammi_core.methods import choose
-from ammi_core.models.fit import ROUNDING, Fit, centre, free_dimensions
+from ammi_core.models.fit import ROUNDING, Fit, Model, centre, free_dimensions
+from ammi_core.progress import Progress, silent
 from ammi_core.selection.bootstrap import MOST_AXES, Bootstrap
 
+FitKey = tuple[int, Model]  # terms and model
 HEAT_MAPS = {
     "means": "Cell means",
     "centred": "Differences from environment means",
@@ -31,20 +33,27 @@ def analysis_biplot(
     view: str | None = None,
     options: BiplotOptions = DEFAULTS,
     bootstrap: Bootstrap | None = None,
+    resampled: FitKey | None = None,
 ) -> Chart:
-    """With no view, the one that suits the model and its terms. `bootstrap` is of `analysis.fit`."""
+    """With no view, the one that suits the model and its terms.
+
+    `bootstrap` is of the analysis's own fit, or of the one that `resampled` names. Regions are
+    drawn only if that is the fit that `fit_to_resample` asks for.
+    """
     key = view or default_view(analysis.settings.model, analysis.terms)
     options = replace(options, scaled=options.scaled and choose(VIEWS, key, "view").model == "gge")
     fit = drawn_fit(analysis, key, options)
     scene = _scene(analysis, fit)
     if fit.model != analysis.settings.model or options.scaled:
         scene = replace(scene, kept=None, significant=None)
-    elif bootstrap and has_regions(analysis, key, options):
+    if bootstrap and (resampled or own_fit(analysis)) == fit_to_resample(analysis, key, options):
         scene = replace(scene, bootstrap=bootstrap)
     return biplot(scene, key, options)
 
 
-def drawn_fit(analysis: Analysis, view: str, options: BiplotOptions = DEFAULTS) -> Fit:
+def drawn_fit(
+    analysis: Analysis, view: str, options: BiplotOptions = DEFAULTS, progress: Progress = silent
+) -> Fit:
     """The analysis's own fit, if it has the axes. Weighted and robust fits change with their
     number of terms, so a view that names winners takes the fit with exactly its own terms."""
     kind = choose(VIEWS, view, "view")
@@ -54,19 +63,29 @@ def drawn_fit(analysis: Analysis, view: str, options: BiplotOptions = DEFAULTS) 
     own = kind.model == analysis.settings.model and not scaled
     if own and not kind.names_winners and needed <= analysis.fit.axes:
         return analysis.fit
-    return analysis.fit_with(needed, kind.model, scaled)
+    return analysis.fit_with(needed, kind.model, scaled, progress)
 
 
-def has_regions(analysis: Analysis, view: str, options: BiplotOptions = DEFAULTS) -> bool:
-    """Whether a bootstrap of the analysis's own fit speaks for the points of this view."""
+def own_fit(analysis: Analysis) -> FitKey:
+    return analysis.terms, analysis.settings.model
+
+
+def fit_to_resample(
+    analysis: Analysis, view: str, options: BiplotOptions = DEFAULTS
+) -> FitKey | None:
+    """The fit whose bootstrap speaks for this view's points; None if it can have no regions."""
     fit, own = drawn_fit(analysis, view, options), analysis.fit
     axes = drawn_axes(VIEWS[view], options, analysis.completed.shape)
-    return (
-        axes[1] > 0
-        and max(axes) <= min(own.axes, max(own.terms, 2), MOST_AXES)
-        and fit.model == own.model
-        and np.array_equal(fit.singular_values, own.singular_values)
-    )
+    if (
+        not axes[1]
+        or max(axes) > min(fit.axes, MOST_AXES)
+        or (options.scaled and fit.model == "gge")
+    ):
+        return None
+    same = fit.model == own.model and np.array_equal(fit.singular_values, own.singular_values)
+    if same and max(axes) <= max(own.terms, 2):
+        return own_fit(analysis)
+    return max(axes), fit.model
 
 
 def analysis_heat_map(analysis: Analysis, show: str = "means", ordered: bool = True) -> Chart:

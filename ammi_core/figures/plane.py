@@ -7,9 +7,8 @@ import numpy as np
 from ammi_core.arrays import Floats, Integers
 from ammi_core.models.fit import Fit
 
-LOPSIDED = (
-    3  # with symmetric scaling, one side is stretched only if the other reaches this much farther
-)
+# Symmetric scaling stretches one side only if the other reaches this many times as far.
+LOPSIDED = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +52,7 @@ def clouds(
     stretches = np.ones(2)
     if balance and min(reaches) > 0 and (power != 0.5 or max(reaches) > LOPSIDED * min(reaches)):
         moved = int(np.argmin(reaches)) if power == 0.5 else int(power)
-        stretches[moved] = float(f"{0.9 * reaches[1 - moved] / reaches[moved]:.2g}")
+        stretches[moved] = float(f"{0.7 * reaches[1 - moved] / reaches[moved]:.2g}")
     by_genotype, by_environment = signs * stretches[0] * (-1) ** reverse, signs * stretches[1]
     return (
         Cloud(genotypes * by_genotype, power, by_genotype),
@@ -99,7 +98,7 @@ def winner_regions(heights: Floats, slopes: Floats, box: Floats) -> dict[int, Fl
 
 
 def clip(polygon: Floats, values: Floats) -> Floats:
-    """The part of a convex polygon where a linear function, given at its corners, is not negative."""
+    """The part of a convex polygon where a linear function, given at the corners, is 0 or more."""
     if np.all(values >= 0):
         return polygon
     kept = []

@@ -8,6 +8,7 @@ import numpy as np
 from ammi_core.arrays import Floats, Integers
 from ammi_core.errors import AmmiError, counted, listing
 from ammi_core.figures.chart import Axis, Colour, Dash, Layer, Line, Polygon, Rule, Segments
+from ammi_core.figures.frame import shorten
 from ammi_core.figures.plane import Cloud, joined
 from ammi_core.figures.scene import BiplotOptions, Scene, Side
 from ammi_core.selection.winners import merit
@@ -40,6 +41,10 @@ class Ground:
         """The genotypes' means, turned so that higher is better."""
         return merit(self.scene.table.mean(axis=1), self.scene.lower_is_better)
 
+    def first(self, side: Side, values: Floats) -> str:
+        """The name of the one with the greatest value."""
+        return shorten(self.scene.names(side)[int(values.argmax())])
+
     def find(self, side: Side, name: str | None, otherwise: int) -> int:
         names = self.scene.names(side)
         if name is not None and name not in names:
@@ -51,6 +56,7 @@ class Ground:
 class Sketch:
     """What a view adds to the points. Genotypes and environments are given by their index."""
 
+    finding: str
     layers: Sequence[Layer] = ORIGIN  # under the points
     subject: str = ""  # replaces the view's label in the title
     caption: str = ""
@@ -60,20 +66,23 @@ class Sketch:
     bold: Mapping[Side, Sequence[int]] = field(default_factory=dict)
     interest: Floats | None = None  # which genotypes to label first; by default the farthest out
     winners: Integers | None = None  # of each environment, to colour it by
+    verb: str = "wins"
     hover: Mapping[Side, Sequence[str]] = field(default_factory=dict)  # one more line
     x: Axis | None = None  # in place of an axis of scores
     y: Axis | None = None
     heights: Floats | None = None  # of the environments on that y axis
 
 
-def strokes(
-    starts: Floats, ends: Floats, colour: Colour, dash: Dash = "solid", name: str = ""
-) -> list[Layer]:
+def strokes(starts: Floats, ends: Floats, colour: Colour, dash: Dash = "solid") -> list[Layer]:
     """A thin line for each point, unless they are too many."""
     starts, ends = np.broadcast_arrays(starts, ends)
     if len(ends) > MOST_STROKES:
         return []
-    return [Segments(*starts.T, *ends.T, colour=colour, dash=dash, width=0.7, name=name)]
+    return [
+        Segments(
+            *starts.T, *ends.T, colour=colour, dash=dash, width=0.7 if dash == "solid" else 1.1
+        )
+    ]
 
 
 def vectors(ground: Ground) -> list[Layer]:
@@ -99,6 +108,18 @@ def shaded(regions: Mapping[int, Floats], winners: Integers) -> list[Layer]:
 
 def borders(regions: Mapping[int, Floats]) -> Layer:
     return Line(*joined(list(regions.values())), colour="muted", width=0.7, framed=False)
+
+
+def tally(scene: Scene, winners: Integers) -> str:
+    wins = [(shorten(scene.genotypes[row]), sum(winners == row)) for row in winner_colours(winners)]
+    (name, most), *rest = wins
+    if not rest:
+        return f"In this plot, {name} wins in every environment."
+    parts = [f"{name} wins in {most} of {len(winners)} environments"]
+    parts += [f"{name} in {count}" for name, count in rest[:3]]
+    if rest[3:]:
+        parts.append(f"{counted(len(rest) - 3, 'other')} in the rest")
+    return f"In this plot, {listing(parts)}."
 
 
 def other_winners(scene: Scene, terms: int) -> str:

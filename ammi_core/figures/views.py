@@ -40,7 +40,7 @@ VIEWS = {
     "ammi2": View(
         "AMMI2: two interaction axes",
         "ammi",
-        ammi_views.plain,
+        ammi_views.interactions,
         (
             "A genotype does better than its mean suggests in environments that lie in its "
             "direction, and worse in those opposite.",
@@ -76,7 +76,7 @@ VIEWS = {
     "gge": View(
         "GGE biplot",
         "gge",
-        ammi_views.plain,
+        gge_views.plain,
         (
             "A genotype is better than average in environments that lie in its direction.",
             "Genotypes close together perform alike; environments in one direction rank them "
