@@ -202,6 +202,6 @@ def certainty_sentence(analysis: Analysis, bootstrap: Bootstrap) -> str:
     winners = analysis.ranking[0]
     chances = bootstrap.best[winners, range(len(winners))]
     return (
-        f"The winner is clear (a chance of 80% or more of being best) in {np.sum(chances >= 0.8):,} "
+        f"The winner is clear (80% or more likely to be best) in {np.sum(chances >= 0.8):,} "
         f"of {len(winners):,} environments, and doubtful (under 50%) in {np.sum(chances < 0.5):,}."
     )

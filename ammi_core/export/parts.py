@@ -21,6 +21,11 @@ class TitledTable:
     filled: Flags | None = None  # the cells of `frame` that were filled in, not observed
     matrix: bool = False  # one quantity, genotypes by environments
 
+    @property
+    def marked_caption(self) -> str:
+        """For files that can mark cells."""
+        return self.caption + " Those are shaded and in italics." * (self.filled is not None)
+
 
 @dataclass(frozen=True, eq=False)
 class Section:

@@ -6,6 +6,7 @@ import pandas as pd
 from ammi_core.analysis import Analysis
 from ammi_core.decisions import Overview, choice_of, stability_of, wins_by_terms
 from ammi_core.export.parts import TitledTable
+from ammi_core.progress import Progress, silent
 from ammi_core.selection.bootstrap import Bootstrap
 from ammi_core.selection.stability import STABILITY_INDICES
 from ammi_core.selection.winners import winning_ranges
@@ -66,8 +67,8 @@ def mega_environments_table(analysis: Analysis) -> TitledTable | None:
     )
 
 
-def wins_table(analysis: Analysis) -> TitledTable:
-    frame = pd.DataFrame(wins_by_terms(analysis), genotype_index(analysis))
+def wins_table(analysis: Analysis, progress: Progress = silent) -> TitledTable:
+    frame = pd.DataFrame(wins_by_terms(analysis, progress), genotype_index(analysis))
     order = np.argsort(-frame.to_numpy().sum(axis=1), kind="stable")
     frame = frame.iloc[order]
     return TitledTable(

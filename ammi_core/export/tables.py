@@ -11,18 +11,22 @@ from ammi_core.export.parts import P_VALUE, TitledTable
 from ammi_core.export.selection_tables import environment_index, genotype_index
 from ammi_core.means import environment_summaries
 from ammi_core.models import describe_shares
+from ammi_core.progress import Progress, silent
 from ammi_core.selection.bootstrap import Bootstrap
 from ammi_core.terms.catalogue import TERM_TESTS
 
 
 def tables(
-    analysis: Analysis, bootstrap: Bootstrap | None = None, overview: Overview | None = None
+    analysis: Analysis,
+    bootstrap: Bootstrap | None = None,
+    overview: Overview | None = None,
+    progress: Progress = silent,
 ) -> dict[str, TitledTable]:
     """Those that exist for this analysis, the decisions first."""
     made = {
         "winners": selection.winners_table(analysis, bootstrap),
         "mega_environments": selection.mega_environments_table(analysis),
-        "wins": selection.wins_table(analysis),
+        "wins": selection.wins_table(analysis, progress),
         "ranges": selection.ranges_table(analysis),
         "chances": bootstrap and selection.chances_table(analysis, bootstrap),
         "stability": selection.stability_table(analysis),
@@ -135,7 +139,7 @@ def means_table(analysis: Analysis) -> TitledTable:
         "Means",
         analysis.completed,
         f"{analysis.means.trait} of each genotype in each environment."
-        + (" Shaded values in italics were filled in, not observed." if empty.any() else ""),
+        + (" It includes the values listed under Filled cells." if empty.any() else ""),
         empty if empty.any() else None,
     )
 

@@ -93,7 +93,7 @@ class _Writer:
     def _sheet(self, table: TitledTable, frame: pd.DataFrame, filled: Any) -> None:
         sheet = self.book.add_worksheet(self._free_name(table.title))
         sheet.write_string(0, 0, table.title, self.style(bold=True, font_size=13))
-        sheet.write_string(1, 0, table.caption)
+        sheet.write_string(1, 0, table.marked_caption)
         named = int(frame.index.name is not None)
         if named:
             self._column(sheet, 0, frame.index.to_series(), "General", np.zeros(len(frame), bool))

@@ -47,7 +47,7 @@ class Performance:
     def terms(self) -> int:
         """The kept AMMI terms that hold anything."""
         if self.fit.model == "gge":
-            raise UndefinedError("GGE scores mix mean and interaction, so it needs the AMMI model.")
+            raise UndefinedError("GGE scores mix mean and interaction: use the AMMI model.")
         terms = int(np.count_nonzero(self.fit.singular_values[: self.fit.terms]))
         if not terms:
             raise UndefinedError("The model keeps no interaction term.")

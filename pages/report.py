@@ -1,0 +1,23 @@
+"""How do I hand this on, or come back to it?"""
+
+import streamlit as st
+
+from ammi_ui.frame import start_page
+from ammi_ui.sections import report
+
+analysis = start_page("How do I hand this on?")
+contents = report.gather(analysis)
+report.show_files(contents)
+report.show_additions(contents)
+
+parts = {
+    "Methods text": report.show_methods,
+    "Any figure": report.show_figures,
+    "Any table": report.show_tables,
+    "Command": report.show_command,
+}
+tabs = st.tabs(list(parts), key="report tab", on_change="rerun")
+for tab, show in zip(tabs, parts.values(), strict=True):
+    if tab.open:
+        with tab:
+            show(contents)

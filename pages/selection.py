@@ -1,0 +1,23 @@
+"""What do I grow where?"""
+
+import streamlit as st
+
+from ammi_core.decisions import advice
+from ammi_ui.frame import start_page
+from ammi_ui.sections import selection, stability
+from ammi_ui.text import show_answer
+
+analysis = start_page("What do I grow where?")
+show_answer(*advice(analysis))
+
+parts = {
+    "Winners": selection.show_winners,
+    "How sure?": selection.show_certainty,
+    "Stability": stability.show_stability,
+    "All traits": selection.show_traits,
+}
+tabs = st.tabs(list(parts), key="selection tab", on_change="rerun")
+for tab, show in zip(tabs, parts.values(), strict=True):
+    if tab.open:
+        with tab:
+            show(analysis)
