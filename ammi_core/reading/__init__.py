@@ -1,18 +1,30 @@
-"""Spreadsheets as breeders keep them: bytes -> grid of text -> layout -> trial."""
+"""Spreadsheets as breeders keep them: bytes -> grid of text -> layout -> trial.
+
+sources, decoding, delimited, workbooks   bytes to grids
+book, numerals                            every cell under one number, and what its text is
+headers, rows, finding, stacking          grids to one table
+words, summaries, roles, measures         what each column means
+plots, names, values, traits, duplicates  the table to plots and numbers
+"""
 
 from ammi_core.reading.grid import Grid, Upload
 from ammi_core.reading.options import NO_COLUMN, Question, ReadOptions
-from ammi_core.reading.reader import Reading, Source, read_trial
-from ammi_core.reading.sources import read_grids
+from ammi_core.reading.reader import Outline, Reading, outline, read_trial
+from ammi_core.reading.sources import Source, as_upload, read_grids
+from ammi_core.reading.templates import templates
 
 __all__ = [
     "NO_COLUMN",
     "Grid",
+    "Outline",
     "Question",
     "ReadOptions",
     "Reading",
     "Source",
     "Upload",
+    "as_upload",
+    "outline",
     "read_grids",
     "read_trial",
+    "templates",
 ]

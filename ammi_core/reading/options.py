@@ -1,12 +1,13 @@
 """What the user can tell the reader, and the questions that the reader asks back."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ammi_core.errors import AmmiError, listing
 
 NO_COLUMN = "none"  # as a column's name: the file has no such column, whatever its headers say
 
+COLUMN_OPTIONS = ("genotype", "replicate", "block", "standard_error", "weight")
 CHOICES = {
     "decimal": (".", ","),
     "genotypes_in": ("rows", "columns"),
@@ -26,7 +27,7 @@ class ReadOptions:
     block: str | None = None
     standard_error: str | None = None
     weight: str | None = None
-    sheet: str | None = None
+    sheet: str | None = None  # read only this one
     header_row: int | None = None  # counted from 1, as the spreadsheet does
     decimal: str | None = None
     encoding: str | None = None
@@ -37,6 +38,9 @@ class ReadOptions:
     duplicates: str | None = None  # what to do with a plot entered twice
 
     def __post_init__(self) -> None:
+        for name in ("trait", "sheet", "encoding", *COLUMN_OPTIONS):
+            if getattr(self, name) is not None:  # a DataFrame's columns may be numbered
+                object.__setattr__(self, name, str(getattr(self, name)))
         # JSON and the command line give lists, and callers a single name.
         for name in ("environment", "missing_codes", "corrections"):
             given = getattr(self, name)
@@ -48,17 +52,31 @@ class ReadOptions:
                     f"The option {name} is {getattr(self, name)!r}. "
                     f"Choose one of {listing(map(repr, allowed))}."
                 )
+        if self.header_row is not None and not (
+            isinstance(self.header_row, int) and self.header_row >= 1
+        ):
+            raise AmmiError(f"The header row is {self.header_row!r}. Give a row number from 1.")
+
+    def corrected(self, cells: Iterable[str], text: str) -> "ReadOptions":
+        """These options, with `text` in place of what the file has in `cells`."""
+        return replace(self, corrections=(*self.corrections, *(f"{c}={text}" for c in cells)))
 
 
 class Question(AmmiError):
     """Something only the user can settle. Each choice is a label and the options to read with.
 
+    `finding` is the message without the remedy, for a page that offers the choices itself.
     Where the trouble is one cell, `cell` is its address for `ReadOptions.corrections`.
     """
 
     def __init__(
-        self, message: str, choices: Iterable[tuple[str, ReadOptions]] = (), cell: str = ""
+        self,
+        finding: str,
+        remedy: str = "",
+        choices: Iterable[tuple[str, ReadOptions]] = (),
+        cell: str = "",
     ) -> None:
-        super().__init__(message)
+        super().__init__(f"{finding} {remedy}".strip())
+        self.finding = finding
         self.choices = tuple(choices)
         self.cell = cell

@@ -1,0 +1,83 @@
+"""What a cell's text is: empty, a lost plot, a number under either decimal mark, or a word."""
+
+import math
+import re
+import unicodedata
+
+EMPTY, LOST, NUMBER, WORD = range(4)
+
+_LOST = re.compile(
+    r"[-–—−._*?/:\s]+|x{1,3}|m|#[\w/¡¿!?. ]+[!?]|#(?:n/?[adv]|nv|nb|n\.a\.|null|num)|err:\d+"
+    r"|<?n[./ ]?[adrv]\.?>?|-?nan|nat|null|none|nil|s[./]?[di]\.?|k\.? ?a\.?|m\.?v\.?|miss(?:ing)?"
+    r"|(?:missing|lost|no) (?:data|plot|value)|lost|dead|failed|not (?:available|harvested)|\\n"
+    r"|(?:parcela )?perdid[ao]|falta(?:nte)?|sin datos?|sem dados?|ausente|manquante?|perdue?"
+    r"|absente?|fehlt|fehlend|ausfall|mancante|pers[ao]|assente"
+)
+_PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?")
+_FORMS = {
+    decimal: re.compile(
+        rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+|[1-9]\d?(?:,\d\d)+{group}\d{{3}})"
+        rf"(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?",
+        re.ASCII,
+    )
+    for decimal, group in ((".", ","), (",", r"\."))
+}
+UNIT = (
+    r"%|°[cf]?|[kmcd]?[gm]|mm|t|dt|q|qq|bu|lbs?|days?|d[ií]as|jours|tage|giorni|ppm"
+    r"|(?:[kmcd]?g|t|tons?|tonnes?|dt|qq?|qx|bu|lbs?|sc|mt|no\.?)"
+    r"(?: ?/ ?[a-z]+[²2]?|[ .·]?(?:ha|m|hl|kg|ac) ?[-−⁻] ?[12¹²])"
+)
+# Letters of a multiple comparison, stars, a standard error or a unit, after a number.
+_TRAILER = re.compile(
+    rf"(.*\d)( ?(?:\*+|†|[a-h]{{1,6}}|± ?[\d.,]+ ?[a-h]*|(?i:{UNIT}))| [A-H]{{1,6}})"
+)
+
+
+def classify(text: str) -> tuple[int, float, float, str]:
+    """The kind; the value with a decimal point and with a decimal comma; what follows it."""
+    if plain := _PLAIN.fullmatch(text):
+        value = float(text)
+        if math.isfinite(value):
+            if not plain[1]:
+                return NUMBER, value, value, ""
+            if len(plain[1]) != 4:
+                return NUMBER, value, math.nan, ""
+    if not text:
+        return EMPTY, math.nan, math.nan, ""
+    if len(text) <= 40:
+        if not text.isascii():
+            text = unicodedata.normalize("NFKC", text).translate(_SIGNS)
+        if text[0] in "0123456789+-.,'":
+            number, trailer = text.removeprefix("'").removesuffix("%").strip(), ""
+            if marked := _TRAILER.fullmatch(number):
+                number, trailer = marked[1], marked[2].strip()
+            point, comma = _value(number, "."), _value(number, ",")
+            if not (math.isnan(point) and math.isnan(comma)):
+                return NUMBER, point, comma, trailer
+        if _LOST.fullmatch(text.lower()):
+            return LOST, math.nan, math.nan, ""
+    return WORD, math.nan, math.nan, ""
+
+
+_SIGNS = str.maketrans("−–’", "--'")
+
+
+def _value(text: str, decimal: str) -> float:
+    if not _FORMS[decimal].fullmatch(text):
+        return math.nan
+    for mark in " '.,".replace(decimal, ""):
+        text = text.replace(mark, "")
+    value = float(text.replace(",", "."))
+    return value if math.isfinite(value) else math.nan
+
+
+def likely_number(text: str) -> str | None:
+    """What a mistyped number was probably meant to be, to offer and never to assume."""
+    letters_as_digits = text.translate(str.maketrans("oOlI", "0011"))
+    single_marks = re.sub(r"([.,])[.,]+", r"\1", text)
+    bare = re.sub(r"^[^\d-]+|\D+$", "", text)
+    for guess in (letters_as_digits, single_marks, bare, text.replace(" ", "")):
+        kind, _, _, trailer = classify(guess)
+        if kind == NUMBER and not trailer and guess != text and re.search(r"\d", text):
+            return guess
+    return None

@@ -1,0 +1,129 @@
+"""The rows under a header: notes, summaries, section titles and labels written once."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ammi_core.arrays import Flags, Integers
+from ammi_core.reading import words
+from ammi_core.reading.book import Book
+from ammi_core.reading.numerals import EMPTY, NUMBER, WORD
+from ammi_core.reading.summaries import DOUBTFUL, SURE, find_summaries, summary_kinds
+from ammi_core.reading.table import LABELS, PLACES
+
+_DITTO = ('"', "''", "〃", "”", "idem", "ditto")
+
+
+def text_rows(book: Book, body: Integers, numeric: Flags) -> Flags:
+    """Titles and notes. A row with a mistyped number is not one: it must be asked about."""
+    kinds = book.kinds(body)
+    filled, has_number = (kinds != EMPTY).sum(1), (kinds[:, numeric] == NUMBER).any(1)
+    found: Flags = (filled == 1) & ~has_number
+    after_data = np.arange(len(body)) > np.flatnonzero(has_number).max(initial=len(body))
+    for row in np.flatnonzero(~found & (after_data | (filled == 2))):
+        texts = book.texts(body[row])
+        opening = next(filter(None, texts))
+        if opening.endswith(":") or opening.startswith("# "):
+            found[row] = True
+        elif after_data[row]:
+            strays = texts[numeric & (kinds[row] == WORD)]
+            found[row] = len(strays) and not any(
+                re.search(r"\d", t) and len(t) < 16 for t in strays
+            )
+    return found
+
+
+def summary_rows(
+    book: Book, body: Integers, roles: Sequence[words.Role], numeric: Flags, data: Flags
+) -> tuple[Flags, list[str]]:
+    """Which rows are summaries, and what they are called."""
+    naming = ("genotype", "name", "environment", "location", "year", "replicate", "block", "plot")
+    columns = [c for c, role in enumerate(roles) if role.kind in naming]
+    if not any(roles[c].kind == "genotype" for c in columns):
+        columns += [c for c, role in enumerate(roles) if not role.kind and not numeric[c]][:2]
+    rows = body[data]
+    blank = book.kinds(rows) == EMPTY
+    kinds, named = np.zeros(len(rows), dtype=np.int64), np.zeros(len(rows), dtype=np.int64)
+    always_filled = [c for c in columns if len(rows) and blank[:, c].mean() < 0.4]
+    has_gap = blank[:, always_filled].any(1)
+    for column in dict.fromkeys([*columns, 0]):
+        codes, labels = book.distinct(rows[:, column])
+        # With this many names the column counts plots, and only a row with gaps can be a summary.
+        looked_at = np.unique(codes[has_gap]) if len(labels) > 20_000 else np.arange(len(labels))
+        by_label = np.zeros(len(labels), dtype=np.int64)
+        by_label[looked_at] = summary_kinds([labels[n] for n in looked_at])
+        found = by_label[codes] * (has_gap | (column in columns))
+        named = np.where(found > kinds, rows[:, column], named)
+        kinds = np.maximum(kinds, found)
+    kinds[(kinds == DOUBTFUL) & has_gap] = SURE
+    summary = np.zeros(len(body), dtype=bool)
+    if not kinds.any():
+        return summary, []
+    values = [c for c, role in enumerate(roles) if numeric[c] and not role.kind]
+    if len(columns) > 1 and len(values) < 2:  # one value is too little to judge a plot's row by
+        chosen = kinds == SURE
+    else:
+        chosen = find_summaries(kinds, book.rough(rows[:, values]))
+    summary[data] = chosen
+    named = np.where(named > 0, named, rows[:, columns[0] if columns else 0])
+    return summary, list(dict.fromkeys(book.texts(named[chosen])))
+
+
+def fill_down(
+    book: Book,
+    body: Integers,
+    roles: Sequence[words.Role],
+    numeric: Flags,
+    data: Flags,
+    text: Flags,
+) -> None:
+    """Complete merged cells and labels written once, in place.
+
+    Most labels of such a column have a gap below them. Any other gap may be an oversight,
+    and is left to be asked about.
+    """
+    rows = np.flatnonzero(data | text)  # a label may stand on a row of its own
+    first_value = next((c for c, r in enumerate(roles) if numeric[c] and not r.kind), 0)
+    for column, role in enumerate(roles):
+        if role.kind not in LABELS and (role.kind or column >= first_value):
+            continue
+        cells = body[rows, column]
+        codes, labels = book.distinct(cells)
+        ditto = np.array([label.lower() in _DITTO for label in labels])[codes]
+        gap = (book.kinds(cells) == EMPTY) | ditto
+        source = np.maximum.accumulate(np.where(gap, -1, np.arange(len(rows))))
+        wanted = gap & data[rows]
+        if not wanted.any() or (source[wanted] < 0).any():
+            continue
+        carried = np.unique(source[wanted])
+        once = len(carried) >= 0.5 * len(np.union1d(carried, np.flatnonzero(~gap & data[rows])))
+        filling = wanted if once else ditto
+        body[rows[filling], column] = cells[source[filling]]
+
+
+def sections(
+    book: Book, above: Integers, body: Integers, text: Flags, data: Flags
+) -> Integers | None:
+    """For each row of data the title over its block, if every block has one."""
+    numbers = np.flatnonzero(data)
+    block = np.cumsum(text)[numbers]
+    starts = numbers[np.flatnonzero(np.diff(block, prepend=-1))]
+    if len(starts) > 5000 or (len(starts) == 1 and not len(above)):
+        return None
+    titles = []
+    for start in starts:
+        previous = numbers[np.searchsorted(numbers, start) - 1] + 1 if start > numbers[0] else 0
+        rows = body[previous:start][text[previous:start]]
+        rows = rows if len(rows) else above
+        if not len(rows):
+            return None
+        titles.append(_title([" ".join(filter(None, row)) for row in book.texts(rows[-10:])]))
+    return book.add(titles)[np.unique(block, return_inverse=True)[1]]
+
+
+def _title(lines: list[str]) -> str:
+    """ "Lindow 2023" from "Location: Lindow" and "Year: 2023"; otherwise the last line."""
+    pairs = [line.partition(":") for line in lines]
+    places = [rest.strip() for key, _, rest in pairs if rest and words.role_of(key).kind in PLACES]
+    return " ".join(places) or lines[-1]

@@ -1,0 +1,153 @@
+"""Choose among the tables of several sheets or files, and stack those that belong together."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from ammi_core.errors import AmmiError, Note
+from ammi_core.reading import words
+from ammi_core.reading.book import Book
+from ammi_core.reading.finding import find_tables
+from ammi_core.reading.grid import check_cells
+from ammi_core.reading.options import ReadOptions
+from ammi_core.reading.summaries import SURE, summary_kind
+from ammi_core.reading.table import LABELS, PART, PLACES, Column, Table, quoted
+
+_OVERVIEWS = ("summary", "resumen", "resumo", "resume", "ubersicht", "riepilogo", "anova")
+
+
+def whole_table(book: Book, options: ReadOptions) -> Table:
+    tables, failures = [], []
+    sheets = _sheets(book, options.sheet)
+    for sheet in sheets:
+        try:
+            tables += find_tables(book, sheet, options.header_row)
+        except AmmiError as error:
+            # A sheet of notes need not have the header's row, but a text file must be sound.
+            if book.grids[sheet].separator or options.header_row is None:
+                raise
+            failures.append(error)
+    if not tables:
+        raise failures[0] if failures else _no_table(book)
+    best = max(tables, key=lambda table: _promise(book, table, options))
+    chosen = [t for t in tables if t is best or _belongs(book, t, best)]
+    notes = [note for table in chosen for note in table.notes]
+    if len(notes) > 4:  # sheets that are laid out alike would each say the same
+        notes[3:] = [Note(f"The same was done in {len(notes) - 3} more tables.", topic="reading")]
+    used = {table.sheets[0] for table in chosen}
+    others = [table for table in tables if table not in chosen and _values(table)]
+    if unread := [sheet for sheet in sheets if sheet not in used]:
+        trials = any(t.sheets[0] in unread and t.with_role("genotype") for t in others)
+        text = (
+            f"Not read: {quoted(book.labels[sheet] for sheet in unread)}, where the columns are "
+            f"not those of “{book.labels[best.sheets[0]]}”. Choose a sheet to read it instead."
+        )
+        notes.append(Note(text, warning=trials, topic="reading"))
+    for table in [table for table in others if table.sheets[0] in used][:3]:
+        text = (
+            f"The table at {book.row(table.columns[0].at[0])} has other columns and was not "
+            "read. To read it instead, give its header row."
+        )
+        notes.append(Note(text, warning=True, topic="reading"))
+    return replace(best if len(chosen) == 1 else _stacked(book, chosen), notes=tuple(notes))
+
+
+def _no_table(book: Book) -> AmmiError:
+    return AmmiError(
+        f"No rows of data were found in {book.grids[0].file}. It needs a header, and under it "
+        "the genotypes, their environments and the numbers measured."
+    )
+
+
+def _sheets(book: Book, wanted: str | None) -> list[int]:
+    numbers = range(len(book.grids))
+    if wanted is None:
+        return [n for n in numbers if not book.grids[n].hidden] or list(numbers)
+    for same in (str, words.fold):
+        name = same(wanted.strip())
+        if found := [
+            n for n in numbers if name in (same(book.labels[n]), same(book.grids[n].sheet))
+        ]:
+            return found
+    raise AmmiError(f"There is no sheet “{wanted}” with data. Choose from {quoted(book.labels)}.")
+
+
+def _values(table: Table) -> list[Column]:
+    return [column for column in table.with_role("") if column.is_numeric]
+
+
+def _is_overview(label: str) -> bool:
+    return summary_kind(label) == SURE or words.fold(label) in _OVERVIEWS
+
+
+def _promise(book: Book, table: Table, options: ReadOptions) -> tuple[int, ...]:
+    values, label = _values(table), book.labels[table.sheets[0]]
+    names = [label, table.caption, *(column.name for column in values)]
+    return (
+        bool(values),
+        options.header_row is not None and table.header_row == options.header_row,
+        options.trait in names,
+        bool(table.with_role("genotype", *PLACES)) or table.height * len(values) > 30,
+        bool(table.with_role("replicate", "block")),
+        not _is_overview(label),
+        bool(table.with_role("genotype")) and any(map(words.is_yield, names)),
+        sum(len(column.numbers) for column in values),
+    )
+
+
+def _belongs(book: Book, table: Table, best: Table) -> bool:
+    labels = [book.labels[t.sheets[0]] for t in (table, best)]
+    if table.sheets != best.sheets and _is_overview(labels[0]):
+        return False
+    for kinds in (("genotype",), ("environment", "location")):
+        if bool(table.with_role(*kinds)) != bool(best.with_role(*kinds)):
+            return False
+    mine, theirs = ({_key(column) for column in _values(t)} for t in (table, best))
+    if not mine or not theirs:
+        return False
+    if len(mine & theirs) >= min(len(mine), len(theirs)) / 2:
+        return True
+    if table.sheets == best.sheets:
+        return False
+    # A sheet for each year may have its own sites, and a sheet for each trait its own column.
+    if any(words.is_trait(c.name) for t in (table, best) for c in _values(t)):
+        return bool(best.with_role("environment", "location")) and all(map(words.is_trait, labels))
+    return all(map(words.has_year, labels))
+
+
+def _key(column: Column) -> str:
+    return "".join(words.tokens(column.name)) or column.name
+
+
+def _stacked(book: Book, tables: list[Table]) -> Table:
+    """Columns are matched by header, or by role, so that "Variety" goes under "Genotype"."""
+    matched: dict[object, dict[int, Column]] = {}
+    for number, table in enumerate(tables):
+        roles = Counter(column.role.kind for column in table.columns)
+        for index, column in enumerate(table.columns):
+            kind = column.role.kind
+            key: object = _key(column) if column.levels else index
+            if kind in LABELS and roles[kind] == 1:
+                key = (kind,)
+            if number in matched.get(key, {}):
+                key = (key, column.name)
+            matched.setdefault(key, {})[number] = column
+    heights = [table.height for table in tables]
+    check_cells(sum(heights) * len(matched), "Put under each other, the sheets have")
+    columns = []
+    for parts in matched.values():
+        cells = [
+            parts[n].at if n in parts else np.zeros(height, dtype=np.int64)
+            for n, height in enumerate(heights)
+        ]
+        columns.append(replace(next(iter(parts.values())), at=np.concatenate(cells)))
+    sheets = [table.sheets[0] for table in tables]
+    if len(set(sheets)) > 1:
+        name = "Sheet" if len({grid.file for grid in book.grids}) == 1 else "File"
+        name += " name" * any(column.name == name for column in columns)
+        labels = np.repeat(book.add([book.labels[sheet] for sheet in sheets]), heights)
+        columns.insert(0, Column(book, name, (name,), words.Role(PART), labels))
+    captions = {table.caption for table in tables}
+    caption = captions.pop() if len(captions) == 1 else ""
+    return Table(columns, tuple(dict.fromkeys(sheets)), None, caption, ())

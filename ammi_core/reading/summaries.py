@@ -1,0 +1,84 @@
+"""Rows and columns such as Mean, LSD and CV, told apart from a variety called Max."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ammi_core.arrays import Flags, Floats, Integers
+from ammi_core.reading import words
+
+NO, DOUBTFUL, SURE = range(3)
+
+_MEAN = (
+    "means?|averages?|avg|medias?|medie|promedios?|moyennes?|moy|mittel|mittelwert|durchschnitt"
+    "|gesamtmittel|versuchsmittel"
+)
+_SURE = (
+    f"{_MEAN}|totale?s?|subtotal|sum|suma|soma|somme|summe|somma|gesamt|gesamtergebnis|overall"
+    "|lsd|hsd|dms|ppds|cv|c v|l s d|d m s|sed|rank|ranking|median|mediana|minimum|maximum|minimo"
+    "|maximo|stdev|std dev|std err(or)?|standard (error|deviation)|variance|heritability"
+    "|heredabilidad|herdabilidade|p value|f value|f test|significance|grenzdifferenz"
+    "|coef\\w* (of |de |di )?varia\\w+|desv\\w* (padrao|estandar)|erro padrao|ecart type|count"
+)
+_DOUBTFUL = "min|max|sd|se|sem|s e|s d|std|dp|ep|gd|cd|vk|mw|n|f|p|h 2|r 2|mse|range|prob|all"
+_QUALIFIER = (
+    "grand|general[e]?|geral|overall|trial|site|location|environment(al)?|env|genotype|entry|test"
+    "|checks?|row|column|of|de|do|da|del|des|the|at|p|alpha|tukey|fisher|ensayo|ensaio|essai"
+)
+_LEVEL = re.compile(r"[(\[].*?[)\]]|0?[.,]\d+|\d+ ?%")
+
+
+def summary_kind(label: str) -> int:
+    if len(label) > 60:
+        return NO
+    text = " ".join(words.tokens(_LEVEL.sub(" ", label)))
+    if re.fullmatch(f"(({_QUALIFIER}) )*({_SURE})( ({_QUALIFIER}))*", text):
+        return SURE
+    if re.fullmatch(_DOUBTFUL, text):
+        return SURE if _LEVEL.search(label) and "%" in label else DOUBTFUL
+    return DOUBTFUL if re.search(rf"\b({_MEAN}|total|lsd|rank)\b", text) else NO
+
+
+def summary_kinds(labels: Sequence[str]) -> Integers:
+    kinds = np.array([summary_kind(label) for label in labels], dtype=np.int64)
+    if kinds.any():
+        folded = [words.fold(label) for label in labels]
+        if "alta" in folded:  # high, medium and low
+            kinds[[label == "media" for label in folded]] = NO
+    return kinds
+
+
+def is_mean(label: str) -> bool:
+    return any(re.fullmatch(_MEAN, word) for word in words.tokens(label))
+
+
+def find_summaries(kinds: Integers, values: Floats) -> Flags:
+    """Which rows of `values` summarise the others, given what their labels suggest.
+
+    A doubtful label counts where it follows a summary or its numbers are those of one. So does
+    any label after the last summary, if its numbers are far below the data.
+    """
+    found: Flags = kinds == SURE
+    doubtful = kinds == DOUBTFUL
+    if found.any():
+        doubtful[np.flatnonzero(found)[-1] + 1 :][:12] = True
+    data = values[kinds == NO] if found.sum() == 0 else values[~found & ~doubtful]
+    if not doubtful.any() or not data.size:
+        return found
+    with np.errstate(all="ignore"):
+        low, high = np.fmin.reduce(data), np.fmax.reduce(data)
+        total = np.nansum(data, axis=0)
+        mean = total / (~np.isnan(data)).sum(0)
+        for row in np.flatnonzero(doubtful):
+            seen = ~np.isnan(values[row]) & ~np.isnan(low)
+            mine = values[row, seen]
+            small = (mine < 0.3 * low[seen]).all() and (low[seen] > 0).all()
+            if kinds[row] == NO:
+                found[row] = small and seen.any()
+                continue
+            exact = any((mine == extreme[seen]).all() for extreme in (low, high))
+            close = any(np.allclose(mine, s[seen], rtol=1e-3, atol=0) for s in (mean, total))
+            follows = row > 0 and found[row - 1] and (kinds == DOUBTFUL)[row]
+            found[row] = follows or (seen.sum() > 1 and (small or exact or close))
+    return found

@@ -1,0 +1,125 @@
+"""A table found in a sheet: its columns, each with its header and cells."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ammi_core.arrays import Flags, Floats, Integers
+from ammi_core.errors import AmmiError, Note, listing
+from ammi_core.reading import words
+from ammi_core.reading.book import Book
+from ammi_core.reading.numerals import EMPTY, NUMBER, WORD
+
+PLACES = ("environment", "location", "year", "season", "management", "trial")
+LABELS = ("genotype", "name", "treatment", "replicate", "block", "trait", *PLACES)
+PART = "part"  # the role of a column made from the names of sheets, files or sections
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    book: Book
+    name: str  # distinct within its table
+    levels: tuple[str, ...]  # its header, row by row; empty where it has none
+    role: words.Role
+    at: Integers
+
+    @cached_property
+    def _distinct(self) -> tuple[Integers, list[str]]:
+        return self.book.distinct(self.at)
+
+    @property
+    def codes(self) -> Integers:
+        return self._distinct[0]
+
+    @property
+    def labels(self) -> list[str]:
+        return self._distinct[1]
+
+    @cached_property
+    def blank(self) -> Flags:
+        blank: Flags = self.book.kinds(self.at) == EMPTY
+        return blank
+
+    @cached_property
+    def _kinds(self) -> Integers:
+        return np.bincount(self.book.kinds(self.at), minlength=4)
+
+    @property
+    def is_numeric(self) -> bool:
+        return bool(self._kinds[NUMBER] >= max(1, self._kinds[WORD]))
+
+    @property
+    def is_text(self) -> bool:
+        return bool(self._kinds[WORD] > self._kinds[NUMBER])
+
+    @property
+    def has_words(self) -> bool:
+        return bool(self._kinds[WORD])
+
+    @cached_property
+    def numbers(self) -> Floats:
+        values = self.book.rough(self.at)
+        return values[~np.isnan(values)]
+
+    @property
+    def is_whole(self) -> bool:
+        return self.is_numeric and not (self.numbers % 1).any()
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    columns: list[Column]
+    sheets: tuple[int, ...]
+    header_row: int | None  # counted from 1
+    caption: str  # a trait named above the columns
+    notes: tuple[Note, ...]
+
+    @property
+    def height(self) -> int:
+        return len(self.columns[0].at)
+
+    def with_role(self, *kinds: str) -> list[Column]:
+        return [column for column in self.columns if column.role.kind in kinds]
+
+    def find(self, name: str) -> Column | None:
+        exact = (c for c in self.columns if c.name == name)
+        loose = (c for c in self.columns if words.fold(c.name) == words.fold(name.strip()))
+        return next(exact, None) or next(loose, None)
+
+    def named(self, name: str, purpose: str) -> Column:
+        if column := self.find(name):
+            return column
+        raise AmmiError(
+            f"There is no column “{name}” to take the {purpose} from. "
+            f"The columns are {quoted(c.name for c in self.columns)}."
+        )
+
+
+def quoted(names: Iterable[str], most: int = 12) -> str:
+    return listing((f"“{name if len(name) <= 60 else name[:57] + '…'}”" for name in names), most)
+
+
+def groups(keys: Iterable[Integers], height: int) -> Integers:
+    """Number the distinct combinations of several keys, in order of appearance."""
+    combined = np.zeros(height, dtype=np.int64)
+    for key in keys:
+        combined = pd.factorize(combined * (int(key.max(initial=0)) + 1) + key)[0]
+    return combined
+
+
+def count_groups(columns: Sequence[Column]) -> int:
+    if not columns:
+        return 1
+    return int(groups((c.codes for c in columns), len(columns[0].at)).max(initial=-1)) + 1
+
+
+def determines(columns: Sequence[Column], other: Column) -> bool:
+    """Whether rows that agree in `columns` always agree in `other`."""
+    return count_groups([*columns, other]) == count_groups(columns)
+
+
+def first_rows(codes: Integers) -> Integers:
+    return np.unique(codes, return_index=True)[1]

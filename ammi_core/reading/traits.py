@@ -1,0 +1,107 @@
+"""The traits of a trial: which comes first, their precision, and those that cannot be read."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ammi_core.arrays import Floats, Integers
+from ammi_core.errors import AmmiError, Note
+from ammi_core.reading import words
+from ammi_core.reading.options import NO_COLUMN, Question, ReadOptions
+from ammi_core.reading.table import quoted
+from ammi_core.reading.values import Values
+
+
+@dataclass(frozen=True)
+class Traits:
+    names: list[str]  # the default comes first
+    values: dict[str, Floats]  # of the traits, and of the columns named below
+    standard_errors: dict[str, str]  # trait -> column
+    weights: dict[str, str]
+    unreadable: dict[str, AmmiError]
+
+
+def read_traits(cells: dict[str, Integers], reader: Values, options: ReadOptions) -> Traits:
+    columns = list(cells)
+    asked = _find(options.trait, columns, "trait")
+    errors = [n for n in columns if n != asked and _owner(n, columns) is not None]
+    if options.standard_error is not None:
+        given = _find(options.standard_error, columns, "standard error")
+        errors = [given] if given else []
+    weight = _find(options.weight, columns, "weight")
+    names = [name for name in columns if name not in (*errors, weight) or name == asked]
+    names = names or columns[:1]
+    if options.weight is None and len(names) > 1:  # it may be a trait too, so it stays one
+        weight = next((name for name in names if words.is_weight(name) and name != asked), None)
+    names.sort(key=lambda n: (n != asked, not words.is_yield(n), n == weight))
+
+    values, unreadable = {}, dict[str, AmmiError]()
+    for name in dict.fromkeys([*names, *errors, *filter(None, [weight])]):
+        try:
+            values[name] = reader.read(name, cells[name])
+        except Question as question:
+            unreadable[name] = question
+            continue
+        if np.isnan(values[name]).all():
+            del values[name]
+            unreadable[name] = AmmiError(f"“{name}” has no values. Choose another trait.")
+    readable = [name for name in names if name in values]
+    _raise_if_wanted(names[0], readable, unreadable, options)
+    for name in (options.standard_error and errors[:1]) or ():
+        _raise_if_wanted(name, [], unreadable, options)
+    if options.weight and weight:
+        _raise_if_wanted(weight, [], unreadable, options)
+    for name, error in unreadable.items():
+        text = f"“{name}” was left out. {error}"
+        reader.notes.append(Note(text, warning=True, topic="unreadable"))
+
+    owners = {(_owner(name, columns) or readable[0]): name for name in errors if name in values}
+    if options.standard_error is not None:
+        owners = dict.fromkeys(readable[:1], errors[0]) if errors else {}
+    weights = {t: weight for t in readable if weight and weight in values and t != weight}
+    owners = {trait: name for trait, name in owners.items() if trait in readable}
+    return Traits(readable, values, owners, weights, unreadable)
+
+
+def _raise_if_wanted(
+    name: str, others: list[str], unreadable: dict[str, AmmiError], options: ReadOptions
+) -> None:
+    """Going on with another trait than the one expected must be the user's own choice."""
+    error = unreadable.get(name)
+    if isinstance(error, Question) and others:
+        error.choices += ((f"Go on with {others[0]}", replace(options, trait=others[0])),)
+    if error and (isinstance(error, Question) or options.trait or not others):
+        raise error
+
+
+def _find(name: str | None, columns: list[str], purpose: str) -> str | None:
+    if name is None or name in columns:
+        return name
+    if name == NO_COLUMN and purpose != "trait":
+        return None
+    for column in columns:
+        if words.fold(column) == words.fold(name.strip()):
+            return column
+    # "yield" for "Yield, kg/ha", where no other trait has that word.
+    wanted = set(words.tokens(name))
+    close = [column for column in columns if wanted and wanted <= set(words.tokens(column))]
+    close = [column for column in close if _owner(column, columns) is None] or close
+    if len(close) == 1:
+        return close[0]
+    raise AmmiError(f"There is no {purpose} “{name}”. Choose from {quoted(columns)}.")
+
+
+def _owner(name: str, columns: list[str]) -> str | None:
+    """The trait whose standard error a column holds: the one it names, or the one before it."""
+    rest = words.standard_error_of(name)
+    if rest is None or len(columns) < 2:
+        return None
+    traits = [column for column in columns if words.standard_error_of(column) is None]
+    if rest and not rest.isdecimal():
+        wanted = set(rest.split())
+        return next((trait for trait in traits if wanted <= set(words.tokens(trait))), None)
+    before = [trait for trait in columns[: columns.index(name)] if trait in traits]
+    alone = sum(words.standard_error_of(column) is not None for column in columns) == 1
+    if alone and (yields := [trait for trait in traits if words.is_yield(trait)]):
+        return yields[0]
+    return before[-1] if before else next(iter(traits), None)

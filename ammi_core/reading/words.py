@@ -1,0 +1,193 @@
+"""What headers and labels mean, in English, Spanish, Portuguese, French, German and Italian."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+from ammi_core.reading.numerals import UNIT
+
+# Within a role, an earlier word wins over a later one. Words have no accents or spaces.
+_ROLE_WORDS = {
+    "genotype": """genotype genotipo genotipi genotyp genotypen geno gen germplasm germoplasma
+        designation cultivar cultivare variety varieties variedad variedade variete varieta var
+        sorte sorten hybrid hibrido hybride hybriden ibrido ibridi clone clon klon cloni accession
+        accesion acesso accessione akzession linhagem linhagens lignee linie linien stamm
+        prufglied pruefglied line linea linee material materiel materiale strain entry entries
+        entrada entree gid g""",
+    "name": """name pedigree genealogia cross cruza cruzamento progeny progenies progenie family
+        families familia famille familie famiglia provenance procedencia population poblacion
+        populacao""",
+    "environment": """environment env envt envir environ ambiente ambienti amb entorno
+        environnement milieu umwelt umwelten siteyear locationyear locyear yearlocation yearloc
+        e""",
+    "location": """location loc locn site localidad localidade local locais localita localite
+        locality localizacao localizacion lugar ubicacion sitio sito siti lieu lieux emplacement
+        standort ort versuchsort luogo station estacion estacao stazione place farm fazenda finca
+        municipio testsite trialsite testlocation triallocation studylocation locationabbr""",
+    "year": """year yr ano anio annee an jahr anno anni annata studyyear trialyear harvestyear
+        cropyear erntejahr versuchsjahr safra anoagricola campagne campana""",
+    "season": """season cropseason growingseason saison stagione temporada epoca semester
+        semestre""",
+    "management": """management mgmt manejo conduite gestione regime waterregime irrigation riego
+        irrigacao irrigazione bewasserung condition condicion condicao stress nitrogen nlevel
+        nrate fertilizer tillage intensitat stufe system sistema""",
+    "treatment": """treatment trt treat tratamiento tratamento trat traitement behandlung variante
+        trattamento tesi""",
+    "trial": """study trial trialinstance instance experiment expt exp ensayo ensaio essai versuch
+        prova experimento esperimento nursery field occ""",
+    "replicate": """replicate replication rep repl repetition repeticion repeticao repeticoes repet
+        replica repliche ripetizione ripetizioni rip wiederholung wiederholungen wdh wh r""",
+    "block": """incompleteblock iblock iblk subblock subbloque subbloco sousbloc teilblock block
+        blk bloque bloco bloc blocco blocchi blocke""",
+    "plot": """plot parcela parcelle parzelle parcella observationunit obsunit fieldplot unique""",
+    "position": """row column col range pass tier fila hilera columna linha coluna ligne rang
+        colonne reihe spalte zeile riga colonna fieldrow fieldcolumn fieldmaprow fieldmapcolumn
+        fieldmaprange""",
+    "trait": """trait variable observationvariable character caracter carater caractere carattere
+        caracteristica variavel variabile merkmal rasgo parameter measurement""",
+    "other": """index obs order orden ordem serial sl sr s unnamed date fecha data datum timestamp
+        person note comment remark observacion observacao observacoes remarque bemerkung
+        bemerkungen latitude longitude lat lon long latitud longitud altitude altitud elevation
+        plotwidth plotlength plotsize plotarea fieldsize plantingdate sowingdate harvestdate unit
+        units sample subsample plant""",
+}
+_ROLES = {
+    word: (role, rank)
+    for role, words in _ROLE_WORDS.items()
+    for rank, word in enumerate(words.split())
+}
+
+
+def _set(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+_NAME = _set("name names nome nombre nom bezeichnung")
+_FILLER = _set("of the de do da del della di du des der la el d l")
+_ID = _set("id ids db code codigo codice cod uuid key")
+_COUNTER = _set("no n nr num number numero nummer nro")
+_YIELD = _set(
+    """yield yields yld gy gyld rendimiento rendimento rendement rend rdt rdto produtividade
+    productividad producao produccion prod ertrag kornertrag resa produzione grainyield"""
+)
+_TRAIT = _YIELD | _set(
+    """height ht ph altura hauteur hohe wuchshohe altezza protein proteina proteine proteinas oil
+    oleo aceite huile olio moisture humedad umidade humidite feuchte umidita weight peso poids
+    gewicht tkw tgw tkg pmg days dias jours tage giorni heading flowering floracion floracao
+    floraison fioritura epiaison maturity madurez maturacao lodging acame acamamento verse score
+    biomass biomasa biomassa starch sugar brix length diameter dbh severity disease trait value
+    valor valeur wert valore response blue blup"""
+)
+_VALUE = _set("value values valor valeur wert valore result resultado")
+_STANDARD_ERROR = re.compile(
+    r"\b(se|sem|s e|stderr|std err(or)?|standard error|error estandar|erro padrao|erreur type"
+    r"|standardfehler|errore standard)\b"
+)
+_REPLICATE = (
+    r"(?:r|rep|repl|replicate|replication|repeti\w+|replica|rip\w*|wdh|wh|wiederholung|b|bl|blk"
+    r"|bloc|block|bloco|bloque|blocco|plot|parcela)[ ._#-]*(?:\d{1,3}|[ivx]{1,4})"
+)
+_ROMAN = _set("i ii iii iv v vi vii viii ix x")
+_UNIT = re.compile(
+    rf"[(\[].*[)\]]|{UNIT}|[-–—:]+|units?|unidad(e|es)?|unit[eéà]s?|einheit|text|count|score|\d-\d+",
+    re.IGNORECASE,
+)
+
+
+class Role(NamedTuple):
+    kind: str = ""
+    rank: int = 0
+    is_id: bool = False
+
+
+def fold(text: str) -> str:
+    """Without case, or accents on Latin letters: in other scripts a mark makes another letter."""
+    if text.isascii():
+        return text.lower()
+    parts = unicodedata.normalize("NFKD", text)
+    return re.sub(r"(?<=[A-Za-z])[\u0300-\u036f]+", "", parts).casefold()
+
+
+def tokens(text: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200])
+    return re.findall(r"[^\W\d_]+|\d+", fold(spaced))
+
+
+def role_of(header: str) -> Role:
+    """The whole header must match: "Plot yield" and "Rows per ear" are traits."""
+    bare = re.sub(r"[(\[].*?[)\]]", " ", header[:200])
+    words = tokens(bare) if bare.strip() else tokens(header)
+    is_id = not (_ID | _COUNTER).isdisjoint(words)
+    core = "".join(word for word in words if word not in _NAME | _FILLER | _ID | _COUNTER)
+    if not core and not _NAME.isdisjoint(words):
+        core = "name"
+    for word in (core, fold(re.sub(r"[\W_]", "", bare))):
+        forms = [word, *(word.removesuffix(end) for end in ("s", "es", "e", "name") if word[3:])]
+        if known := next((_ROLES[form] for form in forms if form in _ROLES), None):
+            return Role(*known, is_id or word == "gid")
+    # A corner such as "Genotype \ Site" names the rows first.
+    halves = re.split(r"[/\\×]| x ", bare)
+    if len(halves) == 2 and role_of(halves[1]).kind:
+        return role_of(halves[0])
+    if header == "#" or (is_id and (not core or words[-1] in _ID)):
+        return Role("other", is_id=True)
+    return Role()
+
+
+def mentions(header: str, *kinds: str) -> bool:
+    """Whether some word of a longer text has one of these roles: "Wheat variety", "Env 3"."""
+    return any(role_of(word).kind in kinds for word in tokens(header))
+
+
+def is_yield(text: str) -> bool:
+    return not _YIELD.isdisjoint(tokens(text))
+
+
+def is_trait(text: str) -> bool:
+    return not _TRAIT.isdisjoint(tokens(text)) or bool(re.search(r"CO_\d+:\d+", text))
+
+
+def is_value(text: str) -> bool:
+    return fold(text) in _VALUE
+
+
+def is_weight(text: str) -> bool:
+    return fold(text) in ("weight", "weights", "wt", "w", "wgt")
+
+
+def standard_error_of(text: str) -> str | None:
+    """The rest of a header that names a standard error: "yield" for "yield_se", "" for "SE"."""
+    rest, found = _STANDARD_ERROR.subn("", " ".join(tokens(text)))
+    return " ".join(w for w in rest.split() if w not in _FILLER) if found else None
+
+
+def is_replicate(text: str) -> bool:
+    return fold(text) in _ROMAN or bool(re.fullmatch(_REPLICATE, fold(text)))
+
+
+def split_replicate(text: str) -> tuple[str, str] | None:
+    """ "Lindow_R1" and "R1 Lindow" as ("Lindow", "R1")."""
+    if found := re.fullmatch(rf"(.+?)[ ._:-]+\(?({_REPLICATE})\)?", text[:200], re.IGNORECASE):
+        return found[1], found[2]
+    found = re.fullmatch(rf"({_REPLICATE})[ ._:-]+(.+)", text[:200], re.IGNORECASE)
+    return (found[2], found[1]) if found else None
+
+
+def split_trait(text: str) -> tuple[str, str] | None:
+    """ "yield_Lindow" and "Lindow yield" as ("Lindow", "yield")."""
+    if (found := re.fullmatch(r"([^\W\d_]+)[ ._:-]*(.+)", text)) and is_trait(found[1]):
+        return found[2], found[1]
+    found = re.fullmatch(r"(.+?)[ ._:-]+([^\W\d_]+)", text[:200])
+    return (found[1], found[2]) if found and is_trait(found[2]) else None
+
+
+def is_year(text: str) -> bool:
+    return bool(re.fullmatch(r"(19|20)\d\d([/-](\d\d){1,2}|\.0)?", text))
+
+
+def has_year(text: str) -> bool:
+    return bool(re.search(r"(?<!\d)(19|20)\d\d(?!\d)", text))
+
+
+def is_unit(text: str) -> bool:
+    return bool(_UNIT.fullmatch(text))

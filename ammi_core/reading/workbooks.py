@@ -1,0 +1,87 @@
+"""Excel and OpenDocument workbooks, measured before they are opened."""
+
+import io
+import json
+import re
+import subprocess
+import sys
+import zipfile
+import zlib
+from dataclasses import replace
+from pathlib import Path
+
+from ammi_core import limits
+from ammi_core.errors import AmmiError
+from ammi_core.reading.grid import (
+    Grid,
+    Upload,
+    check_cells,
+    check_extent,
+    column_number,
+    make_grid,
+    tidy,
+)
+
+ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+_CELL_BYTES = 32  # what the parser spends on each cell of a sheet's rectangle, empty or not
+_FILLED_CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,9})"[^>/]*><(?:v>|is>|f)')
+_SECONDS = 120
+
+
+def read_workbook(upload: Upload) -> list[Grid]:
+    size = _unpacked_size(upload) if upload.content.startswith(ZIP) else len(upload.content)
+    most_cells = limits.SHEET_CELLS.value
+    memory = 100 * limits.MEGABYTE + 16 * size + _CELL_BYTES * most_cells
+    worker = Path(__file__).with_name("workbook_worker.py")
+    command = [sys.executable, "-P", "-B", str(worker), str(memory), str(most_cells)]
+    try:
+        done = subprocess.run(command, input=upload.content, capture_output=True, timeout=_SECONDS)
+    except subprocess.TimeoutExpired:
+        raise _damaged(upload) from None
+    if done.returncode:
+        if wanted := re.search(rb"allocation of (\d+) bytes", done.stderr):
+            check_cells(int(wanted[1]) // _CELL_BYTES, f"{upload.name} stretches over about")
+        raise _damaged(upload)
+
+    grids, cells = [], 0
+    for line in done.stdout.splitlines():
+        name, hidden, height, width, rows = json.loads(line)
+        check_extent(upload.name, height, width)
+        cells += height * width
+        check_cells(cells, f"The sheets of {upload.name} have")
+        grids.append(replace(make_grid(upload.name, tidy(name), rows), hidden=hidden))
+    return grids
+
+
+def _unpacked_size(upload: Upload) -> int:
+    """Unpack in pieces that are not kept: the sizes that an archive declares may be wrong."""
+    what, size = f"{upload.name} unpacks to", 0
+    try:
+        with zipfile.ZipFile(io.BytesIO(upload.content)) as archive:
+            members = archive.infolist()
+            limits.UNPACKED.check(sum(m.file_size for m in members) / limits.MEGABYTE, what)
+            for member in members:
+                if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                    raise _damaged(upload)
+                member.file_size = sys.maxsize
+                height = width = 0
+                with archive.open(member) as stream:
+                    while piece := stream.read(4 * limits.MEGABYTE):
+                        size += len(piece)
+                        limits.UNPACKED.check(size / limits.MEGABYTE, f"{what} at least")
+                        if cells := _FILLED_CELL.findall(piece):
+                            columns = {column.decode() for column, _ in cells}
+                            width = max(width, max(map(column_number, columns)) + 1)
+                            height = max(height, int(cells[-1][1]))
+                            check_extent(upload.name, height, width)
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OverflowError):
+        raise _damaged(upload) from None
+    return size
+
+
+def _damaged(upload: Upload) -> AmmiError:
+    return AmmiError(
+        f"{upload.name} cannot be opened as a workbook: it is damaged, has a password, or is "
+        "another kind of file. Open it in a spreadsheet and save it again as xlsx or CSV."
+    )
