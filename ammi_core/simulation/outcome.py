@@ -10,7 +10,7 @@ from scipy.special import bdtr, betaincinv, stdtrit
 from ammi_core.arrays import Floats
 from ammi_core.errors import Note
 from ammi_core.simulation.catalogue import STUDIES
-from ammi_core.simulation.study import ALPHA, Line, Measure, Plan, Study
+from ammi_core.simulation.study import ALPHA, Line, Measure, Plan, Study, case_names
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,10 @@ class Outcome:
     @property
     def runs(self) -> int:
         return len(self.values)
+
+    @property
+    def cases(self) -> list[str]:
+        return case_names(row.line for row in self.rows)
 
     @property
     def setting_text(self) -> str:

@@ -113,8 +113,16 @@ def run_study(
         raise AmmiError(f"The number of runs cannot be {runs}. Give a whole number from 1.")
     RUNS.check(runs, "The study has")
     chunks = _chunks(plan, runs)
-    done = {name: values for name in chunks if (values := store.get(name)) is not None}
-    waiting = iter([name for name in chunks if name not in done])
+    done: dict[str, Floats] = {}
+
+    def still_to_run() -> Iterator[str]:
+        for name in chunks:  # asked as late as possible: another job may share the store
+            if (values := store.get(name)) is None:
+                yield name
+            else:
+                done[name] = values
+
+    waiting = still_to_run()
     running: dict[Future[Floats], str] = {}
     finished: SimpleQueue[Future[Floats]] = SimpleQueue()
     try:
@@ -125,7 +133,7 @@ def run_study(
                 running[future] = name
                 future.add_done_callback(finished.put)
             with suppress(Empty):  # waking now and then lets `progress` cancel a slow chunk
-                future = finished.get(timeout=0.2)
+                future = finished.get(timeout=0.2 if running else 0)
                 name = running.pop(future)
                 store[name] = done[name] = future.result()
     finally:

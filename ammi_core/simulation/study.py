@@ -1,6 +1,6 @@
 """What a study is: cases to simulate, and the numbers that one run measures on each."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -12,6 +12,7 @@ from ammi_core.batches import generator
 from ammi_core.errors import Note
 from ammi_core.limits import Limit
 from ammi_core.methods import Source
+from ammi_core.qtl import Markers
 from ammi_core.simulation.controls import Control, Value
 
 ALPHA = 0.05
@@ -58,7 +59,13 @@ class Specimen:
     """One simulated trial, ready to save or to analyse."""
 
     plots: pd.DataFrame
-    markers: str | None = None  # a CSV file's text
+    markers: Markers | None = None
+
+    def to_csv(self) -> str:
+        return self.plots.to_csv(index=False, float_format="%.10g", lineterminator="\n")
+
+    def markers_csv(self) -> str:
+        return self.markers.to_csv() if self.markers else ""
 
 
 @dataclass(frozen=True)
@@ -78,3 +85,13 @@ class Study:
     run: Callable[[Plan, int], Floats]  # lines × measures; NaN where a method has no answer
     specimen: Callable[[Plan, int, int], Specimen]  # of a run, and a case counted from 0
     notes: Callable[[Plan], Sequence[Note]] = lambda _: ()  # raises if the plan cannot be run
+    with_markers: bool = False
+
+    @property
+    def rates(self) -> list[str]:
+        """The measures that are p-values."""
+        return [key for key, measure in self.measures.items() if measure.summary == "rate"]
+
+
+def case_names(lines: Iterable[Line]) -> list[str]:
+    return list(dict.fromkeys(line.case for line in lines))

@@ -162,7 +162,7 @@ STUDY = Study(
         "Maxsub": ("maxsub",),
         "Error over the size of the interaction": ("interaction_error",),
     },
-    runs=100,
+    runs=40,
     chunk=2,
     lines=lines,
     run=run,

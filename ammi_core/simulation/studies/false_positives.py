@@ -1,7 +1,7 @@
 """Malik et al. 2018: how often each test finds a term that is not there."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -65,8 +65,16 @@ class Case:
     empty: int = 0  # per cent
 
 
-@lru_cache(maxsize=4)
+_KNOWN: WeakKeyDictionary[Plan, list[Case]] = WeakKeyDictionary()  # goes with the user's trial
+
+
 def _cases(plan: Plan) -> list[Case]:
+    if plan not in _KNOWN:
+        _KNOWN[plan] = _make_cases(plan)
+    return _KNOWN[plan]
+
+
+def _make_cases(plan: Plan) -> list[Case]:
     assert plan.table is not None
     mould = make_mould(plan.table, int(plan.settings["terms"]))
     if plan.settings["vary"] == "empty":
@@ -188,7 +196,7 @@ STUDY = Study(
     controls=CONTROLS,
     measures={"false_positives": Measure("False positives", "rate", 3, ALPHA)},
     panels={"Share of trials with a false term": ("false_positives",)},
-    runs=400,
+    runs=200,
     chunk=10,
     lines=lines,
     run=run,

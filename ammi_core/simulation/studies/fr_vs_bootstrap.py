@@ -1,4 +1,4 @@
-"""Forkman et al. 2024, section 4: the F_R test and the parametric bootstrap ask different things."""
+"""Forkman et al. 2024, section 4: F_R and the parametric bootstrap ask different things."""
 
 from typing import NamedTuple
 

@@ -83,7 +83,7 @@ def run(plan: Plan, run: int) -> Floats:
 
 def specimen(plan: Plan, run: int, case: int) -> Specimen:
     pepper = _population(plan, run, HERITABILITIES[case])
-    return Specimen(pd.read_csv(StringIO(pepper.to_csv())), pepper.markers.to_csv())
+    return Specimen(pd.read_csv(StringIO(pepper.to_csv())), pepper.markers)
 
 
 STUDY = Study(
@@ -115,9 +115,10 @@ STUDY = Study(
         "Distinct QTL found, of 9": ("distinct_qtl",),
         "False calls": ("false_qtl",),
     },
-    runs=20,
+    runs=12,
     chunk=1,
     lines=lines,
     run=run,
     specimen=specimen,
+    with_markers=True,
 )
