@@ -3,7 +3,7 @@
 from ammi_core.means.checks import check_trial, thinly_tested
 from ammi_core.means.designs import DESIGNS
 from ammi_core.means.editing import INDEX, subset, with_index
-from ammi_core.means.plots import DisconnectedError
+from ammi_core.means.plots import DisconnectedError, usable_plots
 from ammi_core.means.stage import FirstStage, first_stage
 from ammi_core.means.summaries import EnvironmentSummary, environment_summaries
 from ammi_core.means.suspects import SuspectPlot, suspect_plots
@@ -26,5 +26,6 @@ __all__ = [
     "subset",
     "suspect_plots",
     "thinly_tested",
+    "usable_plots",
     "with_index",
 ]

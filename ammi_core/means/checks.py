@@ -27,7 +27,7 @@ def check_trial(stage: FirstStage) -> tuple[Note, ...]:
         "coverage": _coverage(means),
         "names": _names(means),
         "plots": _plots(screening.suspects),
-        "variances": _variances(stage),
+        "variances": _variances(stage, screening.error_variances),
         "residuals": _residuals(screening.residuals, float(means.error_df.sum())),
     }
     return tuple(Note(text, True, topic) for topic, texts in findings.items() for text in texts)
@@ -107,7 +107,7 @@ def _plots(suspects: tuple[SuspectPlot, ...]) -> Iterator[str]:
         )
 
 
-def _variances(stage: FirstStage) -> Iterator[str]:
+def _variances(stage: FirstStage, screened: Floats) -> Iterator[str]:
     means = stage.means
     exact = [
         name
@@ -122,7 +122,7 @@ def _variances(stage: FirstStage) -> Iterator[str]:
         )
     known = np.flatnonzero(means.error_df)
     if len(known) > 1:
-        variances = means.error_variances[known]
+        variances = screened[known]
         ratio = variances.max() / variances.min()
         if ratio > _VARIANCE_RATIO and bartlett(variances, means.error_df[known]) < _LEVEL:
             noisy, quiet = (means.environments[known[f(variances)]] for f in (np.argmax, np.argmin))

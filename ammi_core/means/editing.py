@@ -29,7 +29,7 @@ def subset(
     if not (cells or any(names.values())):
         return trial
 
-    plots, notes = trial.plots, []
+    plots = trial.plots
     width = len(plots["environment"].cat.categories)
     keep = ~np.isin(
         label_codes(plots, "genotype") * width + label_codes(plots, "environment"),
@@ -44,10 +44,6 @@ def subset(
     for column, unwanted in names.items():
         labels = plots[column].cat
         plots[column] = labels.set_categories(labels.categories.drop(unwanted))
-    for noun, unwanted in (names | {"cell": [" in ".join(cell) for cell in cells]}).items():
-        if unwanted:
-            text = f"Left out {counted(len(unwanted), noun)} as asked: {listing(unwanted)}."
-            notes.append(Note(text, topic="subset"))
 
     def kept(columns: Mapping[str, Floats]) -> dict[str, Floats]:
         return {trait: values[keep] for trait, values in columns.items()}
@@ -58,7 +54,6 @@ def subset(
         traits=kept(trial.traits),
         standard_errors=kept(trial.standard_errors),
         weights=kept(trial.weights),
-        notes=(*trial.notes, *notes),
     )
 
 

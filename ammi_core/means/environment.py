@@ -5,8 +5,10 @@ linear in the number of genotypes.
 """
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ammi_core.arrays import Floats, Integers
 from ammi_core.limits import Limit
@@ -16,6 +18,7 @@ BLOCK_CELLS = Limit("AMMI_MAX_BLOCK_CELLS", 20_000_000, "genotype × block cells
 
 # The equations hold counts of plots, so an eigenvalue this small is a zero whatever the units.
 _NULL = 1e-8
+_SPARSE_FROM = 20  # replicates and blocks; with fewer, dense arithmetic is quicker
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,13 +90,14 @@ def fit_environment(values: Floats, layout: Layout) -> EnvironmentFit:
     BLOCK_CELLS.check(max(len(counts), size) * size, "An environment has")
 
     # The share of each genotype's plots that lies in each replicate and block.
-    shares = np.zeros((len(counts), size))
+    rows, columns = np.tile(genotype, len(effects)), np.array(effects, np.int64).ravel()
+    shares = csr_array((1 / counts[rows], (rows, columns)), shape=(len(counts), size))
+    if size < _SPARSE_FROM:
+        shares = shares.toarray()
     equations = np.zeros((size, size))
-    for effect in effects:
-        np.add.at(shares, (genotype, effect), 1 / counts[genotype])
-        for other in effects:
-            np.add.at(equations, (effect, other), 1.0)
-    equations -= shares.T @ (shares * counts[:, None])
+    for effect, other in product(effects, repeat=2):
+        np.add.at(equations, (effect, other), 1.0)
+    equations = equations - shares.T @ (shares * counts[:, None])
 
     # The shortest solution sums to zero over replicates, which is what least-squares means need.
     roots, vectors = _spectrum(equations[:fixed, :fixed])
@@ -115,15 +119,16 @@ def fit_environment(values: Floats, layout: Layout) -> EnvironmentFit:
             inside = ss - between.sum() if ss - between.sum() > ROUNDING * ss else 0.0
             ratio = _reml_ratio(sizes, between, inside, df)
             ss = inside and inside + float(np.sum(between / (1 + ratio * sizes)))
-            blocks = ratio * np.eye(layout.blocks)
-            blocks -= (axes * (ratio**2 * sizes / (1 + ratio * sizes))) @ axes.T
-            spread = np.vstack([-overlap, np.eye(layout.blocks)])
-            inverse += spread @ blocks @ spread.T
+            learnt = axes * (ratio * np.sqrt(sizes / (1 + ratio * sizes)))
+            blocks = ratio * np.eye(layout.blocks) - learnt @ learnt.T
+            across = -overlap @ blocks
+            inverse += np.block([[-across @ overlap.T, across], [across.T, blocks]])
             residuals, solution = _residuals(layout, inverse, within)
 
     reach = shares @ inverse
-    adjustment = np.einsum("ij,ij->i", reach, shares)
-    relative = np.einsum("ij,ij->i", reach - reach.mean(axis=0), shares - shares.mean(axis=0))
+    adjustment = np.bincount(rows, reach[rows, columns], len(counts)) / counts
+    common = reach @ shares.mean(axis=0)
+    relative = adjustment - 2 * common + common.mean()
     leverages = (1 / counts + adjustment)[genotype]
     for effect in effects:
         leverages += sum(inverse[effect, other] for other in effects) - 2 * reach[genotype, effect]

@@ -27,7 +27,9 @@ class SuspectPlot:
 @dataclass(frozen=True, eq=False)
 class Screening:
     suspects: tuple[SuspectPlot, ...]  # the worst first
-    residuals: Floats  # of the other plots, standardised within their environments
+    # The rest describe the other plots, so that one mistake raises one finding.
+    residuals: Floats  # standardised within their environments
+    error_variances: Floats  # per environment; 0 where there is none
 
 
 def suspect_plots(stage: FirstStage) -> tuple[SuspectPlot, ...]:
@@ -41,11 +43,12 @@ def screen(stage: FirstStage) -> Screening:
     additive = _median_polish(stage.means.values)
     surprise = np.abs(plots.values - additive[plots.genotype, plots.environment])
     tested = sum(int(np.sum(fit.leverages < 1 - 1e-6)) for fit in stage.fits)
-    found, residuals = _gross_values(stage, additive), []
+    found, residuals, variances = _gross_values(stage, additive), [], []
     for span, fit in zip(plots.spans, stage.fits, strict=True):
-        outliers, rest = _outliers(fit, surprise[span], FALSE_ALARMS / max(tested, 1))
+        outliers, rest, variance = _outliers(fit, surprise[span], FALSE_ALARMS / max(tested, 1))
         found += [(span.start + plot, gap, size) for plot, gap, size in outliers]
         residuals.append(rest)
+        variances.append(variance)
     found.sort(key=lambda outlier: -abs(outlier[2]))
     labels = plots.labels["replicate"].array if "replicate" in plots.labels else None
     suspects = tuple(
@@ -61,13 +64,13 @@ def screen(stage: FirstStage) -> Screening:
         )
         for plot, gap, size in found
     )
-    return Screening(suspects, np.concatenate(residuals))
+    return Screening(suspects, np.concatenate(residuals), np.array(variances))
 
 
 def _outliers(
     fit: EnvironmentFit, surprise: Floats, level: float
-) -> tuple[list[tuple[int, float, float]], Floats]:
-    """(plot, gap, studentised gap) of each outlier, and the standardised residuals of the rest.
+) -> tuple[list[tuple[int, float, float]], Floats, float]:
+    """(plot, gap, studentised gap) of each outlier; the residuals and variance of the rest.
 
     Plots are deleted one at a time, the worst first, so that one mistake does not throw suspicion
     on its neighbours. Each deletion is a rank-one update and needs no new fit.
@@ -87,13 +90,13 @@ def _outliers(
         size = float(scaled[plot] / np.sqrt(left / (df - 1))) if left > floor else 0.0
         limit = -stdtrit(fit.error_df - len(found) - 1, level / 2)
         if abs(size) < limit or len(found) == _MOST_PER_ENVIRONMENT:
-            return found, scaled[usable] / np.sqrt(ss / df)
+            return found, scaled[usable] / np.sqrt(ss / df), ss / df
         found.append((plot, float(residuals[plot] / room[plot]), size))
         response = fit.response_to(plot) - sum(past * past[plot] for past in deleted)
         deleted.append(response / np.sqrt(room[plot]))
         residuals = residuals - deleted[-1] * scaled[plot]
         room, ss, df = room - deleted[-1] ** 2, left, df - 1
-    return found, np.empty(0)
+    return found, np.empty(0), ss / max(df, 1)
 
 
 def _median_polish(table: Floats) -> Floats:

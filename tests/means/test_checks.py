@@ -41,7 +41,7 @@ def test_a_slipped_decimal_is_found_and_its_neighbours_are_not_blamed(replicates
     assert (plot.genotype, plot.environment, plot.replicate) == ("G7", "E3", f"R{replicates}")
     assert plot.expected == pytest.approx(right, abs=5)
     assert "G7 in E3" in findings(frame, "plots")
-    assert not findings(frame, "residuals")
+    assert not findings(frame, "residuals") + findings(frame, "variances")
     assert [s.suspect_plots for s in environment_summaries(stage_of(frame))] == [0, 0, 1, 0, 0]
 
 

@@ -22,7 +22,6 @@ def test_a_subset_equals_the_file_without_those_rows():
     assert anova(stage) == anova(stage_of(frame[keep]))
     assert stage.means.notes == stage_of(frame[keep]).means.notes
     assert part.weights["height"].tolist() == np.flatnonzero(keep).tolist()
-    assert part.notes[2].text == "Left out 1 cell as asked: G1 in E3."
     assert len(trial.plots) == 180
     assert subset(trial) is trial
 
