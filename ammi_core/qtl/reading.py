@@ -37,7 +37,7 @@ def read_markers(
             f"{counted(len(files), 'marker file')} cannot be read together. Give one that holds "
             "both calls and map, or a table of calls and a map."
         )
-    layout = find_layout([grid for file in files for grid in read_grids(_upload(file))])
+    layout = find_layout([grid for file in files for grid in read_grids(as_upload(file))])
     MARKERS.check(len(layout.markers), f"{layout.calls.name} has")
     calls, codes, notes = decode(layout.calls, kind)
     positions = np.array([_position(layout, marker) for marker in range(len(layout.markers))])
@@ -67,7 +67,7 @@ def read_markers(
     return replace(markers, notes=(*layout.notes, *notes, *_map_notes(markers)))
 
 
-def _upload(source: MarkerSource) -> Upload:
+def as_upload(source: MarkerSource) -> Upload:
     if isinstance(source, Upload):
         return source
     path = Path(source)

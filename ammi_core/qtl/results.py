@@ -48,6 +48,19 @@ class Peak:
     interaction: float | None = None  # the mixed model's −log₁₀ p for QTL × environment
 
     @property
+    def place(self) -> str:
+        return f"chr {self.chromosome} at {self.position:.0f} cM"
+
+    @property
+    def interacts(self) -> bool:
+        return (self.interaction or 0) > -math.log10(SUPPORT_LEVEL)
+
+    @property
+    def reverses(self) -> bool:
+        """Whether the mixed model finds effects of both signs."""
+        return len({each.size > 0 for each in self.effects if each.p_value < SUPPORT_LEVEL}) == 2
+
+    @property
     def supported(self) -> bool | None:
         """Whether the environment's own data show an effect in the same direction."""
         if self.effect is None or self.raw is None:
@@ -82,6 +95,10 @@ class QtlScan:
     @property
     def mixed(self) -> bool:
         return self.settings.method == "mixed"
+
+    @property
+    def statistic(self) -> str:
+        return "−log₁₀ p" if self.mixed else "LOD"
 
     @property
     def by_environment(self) -> bool:

@@ -1,7 +1,7 @@
 """The choices of a scan, and how each describes itself."""
 
 import math
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
 from ammi_core.batches import DEFAULT_SEED
@@ -155,6 +155,12 @@ class QtlSettings:
     @property
     def shuffles(self) -> bool:
         return self.threshold != "li-ji"
+
+    def for_method(self, method: str) -> "QtlSettings":
+        """The same choices for another method, less those that it does not use."""
+        if method == "mixed":
+            return replace(self, method=method, cofactors=0)
+        return replace(self, method=method, covariance=QtlSettings.covariance)
 
     def to_plain(self) -> dict[str, Any]:
         return asdict(self)

@@ -11,7 +11,7 @@ import numpy as np
 
 from ammi_core.arrays import Floats
 from ammi_core.batches import generator
-from ammi_core.errors import AmmiError
+from ammi_core.errors import AmmiError, listing
 from ammi_core.methods import choose
 from ammi_core.qtl.markers import Calls, Markers
 from ammi_core.qtl.populations import POPULATIONS, Population
@@ -28,6 +28,19 @@ class TrueQtl:
     position: float  # cM
     heritability: float  # its share of the parameter's variance
     temperatures: tuple[int, ...]  # where the paper expects it to show in yield
+
+    @property
+    def expected_in(self) -> str:
+        if self.temperatures == TEMPERATURES:
+            return "every environment"
+        return f"{listing(self.temperatures)} °C" if self.temperatures else "no environment"
+
+    @property
+    def description(self) -> str:
+        return (
+            f"{self.parameter}: {PARAMETERS[self.parameter].meaning}\n"
+            f"Chromosome {self.chromosome}, {self.position:g} cM\nExpected in {self.expected_in}"
+        )
 
 
 # The paper's Table 2.
@@ -141,6 +154,13 @@ def simulate_pepper(
 def example_pepper() -> Pepper:
     """The population in data/pepper.csv and data/pepper_markers.csv."""
     return simulate_pepper(generator(EXAMPLE_SEED))
+
+
+def true_qtl_of(markers: Markers) -> tuple[TrueQtl, ...]:
+    """The true QTL if these are the example's markers, and else none."""
+    if markers.calls.shape != (200, sum(MARKER_COUNTS)):
+        return ()
+    return TRUE_QTL if np.array_equal(markers.calls, example_pepper().markers.calls) else ()
 
 
 def grow(crop: dict[str, Floats], glasshouse: Glasshouse, temperature: float) -> Floats:

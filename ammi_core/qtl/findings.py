@@ -1,0 +1,90 @@
+"""What a scan found, in sentences of plain text."""
+
+from ammi_core.errors import counted, listing
+from ammi_core.qtl.mixed import SEPARATION
+from ammi_core.qtl.populations import POPULATIONS
+from ammi_core.qtl.results import Peak, QtlScan
+
+
+def answer(scan: QtlScan) -> list[str]:
+    """The first sentence is the answer, and the rest say how far to trust it."""
+    if not scan.peaks:
+        return [
+            "No QTL passes the threshold.",
+            f"The highest {scan.statistic} is {scan.curves.max():.1f}. QTL of small effect may "
+            f"still exist: {counted(scan.lines, 'line')} cannot show them all.",
+        ]
+    found = {peak.chromosome for peak in scan.peaks}
+    names = [name for name in scan.markers.chromosome_names if name in found]
+    where = f"chromosome{'s' * (len(names) > 1)} {listing(names, 12)}"
+    top = max(scan.peaks, key=lambda peak: peak.score)
+    strongest = (
+        f"The strongest is on chromosome {top.chromosome} at {top.position:.0f} cM, near "
+        f"{top.marker} ({scan.statistic} {top.score:.1f}"
+    )
+    if scan.mixed:
+        return [
+            f"The mixed model finds {len(scan.peaks)} QTL, on {where}.",
+            f"{strongest}).",
+            _interaction(scan),
+        ]
+    strongest += f" in {scan.curve_names[top.curve]})"
+    if not scan.by_environment:
+        return [f"There are QTL on {where}.", f"{strongest}.", *_by_summary(scan)]
+    return [f"There are QTL on {where}.", f"{strongest}{_reach(scan, top)}.", *_trust(scan)]
+
+
+def marker_summary(scan: QtlScan) -> str:
+    markers = scan.markers
+    return (
+        f"{scan.lines:,} {POPULATIONS[markers.population].phrase} with "
+        f"{counted(len(markers.names), 'marker')} on "
+        f"{counted(len(markers.chromosome_names), 'chromosome')}"
+    )
+
+
+def effect_meaning(scan: QtlScan) -> str:
+    first, second = scan.markers.codes
+    return f"An effect is the mean of lines called {second} minus that of lines called {first}."
+
+
+def _reach(scan: QtlScan, top: Peak) -> str:
+    environments = {
+        peak.curve
+        for peak in scan.peaks
+        if peak.chromosome == top.chromosome
+        and abs(peak.position - top.position) < SEPARATION
+        and peak.supported
+    }
+    count = counted(len(scan.curve_names), "environment")
+    return f"; a peak there is borne out by the cell means in {len(environments)} of {count}"
+
+
+def _trust(scan: QtlScan) -> list[str]:
+    bar, total = scan.series_threshold, len(scan.peaks)
+    if bar is None or scan.settings.threshold == "series":
+        return []
+    firm = sum(peak.score > bar for peak in scan.peaks)
+    return [
+        f"Of {counted(total, 'peak')}, {firm} {'passes' if firm == 1 else 'pass'} the stricter "
+        f"threshold for the whole series (LOD {bar:.1f})."
+    ]
+
+
+def _by_summary(scan: QtlScan) -> list[str]:
+    sentences = []
+    for curve, name in enumerate(scan.curve_names):
+        places = [peak.place for peak in scan.peaks if peak.curve == curve]
+        sentences.append(f"{name}: {listing(places) or 'no QTL'}.")
+    return sentences
+
+
+def _interaction(scan: QtlScan) -> str:
+    varying = [peak for peak in scan.peaks if peak.interacts]
+    if not varying:
+        return "No QTL's effect differs clearly between environments."
+    some = "every one" if len(varying) == len(scan.peaks) else f"{len(varying)} of them"
+    sentence = f"The effect differs between environments for {some}"
+    if reversing := [peak.place for peak in varying if peak.reverses]:
+        return f"{sentence}, and the favourable allele changes at {listing(reversing)}."
+    return f"{sentence}."
