@@ -73,10 +73,11 @@ def suspect_cells(
     *,
     observed: Flags,
     weights: Floats | None = None,
+    terms: int = SCREEN_TERMS,
     progress: Progress = silent,
 ) -> Screen:
     """The cells that the rest of the table contradicts, and what it expects of every cell."""
-    return screen_cells(table, model, SCREEN_TERMS, _measured_weights(observed, weights), progress)
+    return screen_cells(table, model, terms, _measured_weights(observed, weights), progress)
 
 
 def _measured_weights(observed: Flags, weights: Floats | None) -> Floats:

@@ -37,7 +37,7 @@ def cell_weights(
 
 def weight_notes(means: CellMeans, weighting: str) -> tuple[Note, ...]:
     """What `cell_weights` had to assume."""
-    known = _has_error_variance(means)
+    known = has_error_variance(means)
     if weighting != "error-variance" or known.all() or not known.any():
         return ()
     text = (
@@ -52,13 +52,13 @@ def _named(names: tuple[str, ...], chosen: Flags) -> str:
     return listing(names[index] for index in np.flatnonzero(chosen))
 
 
-def _has_error_variance(means: CellMeans) -> Flags:
+def has_error_variance(means: CellMeans) -> Flags:
     rounding = (1e-10 * np.nanmax(np.abs(means.values))) ** 2
     return (means.error_variances > rounding) & (means.error_df > 0)
 
 
 def _from_error_variances(means: CellMeans, _typed: Mapping[str, float]) -> Floats:
-    known = _has_error_variance(means)
+    known = has_error_variance(means)
     if not known.any():
         remedy = (
             "Choose the weights given in the file instead."
