@@ -1,0 +1,153 @@
+import io
+from dataclasses import replace
+from html.parser import HTMLParser
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+from ammi_core import decisions
+from ammi_core.analysis import run_analysis
+from ammi_core.export import report as report_module
+from ammi_core.export import workbook as workbook_module
+from ammi_core.export.charts import charts
+from ammi_core.export.methods_text import methods
+from ammi_core.export.numbers import column_decimals
+from ammi_core.export.parts import Section, TitledTable
+from ammi_core.export.report import report
+from ammi_core.export.tables import tables
+from ammi_core.export.workbook import workbook
+from ammi_core.methods import ARCINIEGAS, FORKMAN, MALIK, RODRIGUES_ROBUST, RODRIGUES_WEIGHTED
+from ammi_core.settings import Settings
+from tests.export.trials import ENVIRONMENTS, FITS, GENOTYPES, TRAIT, analysed, odd_trial
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.links, self.texts = set(), [], {}
+        self.feed(html)
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.add(tag)
+        self.links += [value for name, value in attrs if name.endswith(("href", "src"))]
+
+    def handle_data(self, data):
+        self.texts.setdefault(self.lasttag, []).append(data)
+
+
+def book(*parts, **options):
+    return openpyxl.load_workbook(io.BytesIO(workbook(*parts, **options)))
+
+
+@pytest.fixture
+def undrawn(monkeypatch):
+    """Charts are still laid out, but not drawn: drawing is most of a report's time."""
+    monkeypatch.setattr(report_module, "to_file", lambda chart, format: b"<svg></svg>")
+    monkeypatch.setattr(decisions, "SAMPLES", 4)
+    monkeypatch.setattr(decisions, "SLOW_SAMPLES", 4)
+
+
+@pytest.mark.parametrize("terms", [0, 1, 2])
+@pytest.mark.parametrize("kind", FITS)
+def test_every_kind_of_fit_exports(kind, terms, undrawn):
+    analysis = analysed(kind, terms)
+    bootstrap = decisions.bootstrap_of(analysis)
+    cells = Page(report(analysis, bootstrap)).texts["td"]
+    assert set(GENOTYPES) <= set(cells)
+    assert not {"nan", "inf", "None"} & set(cells)
+
+    sheets = book(analysis, bootstrap)
+    assert not any(cell.data_type == "f" for sheet in sheets for row in sheet for cell in row)
+    header, *rows = sheets["Predictions"].iter_rows(min_row=4, values_only=True)
+    assert header == ("Genotype", *ENVIRONMENTS)
+    assert tuple(row[0] for row in rows) == GENOTYPES
+    fitted = np.array([row[1:] for row in rows])
+    assert fitted == pytest.approx(analysis.fit.fitted, rel=1e-14)
+    if (kind, terms) == ("gge", 0):
+        assert "Winners and top five" not in sheets
+    else:
+        best = fitted.argmin(axis=0) if kind == "lower" else fitted.argmax(axis=0)
+        winners = tables(analysis)["winners"].frame["Winner"]
+        assert winners.tolist() == [GENOTYPES[row] for row in best]
+
+
+@pytest.mark.parametrize("model", ["ammi", "gge"])
+@pytest.mark.parametrize("shape", [(2, 2), (2, 6), (9, 2)])
+@pytest.mark.parametrize("unit", [0, 1e-20, 1])
+def test_the_smallest_and_flattest_trials_export(shape, unit, model, undrawn):
+    trial = odd_trial(GENOTYPES[: shape[0]], ENVIRONMENTS[: shape[1]], ("1",))
+    trial = replace(trial, traits={TRAIT: unit * trial.traits[TRAIT]}, standard_errors={})
+    analysis = run_analysis(trial, Settings(model=model, terms=1))
+    assert not {"nan", "inf"} & set(Page(report(analysis)).texts["td"])
+    assert book(analysis)["Stability"].max_row == 4 + shape[0]
+
+
+def test_the_report_stands_alone_and_shows_names_as_typed():
+    analysis = analysed()
+    html = report(analysis, decisions.bootstrap_of(analysis), command="ammi analyze '<b>.csv'")
+    page = Page(html)
+    assert not page.tags & {"script", "b", "i", "u", "img", "iframe"}
+    assert all(link.startswith(("#", "data:")) for link in page.links)
+    assert page.texts["h1"][0] == f"<h1>odd</h1>: {TRAIT}"
+    assert set(GENOTYPES) <= set(page.texts["text"])  # in the figures
+    assert "<b>x</b> was typed two ways." in page.texts["li"]
+    assert "ammi analyze '<b>.csv'" in page.texts["pre"]
+
+
+def test_filled_cells_are_marked(undrawn):
+    analysis = analysed("imputed")
+    assert report(analysis).count('class="number filled"') == 2
+    marked = [cell.coordinate for row in book(analysis)["Means"] for cell in row if cell.font.i]
+    assert marked == ["F10", "C11"]
+    filled = tables(analysis)["filled"].frame["Environment"]
+    assert filled.to_dict() == {"007": "a=b", "NA": "p"}
+
+
+def test_long_tables_are_cut_in_the_report_and_continued_in_the_workbook(undrawn, monkeypatch):
+    monkeypatch.setattr(workbook_module, "SHEET_ROWS", 50)
+    table = TitledTable("Peaks: a/b", pd.DataFrame({"LOD": np.arange(70.0)}))
+    extras = [Section("QTL", ("One peak.",), tables=(table,), methods="Scanned.", sources=(MALIK,))]
+    html = report(analysed(), extras=extras)
+    assert all(
+        text in html for text in ["first 60 of 70 rows", "One peak.", "Scanned.", MALIK.full]
+    )
+    sheets = book(analysed(), extras=extras).worksheets[-2:]
+    assert [cell.value for sheet in sheets for cell in sheet["A"][4:]] == list(range(70))
+
+
+def test_every_figure_on_the_menu_draws():
+    offers = charts(analysed("weighted", 1))
+    assert next(iter(offers)).startswith("Biplot · AMMI1")
+    assert all(draw().layers for draw in offers.values())
+
+
+@pytest.mark.parametrize(
+    ("changes", "said", "sources"),
+    [
+        ({}, "set by the analyst, and not tested", []),
+        ({"tests": ["fr"], "alpha": 0.1}, "at the 10% level by the F_R test", [FORKMAN]),
+        ({"tests": ["permutation"], "samples": 30}, "with 30 samples per term", [MALIK]),
+        ({"impute": "dfmi"}, "by least squares", []),  # nothing was empty, so nothing is cited
+        (FITS["imputed"], "2 empty cells (3.7%) were filled by EM-AMMI", [ARCINIEGAS]),
+        (FITS["weighted"], "by weighted least squares", [RODRIGUES_WEIGHTED]),
+        (FITS["l1"], "L1-norm", [RODRIGUES_ROBUST]),
+        (FITS["lower"], "the lowest being best", []),
+        ({"without_genotypes": ["007"]}, "left out 1 genotype (007)", []),
+        ({"model": "gge", "seed": 7}, "random seed 7", []),
+    ],
+)
+def test_the_methods_say_what_was_done(changes, said, sources):
+    described = methods(analysed().with_settings(**changes))
+    assert said in described.paragraphs[0]
+    assert described.references == tuple(source.full for source in sources)
+    assert all(source.short in described.paragraphs[0] for source in sources)
+
+
+@pytest.mark.parametrize(
+    ("values", "decimals"),
+    [([4301.5, 4012], 0), ([1.23456, 1e-17], 3), ([1, 2], 0), ([3.5, 7], 1), ([1e-20, 0], None)],
+)
+def test_decimals_suit_the_column(values, decimals):
+    assert column_decimals(pd.DataFrame({"x": values})) == [decimals]

@@ -1,0 +1,78 @@
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from ammi_core import decisions
+from ammi_core.export.saved import load
+from ammi_core.memo import Memo
+from ammi_core.settings import Settings
+from ammi_ui.state import Work
+from tests.export.trials import FITS, GENOTYPES, TRAIT, odd_trial
+from tests.ui.app import button, go_to, open_page, settle, words
+
+
+@pytest.fixture(autouse=True)
+def few_samples(monkeypatch):
+    monkeypatch.setattr(decisions, "SAMPLES", 10)
+    monkeypatch.setattr(decisions, "SLOW_SAMPLES", 10)
+
+
+def odd_page(page, kind="classical", terms=2):
+    trial = odd_trial()
+    work = Work(trial, Settings(trait=TRAIT, terms=terms, **FITS[kind]), Memo(len(trial.plots)))
+    return open_page(page, state={"work": work})
+
+
+def tab(app, page, label):
+    app.session_state[f"{page} tab"] = label
+    return settle(app)
+
+
+@pytest.mark.parametrize(
+    ("kind", "terms"), [("classical", 0), ("weighted", 1), ("imputed", 2), ("gge", 0), ("gge", 2)]
+)
+def test_every_tab_of_the_selection_page(kind, terms):
+    app = odd_page("selection", kind, terms)
+    decided = (kind, terms) != ("gge", 0)
+    assert (f"For the highest {TRAIT}, grow" in words(app)) == decided
+    assert ("The winner is clear" in words(tab(app, "selection", "How sure?"))) == decided
+    assert set(tab(app, "selection", "Stability").dataframe[0].value.index) == set(GENOTYPES)
+    assert "Not given" in words(app)
+    assert not app.error
+
+
+def test_a_failing_trait_is_named_beside_the_others():
+    app = tab(odd_page("selection"), "selection", "All traits")
+    assert "lost could not be analysed" in words(app)
+    assert list(app.dataframe[1].value.columns) == [TRAIT, "days"]
+
+
+def test_the_report_takes_the_chances_only_while_they_are_current():
+    app = odd_page("report")
+    assert "bootstrap samples" not in app.code[0].value
+    settle(button(app, "Add chances and confidence regions").click())
+    assert "10 parametric bootstrap samples" in app.code[0].value
+    app.session_state["work"].settings = Settings(trait=TRAIT, terms=1)
+    assert "bootstrap samples" not in go_to(app, "report").code[0].value
+
+
+def test_any_figure_any_table_and_the_command():
+    app = tab(odd_page("report", "imputed", 1), "report", "Any figure")
+    assert len(app.get("plotly_chart")) == 1
+    assert "Filled cells" in tab(app, "report", "Any table").selectbox[0].options
+    assert tab(app, "report", "Command").code[0].value == "ammi analyze h1-odd-h1.ammi"
+
+
+def test_a_saved_analysis_is_opened_and_saved_whole():
+    def script():
+        import streamlit as st
+
+        from ammi_core.analysis import run_analysis
+        from ammi_ui.sections.saved import open_saved, saver
+        from ammi_ui.state import work
+        from tests.export.test_saved import VERSION_1
+
+        open_saved(VERSION_1)
+        st.session_state["again"] = saver(run_analysis(work().trial, work().settings))()
+
+    saved = load(AppTest.from_function(script, default_timeout=60).run().session_state["again"])
+    assert (saved.settings.seed, saved.qtl.step, saved.markers.lines) == (11, 5, GENOTYPES)
