@@ -32,10 +32,11 @@ def blup(values: Floats, seed: int, progress: Progress) -> Imputation:
             f"the covariance between {between} shrunk towards equal correlations by "
             f"{SHRINKAGES[best] * values.shape[not _turned(values)]:,.1f} pseudo-observations"
         )
+    if tryout.errors.size:
+        covariance += ", as chosen by cross-validation"
     return replace(
         tryout.blend(np.eye(len(predictors))[best]),
-        phrase=f"best linear unbiased prediction (BLUP) with {covariance}, as chosen by "
-        "cross-validation",
+        phrase=f"best linear unbiased prediction (BLUP) with {covariance}",
     )
 
 

@@ -1,11 +1,13 @@
 """Whether a table has enough cells to be filled, and which part of it has."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from ammi_core.arrays import Flags, Floats, Integers
 from ammi_core.errors import AmmiError
+from ammi_core.imputation.holdout import own_order
 
 MOST_EMPTY = 0.7  # beyond this share a table is not filled
 SUBSET_EMPTY = 0.4  # the most that the published comparison of the methods covers
@@ -32,23 +34,25 @@ def connected(observed: Flags) -> bool:
 def well_covered(observed: Flags) -> tuple[Flags, Flags]:
     """The genotypes and environments of a connected part that is at least 60% full.
 
-    Finding the largest is a hard problem. This grows sets of environments that share genotypes,
-    and takes the part with the most degrees of freedom for interaction.
+    Finding the best is a hard problem. This grows sets of environments that share genotypes, and
+    takes the part with the most `_worth`.
     """
+    order = own_order(np.where(observed, 0.0, np.nan))[1]  # so that the file's order breaks no tie
+    observed = observed[:, order]
     overlap = observed.T.astype(float) @ observed
     starts = np.argsort(-overlap.sum(axis=0), kind="stable")
     starts = starts[np.linspace(0, len(starts) - 1, min(STARTS, len(starts))).astype(int)]
-    best, most = None, 0
+    best, most = None, 0.0
     for start in starts:
         candidates = _candidates(observed, _by_overlap(overlap, start))
         for promise, rows, columns in sorted(candidates, key=lambda entry: -entry[0]):
             if promise <= most:
                 break
-            rows, columns = _linked(observed & rows[:, None] & columns)
+            rows[rows], columns[columns] = _trimmed(observed[np.ix_(rows, columns)])
             kept = observed[np.ix_(rows, columns)]
-            df = int(kept.sum() - sum(kept.shape) + 1)
-            if df > most and kept.size and kept.mean() >= 1 - SUBSET_EMPTY:
-                best, most = (rows, columns), df
+            worth = _worth(int(kept.sum()), *kept.shape)
+            if worth > most and kept.mean() >= 1 - SUBSET_EMPTY:
+                best, most = (rows, columns[order.argsort()]), worth
     if best is None:
         raise AmmiError(
             "No part of this trial is full enough to show an interaction: that takes at least two "
@@ -56,6 +60,28 @@ def well_covered(observed: Flags) -> tuple[Flags, Flags]:
             "environment columns are the right ones, and that names are spelled alike throughout."
         )
     return best
+
+
+def _worth(cells: int, genotypes: int, environments: int) -> float:
+    """The df for interaction, weighted so that the checks alone, grown everywhere, do not win."""
+    return (cells - genotypes - environments + 1) * math.sqrt(genotypes)
+
+
+def _trimmed(observed: Flags) -> tuple[Flags, Flags]:
+    """The linked rows and columns, once those with too few cells are gone."""
+    rows, columns = observed.any(axis=1), observed.any(axis=0)
+    while True:
+        kept = observed & rows[:, None] & columns
+        enough_rows = kept.sum(axis=1) >= _fewest(int(columns.sum()))
+        enough_columns = kept.sum(axis=0) >= _fewest(int(rows.sum()))
+        if np.array_equal(enough_rows, rows) and np.array_equal(enough_columns, columns):
+            return _linked(kept)
+        rows, columns = enough_rows, enough_columns
+
+
+def _fewest(length: int) -> int:
+    """The cells that a row or column of this length needs, to be kept."""
+    return max(2, math.ceil(length / 3))
 
 
 def _linked(observed: Flags) -> tuple[Flags, Flags]:
@@ -79,18 +105,19 @@ def _by_overlap(overlap: Floats, start: int) -> Integers:
     return np.array(order)
 
 
-def _candidates(observed: Flags, order: Integers) -> Iterator[tuple[int, Flags, Flags]]:
-    """For the first 2, 3, … environments: the df, with as many genotypes as keep it full enough."""
+def _candidates(observed: Flags, order: Integers) -> Iterator[tuple[float, Flags, Flags]]:
+    """For the first 2, 3, … environments: the worth, with all the genotypes that leave it full enough."""
     counts = observed[:, order[0]].astype(int)
     columns = np.arange(len(order)) == order[0]
     for width, column in enumerate(order[1:], 2):
         counts += observed[:, column]
         columns[column] = True
         # Genotypes seen equally often go or stay together, so that their order does not matter.
-        seen = np.arange(width, max(2, -(-width // 4)) - 1, -1)
+        seen = np.arange(width, _fewest(width) - 1, -1)
         tally = np.bincount(counts, minlength=width + 1)[seen]
         heights, cells = np.cumsum(tally), np.cumsum(tally * seen)
         full = np.flatnonzero((heights > 1) & (cells >= (1 - SUBSET_EMPTY) * heights * width))
         if len(full):
             last = full[-1]
-            yield int(cells[last] - heights[last] - width + 1), counts >= seen[last], columns.copy()
+            worth = _worth(int(cells[last]), int(heights[last]), width)
+            yield worth, counts >= seen[last], columns.copy()

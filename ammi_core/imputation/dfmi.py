@@ -53,7 +53,9 @@ def _predict(
 ) -> tuple[Floats, Integers]:
     """Each cell's five predictions, and its number of terms."""
     height, width = scores.shape
-    left, column_squares, right, row_squares = axes_without(scores, rows, columns, progress)
+    left, column_squares, right, row_squares = axes_without(
+        scores, rows, columns, width - 1, progress
+    )
     if terms is None:
         terms = np.minimum(terms_reaching(column_squares), terms_reaching(row_squares))
     products = left * right * (np.arange(width - 1) < terms[:, None])
@@ -68,24 +70,24 @@ def _predict(
 
 
 def axes_without(
-    table: Floats, rows: Integers, columns: Integers, progress: Progress
+    table: Floats, rows: Integers, columns: Integers, terms: int, progress: Progress
 ) -> tuple[Floats, Floats, Floats, Floats]:
     """Two decompositions of a tall table, neither of which has seen the cell, for each cell.
 
     Returns its row's entries in the left vectors of the table without its column, with their
     squared singular values; then its column's entries in the right vectors of the table without
-    its row, with theirs. Each vector takes its sign from the whole table's.
+    its row, with theirs. Each of the first `terms` vectors takes its sign from the whole table's.
     """
     width = table.shape[1]
     products = table.T @ table
-    whole = principal_axes(products)[1][:, :-1]
+    whole = principal_axes(products)[1][:, :terms]
     whole_scores = table @ whole
-    left, column_squares, right, row_squares = np.zeros((4, len(rows), width - 1))
+    left, column_squares, right, row_squares = np.zeros((4, len(rows), terms))
     for column in np.unique(columns):
         progress(column / width / 2)
         cells, others = columns == column, np.arange(width) != column
         squares, axes = principal_axes(products[np.ix_(others, others)])
-        vectors = table[:, others] @ axes
+        squares, vectors = squares[:terms], table[:, others] @ axes[:, :terms]
         vectors /= np.sqrt(np.where(squares > TINY * squares[0], squares, np.inf))
         left[cells] = vectors[rows[cells]] * _signs(vectors, whole_scores)
         column_squares[cells] = squares
@@ -95,10 +97,10 @@ def axes_without(
         span(progress, 0.5, 1)(start / len(distinct))
         some = table[distinct[start : start + step]]
         squares, axes = principal_axes(products - some[:, :, None] * some[:, None])
-        axes = axes[..., :-1] * _signs(axes[..., :-1], whole)[:, None]
+        axes = axes[..., :terms] * _signs(axes[..., :terms], whole)[:, None]
         cells = (places >= start) & (places < start + step)
         right[cells] = axes[places[cells] - start, columns[cells]]
-        row_squares[cells] = squares[places[cells] - start, :-1]
+        row_squares[cells] = squares[places[cells] - start, :terms]
     return left, column_squares, right, row_squares
 
 

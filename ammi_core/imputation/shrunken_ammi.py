@@ -17,7 +17,7 @@ from ammi_core.models.fit import centre
 from ammi_core.progress import Progress
 
 TOLERANCE = 3e-3
-ROUNDS = 200
+ROUNDS = 1000
 
 
 def shrunken_ammi(values: Floats, progress: Progress, *, terms: int) -> tuple[Floats, Floats, bool]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ammi_core.arrays import Floats
+from ammi_core.arrays import Floats, Integers
 from ammi_core.batches import generator
 from ammi_core.imputation.holdout import folds
 from ammi_core.imputation.iteration import TINY
@@ -14,6 +14,7 @@ from ammi_core.progress import Progress, part
 
 FOLDS = 8
 ENOUGH_CELLS = 3000  # once this many have been hidden, more folds change nothing
+POOLING = 10  # the errors of the whole table count as this many cells of each environment
 
 # A stack of tables -> the stack completed, the variances of its filled cells up to a factor, and
 # whether the predictor converged.
@@ -29,17 +30,22 @@ class Tryout:
     converged: tuple[bool, ...]
     errors: Floats  # at the hidden cells
     hidden_variances: Floats
+    hidden_columns: Integers  # the same for every predictor
 
     def blend(self, weights: Floats) -> Imputation:
         """The weighted mean of the predictors.
 
         A model's own variances are too small, as they take its estimates for the truth. They say
-        only which cells are the less certain; the errors at the hidden cells set the scale.
+        only which cells are the less certain; the errors at the hidden cells set the scale in
+        each environment.
         """
         standard_errors = None
         if self.errors.size:
             shares = weights / self.hidden_variances.mean(axis=1)
-            scale = np.mean((weights @ self.errors) ** 2 / (shares @ self.hidden_variances))
+            ratios = (weights @ self.errors) ** 2 / (shares @ self.hidden_variances)
+            width = self.completed.shape[-1]
+            totals = np.bincount(self.hidden_columns, ratios, width) + POOLING * ratios.mean()
+            scale = totals / (np.bincount(self.hidden_columns, minlength=width) + POOLING)
             standard_errors = np.sqrt(scale * np.tensordot(shares, self.variances, 1))
         converged = bool(np.all(self.converged, where=weights > 0))
         return Imputation(np.tensordot(weights, self.completed, 1), converged, standard_errors)
@@ -67,4 +73,5 @@ def try_out(
         converged=tuple(converged for _, _, converged in results),
         errors=np.stack([(tables[1:] - values)[hidden] for tables, _, _ in results]),
         hidden_variances=np.stack([variances[1:][hidden] for _, variances, _ in results]),
+        hidden_columns=np.nonzero(hidden)[2],
     )
