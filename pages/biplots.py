@@ -3,7 +3,7 @@
 import streamlit as st
 
 from ammi_core.figures import VIEWS
-from ammi_core.figures.of_analysis import drawn_fit
+from ammi_core.figures.of_analysis import analysis_for
 from ammi_ui.background import in_background
 from ammi_ui.frame import start_page
 from ammi_ui.sections import biplot_details, biplot_options
@@ -15,16 +15,15 @@ with controls:
     view = biplot_options.choose_view(analysis)
     st.markdown("**How to read this.** " + literal(" ".join(VIEWS[view].reading)))
     options = biplot_options.choose_options(analysis, view)
-    # Another view may need another fit, and a weighted or robust one can take a while.
-    fit = in_background(
+    shown = in_background(
         "biplot fit",
         (analysis.settings, view, options.axes, options.scaled),
-        lambda progress: drawn_fit(analysis, view, options, progress),
+        lambda progress: analysis_for(analysis, view, options, progress),
         label="Fitting",
     )
-    if fit is None:
+    if shown is None:
         st.stop()
-    chart = biplot_details.chart_with_regions(analysis, view, options)
+    chart = biplot_details.chart_with_regions(shown, view, options, own=shown is analysis)
     st.caption("Click a point for its profile. Zoom with the buttons at the plot's top right.")
 with picture:
     st.markdown(f"**{literal(chart.finding)}**")
@@ -35,7 +34,7 @@ scores, profiles, heat_map = st.tabs(
 )
 if scores.open:
     with scores:
-        biplot_details.show_scores(analysis, fit, options)
+        biplot_details.show_scores(shown, view, options)
 if profiles.open:
     with profiles:
         biplot_details.show_profile(analysis)

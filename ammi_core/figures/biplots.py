@@ -8,7 +8,7 @@ from ammi_core.errors import AmmiError, counted, listing
 from ammi_core.figures.chart import Axis, Chart, Layer
 from ammi_core.figures.markers import Markers
 from ammi_core.figures.plane import Cloud, clouds
-from ammi_core.figures.scene import LABELS, SCALINGS, BiplotOptions, Scene
+from ammi_core.figures.scene import LABELS, REGIONS, SCALINGS, BiplotOptions, Scene
 from ammi_core.figures.sketch import Ground
 from ammi_core.figures.views import VIEWS, View
 from ammi_core.methods import choose
@@ -33,6 +33,7 @@ def drawn_axes(view: View, options: BiplotOptions, shape: tuple[int, ...]) -> tu
 def biplot(scene: Scene, view: str, options: BiplotOptions = DEFAULTS) -> Chart:
     kind, fit = choose(VIEWS, view, "The view"), scene.fit
     choose(LABELS, options.labels, "labels")
+    choose(REGIONS, options.regions, "regions")
     if kind.model != fit.model:
         raise AmmiError(f"The view {view!r} needs a fit of the {kind.model.upper()} model.")
     key = options.scaling if options.scaling and "scaling" in kind.needs else kind.scaling
@@ -44,11 +45,12 @@ def biplot(scene: Scene, view: str, options: BiplotOptions = DEFAULTS) -> Chart:
     sketch = kind.draw(ground)
 
     genotypes = Markers(ground, sketch, "genotype", 0)
-    taken = {colour for _, colour in genotypes.groups} if "genotype" in sketch.sides else {0}
-    environments = Markers(ground, sketch, "environment", len(taken))
+    groups = genotypes.groups if "genotype" in sketch.sides else []
+    taken = len({0} | {colour for _, colour in groups if isinstance(colour, int)})
+    environments = Markers(ground, sketch, "environment", taken)
     sides = [side for side in (genotypes, environments) if side.side in sketch.sides]
     regions = [layer for side in sides for layer in side.regions()]
-    under = [_recoloured(layer, len(taken) - 1) for layer in sketch.layers]
+    under = [_recoloured(layer, taken - 1) for layer in sketch.layers]
 
     sentences = [_description(ground, scaling.label, len(sides) == 2), sketch.caption]
     warnings = [*_doubts(scene, axes), *sketch.warnings]
@@ -60,9 +62,10 @@ def biplot(scene: Scene, view: str, options: BiplotOptions = DEFAULTS) -> Chart:
             )
         if scene.thin is not None and scene.thin.any():
             sentences.append("Open markers: genotypes seen in few environments.")
-    if regions and scene.bootstrap:
+    if scene.bootstrap:
         samples = counted(scene.bootstrap.samples, "bootstrap sample")
-        sentences.append(f"Ellipses: 95% confidence regions from {samples}.")
+        which = ", where they leave out a zero score" if options.regions == "apart" else ""
+        sentences.append(f"Ellipses: 95% confidence regions from {samples}{which}.")
         if doubtful := scene.bootstrap.doubtful(*axes):
             warnings.append(
                 f"The regions may be too small: {_axes_are(doubtful)} not well separated from "
@@ -129,7 +132,7 @@ def _description(ground: Ground, scaling: str, both_sides: bool) -> str:
     for side in ("genotype", "environment"):
         stretch = ground.cloud(side).stretch
         if stretch != 1 and (both_sides or side == "environment"):
-            parts[-1] += f" ({side} scores × {stretch:,g})"
+            parts[-1] += f" ({side} scores ×\u00a0{stretch:,g})"
     share = sum(_share(fit, axis) for axis in ground.axes)
     shows = "The axes show" if all(ground.axes) else "The axis shows"
     return f"{'; '.join(parts)}. {shows} {share:.1%} of {SHARE_OF[fit.model]}."
@@ -146,11 +149,11 @@ def _doubts(scene: Scene, axes: tuple[int, int]) -> list[str]:
     drawn = [axis for axis in drawn if axis not in empty]
     if scene.significant is not None:
         if weak := [axis for axis in drawn if axis > scene.significant]:
-            doubts.append(f"{_axes_are(weak)} not significant: that spread may be noise.")
+            doubts.append(f"{_axes_are(weak)} not among the significant terms, and may be noise.")
     elif scene.kept is None:
-        doubts.append("The terms of this model were not tested: an axis may be noise.")
+        doubts.append("The terms of this fit were not tested: an axis may be noise.")
     elif weak := [axis for axis in drawn if axis > scene.kept]:
-        doubts.append(f"{_axes_are(weak)} not among the terms kept: that spread may be noise.")
+        doubts.append(f"{_axes_are(weak)} not among the terms kept, and may be noise.")
     return [doubt[0].upper() + doubt[1:] for doubt in doubts]
 
 

@@ -20,6 +20,7 @@ from ammi_core.figures.sketch import (
     tally,
     vectors,
 )
+from ammi_core.selection.winners import rounding_error
 
 AVERAGE = "Average-environment axis"
 FAITHFUL = 0.8  # below this correlation with the data, an order read off the plot gets a warning
@@ -235,7 +236,8 @@ def _advantages(ground: Ground) -> Floats:
     table = ground.scene.table
     centred: Floats = table - table.mean(axis=0)
     if ground.options.scaled:
-        centred = centred / np.where(centred.any(axis=0), centred.std(axis=0), 1)
+        spread = centred.std(axis=0)
+        centred = centred / np.where(spread > rounding_error(table), spread, 1)
     return -centred if ground.scene.lower_is_better else centred
 
 

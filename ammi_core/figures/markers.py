@@ -10,7 +10,7 @@ from ammi_core.arrays import Flags, Floats
 from ammi_core.errors import AmmiError, listing
 from ammi_core.figures.chart import Colour, Layer, Points, Polygon
 from ammi_core.figures.frame import shorten
-from ammi_core.figures.plane import joined, scores
+from ammi_core.figures.plane import clear_of_zero, joined, scores
 from ammi_core.figures.scene import Side, point_id
 from ammi_core.figures.sketch import MOST_GROUPS, Ground, Sketch, winner_colours
 
@@ -58,6 +58,8 @@ class Markers:
         if mode == "none":
             return self.highlighted
         every, some = QUOTAS["none" if self.in_background and mode != "all" else mode]
+        if mode == "auto" and (len(self.sketch.sides) == 1 or self.sketch.background):
+            every, some = 2 * every, 2 * some  # the other side leaves room
         interest = self.sketch.interest if self.side == "genotype" else None
         if interest is None:
             spread = self.points - self.points.mean(axis=0)
@@ -71,15 +73,15 @@ class Markers:
     def texts(self) -> list[str]:
         if self.ground.options.labels != "numbers":
             return [name * int(on) for name, on in zip(self.names, self.labelled, strict=True)]
-        prefix = "E" if self.side == "environment" else ""
-        return [f"{prefix}{at}" * int(on) for at, on in enumerate(self.labelled, 1)]
+        code = str if self.side == "genotype" else _letters
+        return [code(at) * int(on) for at, on in enumerate(self.labelled, 1)]
 
     @property
     def key(self) -> str:
         if self.ground.options.labels != "numbers" or not self.labelled.any():
             return ""
         pairs = zip(self.texts, self.names, strict=True)
-        entries = [f"{text}\u00a0{' '.join(name.split())}" for text, name in pairs if text]
+        entries = [f"{text}\u00a0=\u00a0{' '.join(name.split())}" for text, name in pairs if text]
         return f"{self.side.capitalize()}s: {'; '.join(entries)}."
 
     @property
@@ -168,14 +170,16 @@ class Markers:
     def regions(self) -> list[Layer]:
         """95% confidence regions: of the highlighted points if there are any."""
         ground, bootstrap = self.ground, self.ground.scene.bootstrap
-        if bootstrap is None or self.side not in ground.options.regions:
+        if bootstrap is None or ground.options.regions not in ("all", "apart", self.side):
             return []
         shown = self.labelled | (len(self.names) <= MOST_REGIONS and not self.in_background)
-        if ground.options.highlight:
-            shown = self.highlighted
         cloud = ground.cloud(self.side)
         scatter = bootstrap.genotypes if self.side == "genotype" else bootstrap.environments
         outlines = scatter.outlines(*ground.axes, cloud.power) * cloud.factors
+        if ground.options.highlight:
+            shown = self.highlighted
+        if ground.options.regions == "apart":
+            shown = shown & clear_of_zero(self.points, outlines, all(ground.axes))
         outlines += self.points[:, None]
         colours = np.array([colour for _, colour in self.groups], dtype=object)
         return [
@@ -202,3 +206,9 @@ class Markers:
                 lines.append("Seen in few environments")
             texts.append("\n".join(lines))
         return texts
+
+
+def _letters(number: int) -> str:
+    """a … z, aa, ab …: environments are lettered so that they are not taken for genotypes."""
+    rest, last = divmod(number - 1, 26)
+    return (_letters(rest) if rest else "") + chr(ord("a") + last)

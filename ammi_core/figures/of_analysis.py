@@ -15,7 +15,7 @@ from ammi_core.figures.scene import BiplotOptions, Scene, Side
 from ammi_core.figures.views import VIEWS, default_view
 from ammi_core.methods import choose
 from ammi_core.models.fit import ROUNDING, Fit, Model, centre, free_dimensions
-from ammi_core.progress import Progress, silent
+from ammi_core.progress import Progress, silent, span
 from ammi_core.selection.bootstrap import MOST_AXES, Bootstrap
 
 FitKey = tuple[int, Model]  # terms and model
@@ -49,6 +49,18 @@ def analysis_biplot(
     if bootstrap and (resampled or own_fit(analysis)) == fit_to_resample(analysis, key, options):
         scene = replace(scene, bootstrap=bootstrap)
     return biplot(scene, key, options)
+
+
+def analysis_for(
+    analysis: Analysis, view: str, options: BiplotOptions = DEFAULTS, progress: Progress = silent
+) -> Analysis:
+    """Does the slow part of a view: the other model's term test if it needs one, and its fit."""
+    model = choose(VIEWS, view, "view").model
+    if model != analysis.settings.model and analysis.recommendation:
+        testing = span(progress, 0, 0.7)
+        analysis = analysis.with_settings(testing, model=model, terms=None, tests=(), samples=None)
+    drawn_fit(analysis, view, options, span(progress, 0.7, 1))
+    return analysis
 
 
 def drawn_fit(
@@ -151,7 +163,7 @@ def scores_table(analysis: Analysis, fit: Fit, axes: int) -> pd.DataFrame:
 
 def _scene(analysis: Analysis, fit: Fit) -> Scene:
     means, settings, trial = analysis.means, analysis.settings, analysis.table.trial
-    filled = int(np.sum(~means.observed))
+    filled, verdict = int(np.sum(~means.observed)), analysis.recommendation
     remarks = (
         "weighted fit" * (analysis.weights is not None),
         f"robust fit ({settings.robust})" * (settings.robust != "none"),
@@ -165,7 +177,7 @@ def _scene(analysis: Analysis, fit: Fit) -> Scene:
         means.trait,
         analysis.lower_is_better,
         kept=analysis.terms,
-        significant=analysis.recommendation.terms if analysis.recommendation else None,
+        significant=verdict.terms if verdict and verdict.test else None,
         remarks=tuple(filter(None, remarks)),
         thin=analysis.thin_genotypes,
         genotype_groups=trial.genotype_groups,

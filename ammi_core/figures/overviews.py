@@ -55,7 +55,7 @@ def table_heat_map(
         Axis("Genotype", categories=[genotypes[at] for at in rows]),
         [layer],
         " ".join(filter(None, sentences)),
-        height=int(np.clip(17 * len(rows), 200, 480)),
+        height=int(np.clip(15 * len(rows), 200, 975 if len(rows) <= 65 else 480)),
     )
 
 

@@ -1,8 +1,10 @@
 """A chart laid out on paper by Matplotlib. Lengths are in the screen's pixels, scaled to print."""
 
 import io
+import re
 import warnings
-from dataclasses import dataclass
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
@@ -11,7 +13,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties, fontManager
+from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
 from matplotlib.textpath import text_to_path
 from matplotlib.ticker import MaxNLocator
 
@@ -35,19 +37,41 @@ FALLBACKS = (
     "Arial Unicode MS",
     "WenQuanYi Zen Hei",
 )
+NO_FONT = "No installed font has some of these letters. Save the figure as SVG, which keeps them."
+_CONTROLS = re.compile(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
 def render(chart: Chart, format: str, width_mm: float, monochrome: bool) -> bytes:
     pixel = 7 / SIZE if width_mm < 110 else 8 / SIZE  # 7 or 8 point text, as journals ask
-    sheet = _Sheet(chart, MONOCHROME if monochrome else LIGHT, pixel, width_mm / 25.4 * 72 / pixel)
     file = io.BytesIO()
-    with mpl.rc_context(), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with mpl.rc_context(), ExitStack() as stack:
         mpl.rcdefaults()
-        mpl.rcParams.update(_settings(pixel, sheet.palette))
-        sheet.figure().savefig(file, format=format, dpi=DPI, metadata=UNDATED.get(format))
-    return file.getvalue()
+        if not _printable(chart):
+            stack.enter_context(warnings.catch_warnings(action="ignore", category=UserWarning))
+            if format != "svg":
+                chart = replace(chart, warnings=[*chart.warnings, NO_FONT])
+        palette = MONOCHROME if monochrome else LIGHT
+        mpl.rcParams.update(_settings(pixel, palette))
+        figure = _Sheet(chart, palette, pixel, width_mm / 25.4 * 72 / pixel).figure()
+        figure.savefig(file, format=format, dpi=DPI, metadata=UNDATED.get(format))
+    # XML allows no control characters, even escaped.
+    return _CONTROLS.sub(b" ", file.getvalue()) if format == "svg" else file.getvalue()
+
+
+@cache
+def _letters() -> set[int]:
+    files = [findfont(FontProperties(family=[name])) for name in _fonts()]
+    return {ord("\n")}.union(*(get_font(file).get_charmap() for file in files))
+
+
+def _printable(chart: Chart) -> bool:
+    texts = [chart.title, chart.caption, *chart.warnings]
+    for axis in (chart.x, chart.y):
+        texts += [axis.title, *axis.categories, *(text for _, text in axis.ticks or ())]
+    for layer in chart.layers:
+        texts += [layer.name, *getattr(layer, "labels", ()), getattr(layer, "text", "")]
+    return set(map(ord, "".join(texts))) <= _letters()
 
 
 @cache
@@ -139,7 +163,7 @@ class _Sheet:
             tallest = 1.1 if self.width < 550 else 0.85
             height = (self.width - 60) * float(np.clip(abs((y1 - y0) / (x1 - x0)), 0.55, tallest))
         elif len(chart.y.categories):
-            height = max(height, min(13 * len(chart.y.categories), 800))
+            height = max(height, min(12.5 * len(chart.y.categories), 820))
         axes.set_xscale("log" if chart.x.log else "linear")
         axes.set_yscale("log" if chart.y.log else "linear")
         ticks = named_ticks(chart.y, height / 12.5)
@@ -176,7 +200,7 @@ class _Sheet:
             if abs(scale.end - scale.start) < 2.5:
                 axis.get_major_locator().set_params(subs=(1, 2, 5))
         else:
-            bins = max(int(scale.pixels / gap) + 1, 4)
+            bins = max(int(scale.pixels / gap) + 1, 6)
             axis.set_major_locator(MaxNLocator(bins, steps=[1, 2, 5, 10]))
         if ticks is not None:
             axis.set_ticks([at for at, _ in ticks], [text for _, text in ticks])

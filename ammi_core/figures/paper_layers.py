@@ -123,7 +123,7 @@ class Pen:
         parts = np.split(corners, np.flatnonzero(np.isnan(corners).any(axis=1)))
         style: dict[str, Any] = {
             "facecolor": to_rgba(colour, layer.opacity),
-            "edgecolor": colour if layer.outline else "none",
+            "edgecolor": to_rgba(colour, 0.55) if layer.outline else "none",
             "linewidth": 0.6 * self.pixel,
         }
         shapes = [part[np.isfinite(part).all(axis=1)] for part in parts]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ammi_core.arrays import Floats, Integers
+from ammi_core.arrays import Flags, Floats, Integers
 from ammi_core.models.fit import Fit
 
 # Symmetric scaling stretches one side only if the other reaches this many times as far.
@@ -114,6 +114,17 @@ def clip(polygon: Floats, values: Floats) -> Floats:
 def area(polygon: Floats) -> float:
     x, y = polygon.T
     return float(abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) / 2)
+
+
+def clear_of_zero(points: Floats, offsets: Floats, both_axes: bool) -> Flags:
+    """Whose convex outline leaves out the origin, or else the line y = 0."""
+    outlines = points[:, None] + offsets
+    sides = outlines[..., 1]
+    if both_axes:  # the origin is inside if it lies on one side of every edge
+        before, after = outlines[:, :-1], outlines[:, 1:]
+        turns = before[..., 0] * after[..., 1] - before[..., 1] * after[..., 0]
+        return np.asarray((turns > 0).any(axis=1) & (turns < 0).any(axis=1))
+    return np.asarray((sides > 0).all(axis=1) | (sides < 0).all(axis=1))
 
 
 def rectangle(low: Floats, high: Floats) -> Floats:

@@ -68,7 +68,7 @@ def traces(layer: Layer, chart: Chart, palette: Palette, width: float) -> list[S
         case Polygon():
             red, green, blue = bytes.fromhex(colour[1:])
             fill = {"fill": "toself", "fillcolor": f"rgba({red},{green},{blue},{layer.opacity})"}
-            line = {"color": colour, "width": 0.8 if layer.outline else 0}
+            line = {"color": f"rgba({red},{green},{blue},0.45)", "width": 0.8 * layer.outline}
             return [_scatter(*path(layer), "lines") | fill | {"line": line}]
         case Bars():
             return [_bars(layer, palette)]
@@ -106,6 +106,8 @@ def _points(layer: Points, palette: Palette) -> Spec:
         "line": {"color": palette.paper, "width": 1.4 if layer.hollow else 0.5},
     }
     trace["unselected"] = {"marker": {"opacity": 1}}
+    if not layer.size:  # Plotly would still draw a dot
+        trace |= {"mode": "none", "hoverinfo": "skip"}
     if len(layer.ids):
         trace["customdata"] = list(layer.ids)
     for key, middle, ends in (("x", layer.x, layer.x_error), ("y", layer.y, layer.y_error)):

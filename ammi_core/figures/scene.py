@@ -28,6 +28,12 @@ LABELS = {
     "numbers": "Numbers with a key",
     "none": "Only the highlighted",
 }
+REGIONS = {
+    "all": "Genotypes and environments",
+    "genotype": "Genotypes",
+    "environment": "Environments",
+    "apart": "Those clear of a zero score",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +74,7 @@ class BiplotOptions:
     genotype: str | None = None  # for the views of one or two; None: the best
     rival: str | None = None
     environment: str | None = None
-    regions: tuple[Side, ...] = ("genotype", "environment")  # where the scene has a bootstrap
+    regions: str = "all"  # where the scene has a bootstrap
     height: int = 440
 
 

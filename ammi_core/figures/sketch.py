@@ -1,5 +1,6 @@
 """What a view starts from and what it hands back, and the parts that views share."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -92,8 +93,7 @@ def vectors(ground: Ground) -> list[Layer]:
 
 def winner_colours(winners: Integers) -> dict[int, Colour]:
     """From the genotype that wins most often down. Colour 0 is left to the genotypes."""
-    who, wins = np.unique(winners, return_counts=True)
-    ranked = who[np.argsort(-wins, kind="stable")].tolist()
+    ranked = [row for row, _ in Counter(winners.tolist()).most_common()]
     return {row: at + 1 if at < MOST_GROUPS else "muted" for at, row in enumerate(ranked)}
 
 

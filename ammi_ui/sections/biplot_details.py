@@ -1,6 +1,7 @@
 """What goes with a biplot: confidence regions, profiles, scores and heat maps."""
 
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
@@ -12,23 +13,27 @@ from ammi_core.figures.of_analysis import (
     analysis_biplot,
     analysis_heat_map,
     analysis_profile,
+    drawn_fit,
     fit_to_resample,
     own_fit,
     scores_table,
 )
-from ammi_core.figures.scene import parse_point_id
-from ammi_core.models.fit import Fit
+from ammi_core.figures.scene import REGIONS, parse_point_id
 from ammi_core.selection.bootstrap import MOST_AXES
 from ammi_ui.background import in_background
-from ammi_ui.sections.biplot_options import SIDES, pick, point_ids, point_name, remembered
+from ammi_ui.sections.biplot_options import pick, point_ids, point_name, remembered
+from ammi_ui.sections.selection import run_bootstrap
 from ammi_ui.widgets import show_chart, show_table
 
 WIDTH = 840
 _CHART, _CLICKED = "biplot page", "trial biplot clicked"
 
 
-def chart_with_regions(analysis: Analysis, view: str, options: BiplotOptions) -> Chart:
-    """Draws the controls of the confidence regions. Until they are ready, the plot has none."""
+def chart_with_regions(analysis: Analysis, view: str, options: BiplotOptions, own: bool) -> Chart:
+    """Draws the controls of the confidence regions. Until they are ready, the plot has none.
+
+    `own` tells the user's analysis, whose bootstrap other pages share, from the other model's.
+    """
     resampled = fit_to_resample(analysis, view, options)
     wanted = st.toggle(
         "95% confidence regions",
@@ -39,20 +44,14 @@ def chart_with_regions(analysis: Analysis, view: str, options: BiplotOptions) ->
     )
     if not wanted or resampled is None:
         return analysis_biplot(analysis, view, options)
-    terms, model = resampled
-    bootstrap = in_background(
-        "bootstrap" if resampled == own_fit(analysis) else f"bootstrap {model} {terms}",
-        analysis.settings,
-        lambda progress: bootstrap_of(analysis, progress, terms=terms, model=model),
-        label="Bootstrap",
-    )
-    sides = pick(
-        "Regions for",
-        [SIDES, SIDES[:1], SIDES[1:]],
-        "region sides",
-        lambda chosen: " and ".join(f"{side}s" for side in chosen).capitalize(),
-    )
-    return analysis_biplot(analysis, view, replace(options, regions=sides), bootstrap, resampled)
+    if own and resampled == own_fit(analysis):
+        bootstrap = run_bootstrap(analysis)
+    else:
+        work = partial(bootstrap_of, analysis, terms=resampled[0], model=resampled[1])
+        inputs = analysis.settings, resampled
+        bootstrap = in_background("biplot bootstrap", inputs, work, label="Refitting samples")
+    which = pick("Regions for", list(REGIONS), "which regions", REGIONS.__getitem__)
+    return analysis_biplot(analysis, view, replace(options, regions=which), bootstrap, resampled)
 
 
 def show_biplot(analysis: Analysis, chart: Chart) -> None:
@@ -78,7 +77,8 @@ def show_profile(analysis: Analysis) -> None:
     show_chart(analysis_profile(analysis, *parse_point_id(point)), "profile", width=WIDTH)
 
 
-def show_scores(analysis: Analysis, fit: Fit, options: BiplotOptions) -> None:
+def show_scores(analysis: Analysis, view: str, options: BiplotOptions) -> None:
+    fit = drawn_fit(analysis, view, options)
     st.caption(
         "Each score is the square root of the singular value times the singular vector, whatever "
         "the scaling, flips or direction of the plot. A genotype's score times an environment's, "

@@ -14,7 +14,7 @@ from ammi_core.models.fit import free_dimensions
 from ammi_core.selection.winners import merit
 
 Option = TypeVar("Option")
-HEIGHT = 390  # with its title and caption, the plot then fits a screen 768 pixels high
+HEIGHT = 420  # with its title and caption, the plot then fits a screen 768 pixels high
 SIDES: tuple[Side, ...] = ("genotype", "environment")
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ammi_core import figures as f
+from ammi_core.models.classical import fit_classical
 
 AWKWARD = ("=SUM(A1)", "<b>x</b>", "</script>", "A*B*C", "$a_$", "007", "_NA", "a & b")
 
@@ -46,3 +47,47 @@ def every_layer():
             [f.HeatMap(cells, "Yield", diverging=True, marks=[f.Marks(cells > 1, "Suspect")])],
         ),
     ]
+
+
+def scene_of(table, model, terms=2, genotypes=None, **more):
+    values = np.asarray(table, dtype=float)
+    genotypes = genotypes or getattr(table, "index", [f"G{at}" for at in range(len(values))])
+    environments = getattr(table, "columns", [f"E{at}" for at in range(values.shape[1])])
+    fit = fit_classical(values, model, terms)
+    more = {"kept": terms, "significant": terms} | more
+    return f.Scene(fit, values, tuple(genotypes), tuple(environments), "yield", **more)
+
+
+def view_of(table, view, options=None, **more):
+    scene = scene_of(table, f.VIEWS[view].model, **more)
+    return f.biplot(scene, view, f.BiplotOptions(**options or {}))
+
+
+def random_table(seed, genotypes=12, environments=7):
+    rng = np.random.default_rng(seed)
+    return 10 + rng.normal(size=(genotypes, 1)) / 2 + rng.normal(size=(genotypes, environments))
+
+
+def layers(chart, kind):
+    return [layer for layer in chart.layers if isinstance(layer, kind)]
+
+
+def plotted(chart, side):
+    """Name -> (place, layer) of each genotype or environment that the chart draws."""
+    found = {}
+    for layer in layers(chart, f.Points):
+        for identity, x, y in zip(layer.ids, layer.x, layer.y, strict=False):
+            if identity.startswith(side) and layer.name:
+                found[identity.partition(":")[2]] = np.array([x, y]), layer
+    return found
+
+
+def places(chart, side, names):
+    found = plotted(chart, side)
+    return np.array([found[name][0] for name in names])
+
+
+def named_winners(chart):
+    """Environment -> the winner that the legend gives it."""
+    drawn = plotted(chart, "environment").items()
+    return {name: layer.name.removesuffix(" wins") for name, (_, layer) in drawn}
