@@ -126,8 +126,10 @@ def _variances(stage: FirstStage, screened: Floats) -> Iterator[str]:
         ratio = variances.max() / variances.min()
         if ratio > _VARIANCE_RATIO and bartlett(variances, means.error_df[known]) < _LEVEL:
             noisy, quiet = (means.environments[known[f(variances)]] for f in (np.argmax, np.argmin))
+            as_tabled = np.allclose(variances / means.error_variances[known], 1)
             yield (
-                f"Error variances differ: that of {noisy} is {ratio:,.0f} times that of {quiet}. "
+                f"Error variances differ{'' if as_tabled else ', suspect plots aside'}: "
+                f"that of {noisy} is {ratio:,.0f} times that of {quiet}. "
                 "Noisy environments can pass for pattern. Weight the fit by error variance, and "
                 "rely on the stratified tests."
             )

@@ -51,7 +51,7 @@ def show_warnings(analysis: Analysis) -> None:
     """Beside the biplot: the checks in a line, and any other warning about the table in full."""
     warnings = [note for note in analysis.table.notes if note.warning]
     show_notes(note for note in warnings if note.topic not in _HEADLINES)
-    if findings := _findings(analysis):
+    if findings := [note for note in _findings(analysis) if not _allowed_for(analysis, note)]:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(f":orange[:material/warning:] {_headline(findings)}", width="stretch")
             with st.popover("What to do"):
@@ -79,6 +79,11 @@ def _findings(analysis: Analysis) -> list[Note]:
     return [note for note in analysis.table.notes if note.warning and note.topic in _HEADLINES]
 
 
+def _allowed_for(analysis: Analysis, note: Note) -> bool:
+    weighted = analysis.settings.weights in ("error-variance", "given")
+    return weighted and note.topic == "variances"
+
+
 def _headline(findings: Sequence[Note]) -> str:
     return f"Worth a look: {listing(dict.fromkeys(_HEADLINES[note.topic] for note in findings))}."
 
@@ -87,6 +92,8 @@ def _show_findings(analysis: Analysis, findings: Sequence[Note], place: str) -> 
     last = {note.topic: note for note in findings}
     for note in findings:
         st.warning(literal(note.text))
+        if _allowed_for(analysis, note):
+            st.caption("The fit is now weighted by precision.")
         if note is last[note.topic] and (remedies := _remedies(analysis, note.topic)):
             with st.container(horizontal=True):
                 for label, changes in remedies.items():
@@ -129,6 +136,7 @@ def _show_environments(analysis: Analysis) -> None:
     table = table.rename(columns={"Cv": "CV, %"}).dropna(axis="columns", how="all")
     if not analysis.stage.replicated:
         table = table.drop(columns=["Plots", "Error df"])
+        table = table.rename(columns={"Suspect plots": "Suspect values"})
     if len(set(analysis.stage.designs)) == 1:
         table = table.drop(columns="Design")
     st.subheader("Each environment", anchor=False)

@@ -75,13 +75,18 @@ def _show_traits(current: Work) -> None:
     traits = [*trial.traits, *trial.unreadable]
     rows = current.memo.get(("trait coverage", left_out), lambda: list(map(coverage, traits)))
     table = pd.DataFrame(
-        [
-            (trait, "lower" if trait in settings.lower_traits else "higher", *row[:3])
-            for trait, row in zip(traits, rows, strict=True)
-        ],
-        columns=["Trait", "Better when", "Genotypes", "Environments", "Values"],
+        [(trait, *row[:3]) for trait, row in zip(traits, rows, strict=True)],
+        columns=["Trait", "Genotypes", "Environments", "Values"],
     )
-    show_table(table, "Traits")
+    left, right = st.columns(2, gap="large")
+    with left:
+        show_table(table, "Traits")
+    right.multiselect(
+        "Traits where lower is better",
+        list(dict.fromkeys([*traits, *settings.lower_traits])),
+        placeholder="Higher is better for all",
+        **bound("lower_traits"),
+    )
     for trait, (*_, problem) in zip(traits, rows, strict=True):
         if problem:
             st.warning(literal(f"{trait} cannot be analysed. {problem}"))

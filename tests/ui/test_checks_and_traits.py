@@ -65,7 +65,9 @@ def test_a_suspect_plot_can_be_left_out_and_put_back():
 def test_unequal_variances_offer_weights():
     app = trial_page(simulated(noise=lambda rng, e: rng.normal(0, np.where(e == 3, 4, 1))))
     assert "unequal precision" in words(app)
-    assert analysis(settle(button(app, "Weight the fit").click())).weights is not None
+    app = settle(button(app, "Weight the fit").click())
+    assert analysis(app).weights is not None
+    assert "unequal precision" not in words(app)
 
 
 def test_thin_genotypes_can_be_left_out():
@@ -106,7 +108,9 @@ def test_lower_is_better_stays_with_its_trait():
 
 
 def test_an_index_is_built_and_removed():
-    app = trial_page(several_traits(), TRAITS, lower_traits=["height"])
+    app = trial_page(several_traits(), TRAITS)
+    lower = labelled(app.multiselect, "Traits where lower is better").set_value(["height"])
+    app = act(app, lower, TRAITS)
     choice = labelled(app.multiselect, "Traits in the index").set_value(["yield", "height"])
     app = act(app, choice, TRAITS)
     labelled(app.number_input, "yield").set_value(2.0)
