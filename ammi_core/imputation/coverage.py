@@ -106,7 +106,7 @@ def _by_overlap(overlap: Floats, start: int) -> Integers:
 
 
 def _candidates(observed: Flags, order: Integers) -> Iterator[tuple[float, Flags, Flags]]:
-    """For the first 2, 3, … environments: the worth, with all the genotypes that leave it full enough."""
+    """The first 2, 3, … environments, each time with all the genotypes that leave it full enough."""
     counts = observed[:, order[0]].astype(int)
     columns = np.arange(len(order)) == order[0]
     for width, column in enumerate(order[1:], 2):
