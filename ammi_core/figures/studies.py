@@ -66,10 +66,12 @@ def study_chart(outcome: Outcome, panel: str) -> Chart:
         layers.append(Rule(x=first.ideal, name=name))
     return Chart(
         f"{study.label}: {counted(outcome.runs, 'run')}",
-        Axis(panel, (0, None) if first.summary == "rate" else (None, None)),
+        Axis(panel),
         Axis(limits=(-0.5, len(cases) - 0.5), ticks=list(enumerate(cases)), reverse=True),
         layers,
-        f"Bars are 95% Monte Carlo intervals. After {study.source.short}; {outcome.setting_text}.",
+        f"Bars are 95% Monte Carlo intervals. After {study.source.short}; {outcome.setting_text}."
+        + "".join(f"\n{note.text}" for note in outcome.notes if not note.warning),
+        [note.text for note in outcome.notes if note.warning],
         height=max(260, min(len(cases) * (len(series) + 1) * (13 if published else 9), 540)),
     )
 

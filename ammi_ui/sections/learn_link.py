@@ -4,10 +4,17 @@ from collections.abc import Iterable, Mapping
 from typing import cast
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from ammi_core.errors import AmmiError
 from ammi_core.simulation.controls import Choice, Control, Number, Value, applies
 from ammi_ui.text import literal
+
+_STICKY = """<style>@media (min-width: 641px) and (min-height: 640px) {
+  [data-testid="stColumn"]:has(.st-key-learn-controls) {
+    position: sticky; top: 4rem; align-self: flex-start;
+  }
+}</style>"""
 
 
 def _remembered() -> dict[str, dict[str, str]]:
@@ -37,6 +44,13 @@ def choose_topic(topics: Choice) -> str:
         label_visibility="collapsed",
     )
     return topic
+
+
+def controls_and_results() -> tuple[DeltaGenerator, DeltaGenerator]:
+    """The controls stay in view, so that a chart lower down can be watched while they move."""
+    st.html(_STICKY)
+    controls, results = st.columns([1, 4], gap="medium")
+    return controls.container(key="learn-controls"), results
 
 
 def show_controls(topic: str, controls: Iterable[Control], typed: bool = False) -> dict[str, Value]:

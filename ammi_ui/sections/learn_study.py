@@ -10,17 +10,17 @@ from ammi_core.progress import Progress
 from ammi_core.simulation.catalogue import STUDIES, make_plan
 from ammi_core.simulation.controls import OWN, SEED, TRIAL, Number, Value
 from ammi_core.simulation.executors import one_thread
-from ammi_core.simulation.outcome import Outcome, readable_table, summarise
+from ammi_core.simulation.outcome import Outcome, summarise
 from ammi_core.simulation.runner import Store, first_runs, identity, run_study
 from ammi_core.simulation.study import RUNS, Plan, case_names
 from ammi_ui.background import current_job, forget, in_background
 from ammi_ui.faults import apologise
 from ammi_ui.frame import current_analysis
 from ammi_ui.places import page_script
-from ammi_ui.sections.learn_link import set_in_link, show_controls
+from ammi_ui.sections.learn_link import controls_and_results, set_in_link, show_controls
 from ammi_ui.sections.learn_specimen import offer_specimen
 from ammi_ui.state import work
-from ammi_ui.text import literal, show_answer, show_notes
+from ammi_ui.text import literal, show_answer
 from ammi_ui.widgets import show_chart, show_table
 
 JOB = "learn study"
@@ -34,7 +34,7 @@ def show_study(name: str) -> None:
     length = Number(
         "runs", "Runs", "More narrow the intervals.", min(study.runs, longest), 1, longest
     )
-    controls, results = st.columns([1, 4], gap="medium")
+    controls, results = controls_and_results()
     with controls:
         settings = show_controls(name, study.controls)
         seed, runs = map(int, show_controls(name, (SEED, length), typed=True).values())
@@ -98,7 +98,7 @@ def _run_and_show(plan: Plan, runs: int) -> None:
     values = in_background(JOB, inputs, run, label="Simulating")
     job = current_job(JOB, inputs)
     live = job is not None and not job.ended.is_set() and not job.cancelled
-    st.fragment(_show_so_far, run_every=1.5 if live else None)(plan, runs, store, values)
+    st.fragment(_show_so_far, run_every=2 if live else None)(plan, runs, store, values)
 
 
 def _show_so_far(plan: Plan, runs: int, store: Store, finished: Floats | None) -> None:
@@ -121,20 +121,28 @@ def _show_so_far(plan: Plan, runs: int, store: Store, finished: Floats | None) -
         show_chart(quantile_chart(outcome, case), "learn quantiles", width=WIDTH)
     else:
         show_chart(study_chart(outcome, view), "learn chart", width=WIDTH)
-    show_notes(outcome.notes)
-    st.markdown(f"**What is simulated.** {literal(study.design)}")
-    st.markdown(f"**Beside the paper.** {literal(study.paper)}")
-    _show_numbers(outcome)
-
-
-def _show_numbers(outcome: Outcome) -> None:
     with st.expander("The numbers, with their 95% intervals"):
-        table = pd.DataFrame(readable_table(outcome, list(outcome.study.measures)))
-        show_table(table, outcome.study.label, key="learn table")
+        show_table(_numbers(outcome), study.label, key="learn table")
+
+
+def _numbers(outcome: Outcome) -> pd.DataFrame:
+    records = []
+    for row in outcome.rows:
+        cells: dict[str, object] = {"Case": row.line.case, "Method": row.line.method or None}
+        for key, measure in outcome.study.measures.items():
+            found = row.estimates.get(key)
+            low, high = (found.interval if found else None) or (None, None)
+            cells[measure.label] = found.value if found else None
+            ends = {"from": low, "to": high, "paper": row.line.published.get(key)}
+            cells |= {f"{measure.label}: {name}": value for name, value in ends.items()}
+        records.append(cells)
+    return pd.DataFrame(records).dropna(axis="columns", how="all")
 
 
 def _show_background(plan: Plan, runs: int) -> None:
     study = STUDIES[plan.study]
+    st.markdown(f"**What is simulated.** {literal(study.design)}")
+    st.markdown(f"**Beside the paper.** {literal(study.paper)}")
     with st.expander("Look at one simulated trial"):
         cases = case_names(study.lines(plan))
         left, right = st.columns([3, 1])

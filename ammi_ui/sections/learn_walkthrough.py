@@ -7,7 +7,7 @@ from ammi_core.simulation.controls import SEED
 from ammi_core.simulation.study import Specimen
 from ammi_core.simulation.trials import long_table
 from ammi_core.simulation.walkthrough import CONTROLS, Step, Walkthrough, walk_through
-from ammi_ui.sections.learn_link import set_in_link, show_controls
+from ammi_ui.sections.learn_link import controls_and_results, set_in_link, show_controls
 from ammi_ui.sections.learn_specimen import offer_specimen
 from ammi_ui.text import show_answer
 from ammi_ui.widgets import show_chart
@@ -17,7 +17,7 @@ HALF = 460  # pixels
 
 
 def show_walkthrough() -> None:
-    controls, results = st.columns([1, 4], gap="medium")
+    controls, results = controls_and_results()
     with controls:
         settings = show_controls(TOPIC, (*CONTROLS, SEED))
     walk = walk_through(settings, int(settings[SEED.name]))

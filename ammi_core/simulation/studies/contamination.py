@@ -140,9 +140,8 @@ STUDY = Study(
     "as a percentage of the true ones, and MSE is each term's squared miss. Maxsub is the angle "
     "between the fitted and the true biplot, from 0 to 1.",
     lesson="A few per cent of wild cells inflate and turn the classical terms, and the published "
-    "robust fits undo only part of that, because they still project the bad cells into the "
-    "scores. Finding the cells and replacing only those, as the cellwise fit does, comes far "
-    "nearer the truth.",
+    "robust fits undo only part of that. Finding those cells and replacing only them, as the "
+    "cellwise fit does, comes far nearer the truth.",
     paper="The published figures are MPEV from Table 2, for shift outliers without noise. The "
     "classical, G, L and PP figures reproduce, and R-AMMI's on clean tables. R-AMMI's with "
     "outliers and all of H-AMMI's do not. The cellwise fit is not in the paper.",

@@ -187,7 +187,7 @@ STUDY = Study(
     "the trial's own residuals helps, most of all within environments, and Gollob's test fails "
     "even under ideal errors. Never test a filled table as if it were complete, because the "
     "filling creates the pattern that the test then finds.",
-    paper="The paper shows bar charts without figures. In them, bootstrap and permutation are "
+    paper="The paper prints no rates. It reports that bootstrap and permutation are "
     "alike and nearer 5% than the parametric bootstrap under skewed or unequal errors; with "
     "unequal environments, stratified permutation does best and the stratified bootstrap is "
     "conservative; and the bootstrap nears 5% as the table grows. It does not study the F tests "

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ammi_core.arrays import Floats
-from ammi_core.errors import Note
+from ammi_core.errors import AmmiError, Note
 from ammi_core.imputation import CRITERIA, IMPUTERS, compare_once
 from ammi_core.imputation.holdout import hold_out
 from ammi_core.methods import ARCINIEGAS
@@ -57,6 +57,13 @@ def specimen(plan: Plan, run: int, case: int) -> Specimen:
 
 
 def notes(plan: Plan) -> list[Note]:
+    assert plan.table is not None
+    cells = int(np.sum(~np.isnan(plan.table)))
+    if cells * (1 - max(PERCENTS) / 100) < sum(plan.table.shape) or min(plan.table.shape) < 3:
+        raise AmmiError(
+            f"This trial is too small or too sparse to lose {max(PERCENTS)}% of its cells and "
+            "still link every genotype and environment. Choose a larger one."
+        )
     return [
         Note(
             "The published figures are for the paper's eucalyptus trial. On any other trial, "

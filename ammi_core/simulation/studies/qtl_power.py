@@ -96,7 +96,7 @@ STUDY = Study(
     lesson="At low and middling heritability, scanning predictions makes far more true calls than "
     "scanning the means, because every environment borrows from the others. It finds hardly any "
     "new QTL, though, so the same peak in many environments is one finding and not many.",
-    paper="The paper shows box plots without figures. In them WAQ and the mixed model find the "
+    paper="The paper prints no counts. It reports that WAQ and the mixed model find the "
     "most, then AQ, then the means. The gain over the means reproduces; WAQ's lead over AQ does "
     "not. The paper omits the crop model's constants, so ours are our own.",
     source=RODRIGUES_WEIGHTED,
