@@ -38,3 +38,4 @@ class Section:
     methods: str = ""  # a paragraph, which cites `sources` by their short names
     sources: tuple[Source, ...] = ()
     warnings: tuple[str, ...] = ()
+    appendix: tuple[TitledTable, ...] = ()  # too long to read: for the workbook only

@@ -3,7 +3,8 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import starmap
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +29,7 @@ from ammi_core.export.tables import tables
 from ammi_core.figures import Chart, to_file
 from ammi_core.figures.of_analysis import standard_charts
 from ammi_core.figures.selection import chances_chart, gains_chart, stability_chart
+from ammi_core.figures.views import VIEWS
 from ammi_core.selection.bootstrap import Bootstrap
 from ammi_core.terms.recommendation import disagreements
 
@@ -98,7 +100,7 @@ def _sections(
     differences = disagreements(analysis.tests, analysis.settings.alpha)
     sections = [
         section("What to grow where", decisions, "winners mega_environments wins ranges"),
-        section("The pattern", biplots.values(), ""),
+        section("The pattern", starmap(_explained, biplots.items()), ""),
         section("Stability", [stability], "stability indices", [stability_sentence(analysis)]),
         section("All traits", [], "traits trait_ranks"),
         section("How much is real", [scree] * bool(analysis.fit.axes), "anova tests", differences),
@@ -107,6 +109,10 @@ def _sections(
         section("The scores", [], "genotype_scores environment_scores"),
     ]
     return [each for each in sections if each.findings or each.charts or each.tables]
+
+
+def _explained(view: str, chart: Chart) -> Chart:
+    return replace(chart, caption=f"{' '.join(VIEWS[view].reading)}\n{chart.caption}")
 
 
 def _svg(chart: Chart) -> Markup:
@@ -119,7 +125,12 @@ def _svg(chart: Chart) -> Markup:
 @dataclass(frozen=True)
 class _Cell:
     text: str
-    kind: str  # its class in the style sheet
+    kind: str
+
+    @property
+    def classes(self) -> str:
+        """Only a long word, such as a pedigree, may be broken to make a table fit the page."""
+        return self.kind + " long" * any(len(word) > 12 for word in self.text.split())
 
 
 def _blocks(table: TitledTable) -> list[list[list[_Cell]]]:

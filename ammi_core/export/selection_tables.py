@@ -30,17 +30,17 @@ def winners_table(analysis: Analysis, bootstrap: Bootstrap | None = None) -> Tit
     top, columns = choice.rankings[: len(PLACES)], np.arange(len(choice.tied))
     fitted = analysis.fit.fitted[top, columns]
     frame = pd.DataFrame(dict(zip(PLACES, names[top], strict=False)), environment_index(analysis))
-    frame.insert(1, "Predicted", fitted[0])
-    frame.insert(2, "Lead over 2nd", np.where(choice.tied > 1, 0, np.abs(fitted[0] - fitted[1])))
-    frame.insert(3, "Gain", choice.gains)
+    frame["Predicted"] = fitted[0]
+    frame["Lead over 2nd"] = np.where(choice.tied > 1, 0, np.abs(fitted[0] - fitted[1]))
+    frame["Gain"] = choice.gains
     caption = (
-        "Ranked by the model's predictions. Gain is the winner's lead over "
+        "Ranked by the model's predictions. The numbers are the winner's; gain is its lead over "
         f"{names[choice.overall_winner]}, the best overall."
     )
     if bootstrap:
-        frame.insert(4, "Chance best (%)", 100 * bootstrap.best[choice.winners, columns])
+        frame["Chance (%)"] = 100 * bootstrap.best[choice.winners, columns]
     if not (observed := analysis.means.observed[choice.winners, columns]).all():
-        frame.insert(1, "Winner grown here", np.where(observed, "yes", "no"))
+        frame["Tested here"] = np.where(observed, "yes", "no")
     return TitledTable("Winners and top five", frame, caption)
 
 
@@ -125,7 +125,7 @@ def stability_table(analysis: Analysis) -> TitledTable:
     if analysis.terms == 1 and "asv" in result.values:
         caption.append("ASV and YSI use the second axis too, which the model does not keep.")
     order = np.argsort(result.mean_ranks, kind="stable")
-    return TitledTable("Stability", frame.iloc[order], " ".join(caption))
+    return TitledTable("Stability indices", frame.iloc[order], " ".join(caption))
 
 
 def indices_table(analysis: Analysis) -> TitledTable:

@@ -138,7 +138,7 @@ def means_table(analysis: Analysis) -> TitledTable:
         analysis,
         "Means",
         analysis.completed,
-        f"{analysis.means.trait} of each genotype in each environment."
+        f"The {analysis.means.trait} of each genotype in each environment."
         + (" It includes the values listed under Filled cells." if empty.any() else ""),
         empty if empty.any() else None,
     )

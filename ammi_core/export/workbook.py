@@ -38,7 +38,7 @@ def workbook(
         writer = _Writer(book)
         summary = book.add_worksheet("Summary")
         every = [*tables(analysis, bootstrap, overview).values()]
-        every += [table for section in extras for table in section.tables]
+        every += [table for section in extras for table in (*section.tables, *section.appendix)]
         for table in every:
             writer.table(table)
         described = methods(analysis, bootstrap, extras)

@@ -101,8 +101,9 @@ def chances_chart(analysis: Analysis, bootstrap: Bootstrap) -> Chart:
     columns = [column for group in choice.mega_environments for column in group.environments]
     cells = np.ix_(rows, columns)
     heat = HeatMap(
-        100 * best[cells],
+        np.where((best >= 0.01) | named, 100 * best, np.nan)[cells],
         "Chance (%)",
+        reverse=True,
         limits=(0, 100),
         marks=[Marks(named[cells], "Named winner", "circle")],
     )
@@ -112,6 +113,7 @@ def chances_chart(analysis: Analysis, bootstrap: Bootstrap) -> Chart:
         Axis(categories=[means.genotypes[row] for row in rows]),
         [heat],
         f"The share of {bootstrap.samples:,} bootstrap samples in which a genotype was best, for "
-        "the main contenders. A column with no clear leader is too close to call.",
+        "the main contenders; blank is under 1%. A column with no clear leader is too close to "
+        "call.",
         height=max(120, 26 * len(rows)),
     )

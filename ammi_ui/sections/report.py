@@ -162,7 +162,11 @@ def show_tables(contents: Contents) -> None:
     if made:
         every = [
             *made.values(),
-            *(table for section in contents.extras for table in section.tables),
+            *(
+                table
+                for section in contents.extras
+                for table in (*section.tables, *section.appendix)
+            ),
         ]
         titled = {table.title: table for table in every}
         title = st.selectbox(

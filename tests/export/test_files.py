@@ -81,7 +81,7 @@ def test_the_smallest_and_flattest_trials_export(shape, unit, model, undrawn):
     trial = replace(trial, traits={TRAIT: unit * trial.traits[TRAIT]}, standard_errors={})
     analysis = run_analysis(trial, Settings(model=model, terms=1))
     assert not {"nan", "inf"} & set(Page(report(analysis)).texts["td"])
-    assert book(analysis)["Stability"].max_row == 4 + shape[0]
+    assert book(analysis)["Stability indices"].max_row == 4 + shape[0]
 
 
 def test_the_report_stands_alone_and_shows_names_as_typed():
