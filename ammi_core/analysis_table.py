@@ -5,7 +5,7 @@ from itertools import compress
 
 from ammi_core.errors import AmmiError, Note, counted, listing
 from ammi_core.imputation import too_sparse, well_covered
-from ammi_core.means import FirstStage, check_trial, first_stage, subset, with_index
+from ammi_core.means import INDEX, FirstStage, check_trial, first_stage, subset, with_index
 from ammi_core.settings import Settings
 from ammi_core.trial import CellMeans, Trial
 
@@ -34,12 +34,11 @@ class TooSparseError(AmmiError):
 
 def prepare_table(trial: Trial, settings: Settings) -> Table:
     trait = str(settings.trait)
+    indexed = trait == INDEX and bool(settings.index)
     if trait in trial.unreadable:
         raise trial.unreadable[trait]
-    if settings.index:
-        trial = with_index(trial, dict(settings.index))
-    if trait not in trial.traits:
-        raise AmmiError(f"There is no trait {trait!r}. Choose {listing(trial.traits, 20)}.")
+    if trait not in trial.traits and not indexed:
+        raise AmmiError(f"There is no trait {trait!r}. Choose one of {listing(trial.traits, 20)}.")
     genotypes, environments = settings.without_genotypes, settings.environments_left_out
     trial = subset(
         trial,
@@ -47,6 +46,8 @@ def prepare_table(trial: Trial, settings: Settings) -> Table:
         without_environments=environments,
         without_cells=settings.without_cells,
     )
+    if indexed:  # after the exclusions, which then do not set the traits' scales
+        trial = with_index(trial, dict(settings.index))
     cells = [f"{genotype} in {environment}" for genotype, environment in settings.without_cells]
     notes = _left_out("Left out by choice", genotypes, environments, tuple(cells))
     stage = first_stage(trial, trait, settings.design)

@@ -37,7 +37,7 @@ class PlotError:
 
     mean_square: float
     df: float
-    replicates: float  # harmonic mean over the observed cells
+    replicates: float  # harmonic mean over the observed cells; less where blocks are incomplete
 
     @property
     def variance_of_mean(self) -> float:

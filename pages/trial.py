@@ -1,9 +1,9 @@
 """Was my file understood, is anything wrong with it, and what is the short answer?"""
 
 import streamlit as st
-from ammi_core.figures.of_analysis import analysis_biplot, analysis_heat_map
 
 from ammi_core import findings
+from ammi_core.figures.of_analysis import analysis_biplot, analysis_heat_map
 from ammi_ui.frame import analysis_error, current_analysis
 from ammi_ui.sections import checks, empty_cells, fits, traits, upload
 from ammi_ui.state import work

@@ -23,12 +23,26 @@ def analyze(
     options: dict[str, Any],
 ) -> None:
     """Analyse a trial: how many terms are real, and what wins where."""
-    from ammi_core.api import analyze_with_progress
+    from ammi_core.analysis import run_analysis
+    from ammi_core.api import READ_NAMES, open_source
+    from ammi_core.cli.outputs import write_outputs
     from ammi_core.cli.summary import print_summary
+    from ammi_core.export.command import command_line
+    from ammi_core.qtl_analysis import scan_analysis
+    from ammi_core.reading import ReadOptions
 
     check_outputs(files, report, workbook, save)
     with progress_bar("Analysing") as progress:
-        analysis = analyze_with_progress(files if files[1:] else files[0], options, progress)
+        opened = open_source(files if files[1:] else files[0], options)
+        analysis = run_analysis(opened.trial, opened.settings, progress)
+    scan = None
+    if opened.markers and opened.qtl and (report or workbook):
+        with progress_bar("Scanning") as progress:
+            scan = scan_analysis(analysis, opened.markers, opened.qtl, progress)
+    # A report is handed on, so its command names the files without their folders.
+    reading = {name: options[name] for name in READ_NAMES if name in options and name != "trait"}
+    command = command_line([file.name for file in files], analysis.settings, ReadOptions(**reading))
+    write_outputs(opened, analysis, scan, report, workbook, save, command)
     if json:
         print_json(analysis.to_dict())
     else:

@@ -11,11 +11,11 @@ from ammi_core.batches import DEFAULT_SEED, batch_sizes, run_batches
 from ammi_core.limits import RESAMPLES
 from ammi_core.progress import Progress
 from ammi_core.terms.evidence import Evidence, TermResult
-from ammi_core.terms.samplers import Noise, Sampler, make_sampler
+from ammi_core.terms.noise import Noise
+from ammi_core.terms.samplers import Sampler, make_sampler
 from ammi_core.terms.spectrum import TIE
 
 # Budgets in the samplers' unit of cost. They are not times, so a seed means the same everywhere.
-BATCH_COST = 2e6
 FIRST_LOOK_COST = 2e7
 LAST_LOOK_COST = 3e8
 SAFE = 0.999  # the confidence at which a decision needs no more samples
@@ -44,7 +44,6 @@ def resampling_test(
     top = np.linalg.norm(evidence.null_model(term - 1).residuals, 2)
     observed = min(float(top**2 / rest), 1.0)
     sampler = make_sampler(evidence, term - 1, noise, stratified)
-    batch = max(4, math.isqrt(int(min(BATCH_COST / sampler.cost, 16_384))) ** 2)
 
     def drawn(rng: np.random.Generator, size: int) -> Floats:
         return sampler.statistics(rng, size)
@@ -54,14 +53,14 @@ def resampling_test(
 
     looks = [sampling.samples] if sampling.samples else _looks(sampler, sampling.alpha)
     shown = np.empty(0)
-    sizes = batch_sizes(min(sampling.shown, looks[0]), batch)
+    sizes = batch_sizes(min(sampling.shown, looks[0]), sampler.batch)
     with closing(run_batches(drawn, sizes, (sampling.seed, term, 0))) as batches:
         for values in batches:
             shown = np.append(shown, values)
             progress(_share_done(len(shown), looks))
     done, hits = len(shown), int(np.sum(shown >= observed * (1 - TIE)))
     for look, samples in enumerate(looks, 1):
-        sizes = batch_sizes(samples - done, batch)
+        sizes = batch_sizes(samples - done, sampler.batch)
         with closing(run_batches(counted, sizes, (sampling.seed, term, look))) as counts:
             for size, count in zip(sizes, counts, strict=True):
                 done, hits = done + size, hits + count

@@ -1,27 +1,33 @@
 """Draws of T under the null hypothesis of K terms."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Literal, Protocol
+from typing import Protocol
 
 import numpy as np
 
-from ammi_core.arrays import Flags, Floats, Integers
+from ammi_core.arrays import Flags, Floats
 from ammi_core.models.fit import free_dimensions
 from ammi_core.terms import spectrum
 from ammi_core.terms.evidence import Evidence
+from ammi_core.terms.noise import Noise, resample
 from ammi_core.terms.null_model import refit
 from ammi_core.terms.spectrum import Stack
 
 Generator = np.random.Generator
-Noise = Literal["normal", "bootstrap", "permutation"]
+
+CHUNK_COST = 1.5e6  # as much as stays near the processor's cache
 
 
 class Sampler(Protocol):
     @property
     def cost(self) -> float:
-        """Numbers handled per sample, roughly: it sets the batch size and the default count."""
+        """Numbers handled per sample, roughly: it sets the default count."""
+
+    @property
+    def batch(self) -> int:
+        """Samples to a seeded batch. It depends on the table alone, never on the machine."""
 
     def statistics(self, rng: Generator, size: int) -> Floats: ...
 
@@ -50,6 +56,10 @@ class _Bidiagonal:
     @property
     def cost(self) -> float:
         return 8.0 * self.short
+
+    @property
+    def batch(self) -> int:
+        return 16_384 if self.short < 30 else 4096
 
     def statistics(self, rng: Generator, size: int) -> Floats:
         squares = self._draw(rng, size)
@@ -92,15 +102,18 @@ class _Bidiagonal:
 class _Matrices:
     """A sampler that draws tables and hands on their cross-products."""
 
-    draw: Callable[[Generator, int], Stack]
+    draw: Callable[[Generator, int], Iterator[Stack]]  # a batch, chunk by chunk
     known_axes: Floats
     cost: float
+    batch: int
 
     def statistics(self, rng: Generator, size: int) -> Floats:
-        return spectrum.statistics(self.draw(rng, size), len(self.known_axes))
+        terms = len(self.known_axes)
+        return np.concatenate([spectrum.statistics(each, terms) for each in self.draw(rng, size)])
 
     def exceed(self, rng: Generator, size: int, observed: float) -> Flags:
-        return spectrum.exceed(self.draw(rng, size), self.known_axes, observed)
+        chunks = self.draw(rng, size)
+        return np.concatenate([spectrum.exceed(each, self.known_axes, observed) for each in chunks])
 
 
 def _complete(evidence: Evidence, terms: int, noise: Noise, stratified: bool) -> Sampler:
@@ -115,14 +128,21 @@ def _complete(evidence: Evidence, terms: int, noise: Noise, stratified: bool) ->
     residuals = (null.residuals.T / unit).astype(precision).ravel()
     strata = np.full(environments, genotypes) if stratified else np.array([pattern.size])
 
-    def draw(rng: Generator, size: int) -> Stack:
-        tables = resample(residuals, strata, noise, rng, size).reshape(size, *pattern.shape)
-        if terms:
-            tables += pattern
-        return spectrum.centred_cross_products(tables.mT, evidence.model == "ammi")
+    chunk = math.ceil(CHUNK_COST / pattern.size)
+
+    def draw(rng: Generator, size: int) -> Iterator[Stack]:
+        for errors in resample(residuals, strata, noise, rng, size, chunk):
+            tables = errors.reshape(-1, *pattern.shape)
+            if terms:
+                tables += pattern
+            yield spectrum.centred_cross_products(tables.mT, evidence.model == "ammi")
 
     tall = null.pattern if genotypes >= environments else null.pattern.T
-    return _Matrices(draw, np.linalg.svd(tall, full_matrices=False)[2][:terms], pattern.size)
+    # Large batches share their shuffles better, as far as memory for those allows.
+    side = max(min(math.isqrt(chunk), 128), min(40, 2_000_000 // pattern.size), 1)
+    return _Matrices(
+        draw, np.linalg.svd(tall, full_matrices=False)[2][:terms], pattern.size, side**2
+    )
 
 
 def _refitting(evidence: Evidence, terms: int, noise: Noise, stratified: bool) -> Sampler:
@@ -135,35 +155,18 @@ def _refitting(evidence: Evidence, terms: int, noise: Noise, stratified: bool) -
     cell_spread = weights[genotypes, environments] ** -0.5
     pattern = null.pattern / spread
 
-    def draw(rng: Generator, size: int) -> Stack:
-        tables = np.repeat(pattern[None], size, axis=0)
-        errors = resample(residuals, strata, noise, rng, size)
-        tables[:, genotypes, environments] += errors * cell_spread
-        used = weights
-        # Estimated weights err. Strata already keep that error; other samples draw their own.
-        if evidence.weight_df is not None and not stratified:
-            df = np.minimum(evidence.weight_df, 1e9)
-            used = weights * (df / rng.chisquare(df, (size, 1, len(df))))
-        return spectrum.cross_products(refit(tables, used, evidence.model, null))
+    cost = weights.size * (8.0 + 30 * terms)
+    batch = max(2, math.isqrt(int(min(2 * CHUNK_COST / cost, 4096)))) ** 2
 
-    return _Matrices(draw, np.empty((0, 0)), weights.size * (8.0 + 30 * terms))
+    def draw(rng: Generator, size: int) -> Iterator[Stack]:
+        for errors in resample(residuals, strata, noise, rng, size, batch):
+            tables = np.repeat(pattern[None], len(errors), axis=0)
+            tables[:, genotypes, environments] += errors * cell_spread
+            used = weights
+            # Estimated weights err. Strata already keep that error; other samples draw their own.
+            if evidence.weight_df is not None and not stratified:
+                df = np.minimum(evidence.weight_df, 1e9)
+                used = weights * (df / rng.chisquare(df, (len(errors), 1, len(df))))
+            yield spectrum.cross_products(refit(tables, used, evidence.model, null))
 
-
-def resample(residuals: Stack, strata: Integers, noise: Noise, rng: Generator, size: int) -> Stack:
-    """`size` rows of errors. `strata` are the lengths of the runs that are resampled apart."""
-    if noise == "normal":
-        return rng.standard_normal((size, len(residuals)))
-    if noise == "bootstrap":
-        starts = np.cumsum(strata) - strata
-        picks = [
-            rng.integers(start, start + length, (size, length), dtype=np.int32)
-            for start, length in zip(starts, strata, strict=True)
-        ]
-        return residuals.take(np.hstack(picks))
-    # Shuffling costs more than all the algebra, so n² permutations are composed from 2n. Any two
-    # of them are independent and uniform, which gives the p-value its usual binomial variance.
-    side = math.isqrt(size - 1) + 1
-    keys = rng.random((2 * side, len(residuals))) + np.repeat(np.arange(len(strata)), strata)
-    first, second = np.split(np.argsort(keys), 2)
-    composed = residuals.take(first).take(second.ravel(), axis=1, mode="wrap")
-    return composed.reshape(side * side, -1)[:size]
+    return _Matrices(draw, np.empty((0, 0)), cost, batch)

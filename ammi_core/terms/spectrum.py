@@ -16,12 +16,15 @@ Stack = NDArray[np.floating[Any]]  # single precision where that is enough
 
 # A sample that equals the observed T but for rounding counts as exceeding it.
 TIE = 1e-5
+# Beyond this side, one matrix is work enough for a call, and the stack stays matrix by matrix.
+LARGE = 36
 
 
 def cross_products(tables: Stack) -> Stack:
     """X'X on the short side of each table."""
     tall = tables if tables.shape[1] >= tables.shape[2] else tables.mT
-    return np.ascontiguousarray(np.moveaxis(tall.mT @ tall, 0, -1))
+    products = np.moveaxis(tall.mT @ tall, 0, -1)
+    return products if len(products) > LARGE else np.ascontiguousarray(products)
 
 
 def centred_cross_products(tables: Stack, both_ways: bool) -> Stack:
@@ -31,7 +34,7 @@ def centred_cross_products(tables: Stack, both_ways: bool) -> Stack:
     products = cross_products(tables)
     if both_ways or not wide:
         length = tall.shape[1]
-        sums = np.ascontiguousarray((np.full(length, length**-0.5, tall.dtype) @ tall).T)
+        sums = _like(products, (np.full(length, length**-0.5, tall.dtype) @ tall).T)
         _subtract_outer(products, sums)
     if both_ways or wide:
         means = products.mean(axis=0)
@@ -53,7 +56,7 @@ def statistics(products: Stack, terms: int) -> Floats:
 def exceed(products: Stack, known_axes: Floats, observed: float) -> Flags:
     """Whether each T reaches `observed`. `known_axes` are the null model's, on the short side."""
     observed *= 1 - TIE
-    rest = products.copy() if len(known_axes) else products
+    rest = products.copy(order="K") if len(known_axes) else products
     settled = np.ones(products.shape[-1], dtype=bool)
     for axis in known_axes:
         settled &= _remove_top_term(rest, axis)
@@ -65,11 +68,14 @@ def exceed(products: Stack, known_axes: Floats, observed: float) -> Flags:
 
 def _remove_top_term(products: Stack, start: Floats) -> Flags:
     """Deflate in place by power iteration. False where that had not converged."""
-    image = np.tensordot(start.astype(products.dtype), products, 1)
+    image = np.einsum("i,ijb->jb", start.astype(products.dtype), products)
     tiny = np.finfo(products.dtype).tiny
     for step in range(40):
         vector = image / np.sqrt(np.einsum("ib,ib->b", image, image) + tiny)
-        image = np.einsum("ijb,jb->ib", products, vector)
+        if len(products) > LARGE:
+            image = np.matvec(products.T, vector.T).T
+        else:
+            image = np.einsum("ijb,jb->ib", products, vector)
         if step % 2:
             value = np.einsum("ib,ib->b", image, vector)
             miss = image - value * vector
@@ -83,6 +89,14 @@ def _remove_top_term(products: Stack, start: Floats) -> Flags:
 
 def _eigenvalues_below(products: Stack, bound: Stack) -> Flags:
     """They all are exactly when bound·I − S has a Cholesky factor. Overwrites `products`."""
+    if len(products) > LARGE:
+        from scipy.linalg import get_lapack_funcs
+
+        factorise = get_lapack_funcs("potrf", dtype=products.dtype)
+        np.negative(products, out=products)
+        np.einsum("iib->ib", products)[:] += bound
+        each = np.moveaxis(products, -1, 0)
+        return np.array([not factorise(one.T, True, False, True)[1] for one in each])
     below = np.ones(len(bound), dtype=bool)
     for k in range(len(products)):
         row = products[k, k:]
@@ -93,6 +107,13 @@ def _eigenvalues_below(products: Stack, bound: Stack) -> Flags:
     return below
 
 
+def _like(products: Stack, vectors: Stack) -> Stack:
+    return vectors if len(products) > LARGE else np.ascontiguousarray(vectors)
+
+
 def _subtract_outer(products: Stack, vectors: Stack) -> None:
+    if len(products) > LARGE:
+        products -= np.einsum("ib,jb->bij", vectors, vectors).transpose(1, 2, 0)
+        return
     for row, factor in zip(products, vectors, strict=True):  # row by row stays in the cache
         row -= factor * vectors
