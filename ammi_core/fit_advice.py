@@ -41,6 +41,13 @@ class Advice:
         kinds = ["robust"] * (self.robust != "none") + ["weighted"] * (self.weights != "none")
         return f"{' '.join(kinds) or 'classical'} fit"
 
+    @property
+    def reasons(self) -> tuple[str, str]:
+        """The deciding one first."""
+        if self.weights == "none" and self.robust != "none":
+            return self.robust_reason, self.weights_reason
+        return self.weights_reason, self.robust_reason
+
 
 @dataclass(frozen=True, eq=False)
 class Alternative:
@@ -135,6 +142,8 @@ def difference_sentence(alternative: Alternative, means: CellMeans) -> str:
         return f"{subject} gives the same biplot and the same winners as the classical one."
     farthest = (*means.genotypes, *means.environments)[int(moves.argmax())]
     winners = f"changes the winner in {listing(changed)}" if changed else "changes no winner"
+    if len(changed) == len(means.environments):
+        winners = "changes the winner in every environment"
     return (
         f"{subject} {winners}. It moves a typical point by {np.median(moves):.0%} of the "
         f"biplot's radius, and {farthest} the most, by {moves.max():.0%}."

@@ -43,7 +43,7 @@ def comparison_charts(
         if placement is reference:
             caption = "Symmetric scaling. Points that move most are named."
         else:
-            caption = "Turned to match the classical biplot. Trails start at the classical places."
+            caption = "Turned to match. Grey rings: the classical places."
         if lower_is_better:
             caption += " Lower is better, so the genotypes' scores are reversed."
         x, y = (Axis(f"Axis {at + 1}", (float(low[at]), float(high[at]))) for at in (0, 1))
@@ -58,7 +58,9 @@ def _side(
 ) -> list[Layer]:
     name, most = list(MOST_LABELS.items())[side]
     named, trailed = set(by_move[:most]), by_move[:MOST_TRAILS]
-    trails = Segments(*before[trailed].T, *after[trailed].T, colour="muted")
+    (x0, y0), (x1, y1) = before[trailed].T, after[trailed].T
+    trails = Segments(x0, y0, x1, y1, dash="dot", colour="muted")
+    origins = Points(x0, y0, size=4, hollow=True, shape="circle", colour="muted")
     points = Points(
         after[:, 0],
         after[:, 1],
@@ -69,4 +71,4 @@ def _side(
         name=name,
         colour=side,
     )
-    return [points] if np.array_equal(before, after) else [trails, points]
+    return [points] if np.array_equal(before, after) else [trails, origins, points]

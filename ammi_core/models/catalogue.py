@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ammi_core.methods import RODRIGUES_ROBUST, Method, Source
+from ammi_core.methods import RODRIGUES_ROBUST, Method
 from ammi_core.models.decompositions.axes import Decomposition
 from ammi_core.models.decompositions.grid import grid_search
 from ammi_core.models.decompositions.hubert import robpca
@@ -18,8 +18,8 @@ class RobustFit(Method):
 
 
 def _published(label: str, summary: str, phrase: str, decompose: Decomposition) -> RobustFit:
-    sources: tuple[Source, ...] = (RODRIGUES_ROBUST,)
-    return RobustFit(label, summary, f"Huber main effects followed by {phrase}", sources, decompose)
+    phrase = f"Huber main effects followed by {phrase}"
+    return RobustFit(label, summary, phrase, (RODRIGUES_ROBUST,), decompose)
 
 
 ROBUST_FITS: Mapping[str, RobustFit] = {

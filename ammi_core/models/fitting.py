@@ -1,12 +1,13 @@
 """The way in to every fit."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from ammi_core.arrays import Flags, Floats
 from ammi_core.batches import DEFAULT_SEED
-from ammi_core.errors import AmmiError
+from ammi_core.errors import AmmiError, Note, counted
 from ammi_core.methods import choose
 from ammi_core.models.catalogue import ROBUST_FITS, conflict
 from ammi_core.models.classical import fit_classical
@@ -15,6 +16,8 @@ from ammi_core.models.screen import SCREEN_TERMS, Screen, screen_cells
 from ammi_core.models.two_stage import fit_two_stage
 from ammi_core.models.weighted import fit_weighted
 from ammi_core.progress import Progress, silent, span
+
+MOST_SUSPECTS = 0.15  # as a share of the cells; beyond it they are hardly exceptions
 
 
 def fit_model(
@@ -63,7 +66,7 @@ def fit_model(
         fit,
         outliers=screen.flags,
         converged=fit.converged and screen.converged,
-        notes=fit.notes + (() if screen.converged else (unsettled("cellwise"),)),
+        notes=(*fit.notes, *_screen_notes(screen, observed)),
     )
 
 
@@ -78,6 +81,19 @@ def suspect_cells(
 ) -> Screen:
     """The cells that the rest of the table contradicts, and what it expects of every cell."""
     return screen_cells(table, model, terms, _measured_weights(observed, weights), progress)
+
+
+def _screen_notes(screen: Screen, observed: Flags) -> Iterator[Note]:
+    if count := int(screen.flags.sum()):
+        text = f"The robust fit uses expected values in place of {counted(count, 'suspect cell')}."
+        if many := bool(count > MOST_SUSPECTS * observed.sum()):
+            text += (
+                " So many are unlikely all to be mistakes. The trait may be skewed, as counts and "
+                "disease scores are: transform it, or use the classical fit."
+            )
+        yield Note(text, warning=many, topic="outliers")
+    if not screen.converged:
+        yield unsettled("cellwise")
 
 
 def _measured_weights(observed: Flags, weights: Floats | None) -> Floats:

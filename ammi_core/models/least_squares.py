@@ -37,7 +37,8 @@ def regress_rows(table: Floats, weights: Floats, design: Floats) -> Floats:
     # A row with fewer cells than coefficients gets the smallest ones that fit it.
     diagonals += 1e-13 * diagonals.max(axis=1, keepdims=True) + 1e-200
     targets = (weights * table) @ design
-    return np.linalg.solve(systems.reshape(-1, size, size), targets[..., None])[..., 0]
+    found = np.linalg.solve(systems.reshape(-1, size, size), targets[..., None])
+    return np.asarray(found[..., 0], dtype=float)
 
 
 def leading_axes(table: Floats, count: int) -> Floats:

@@ -136,7 +136,8 @@ def _limits(deviations: Floats, present: Flags, flags: Flags, df: Floats) -> Flo
     sizes = np.sort(np.where(present, np.abs(deviations), np.inf), axis=0)
     counts, each = present.sum(axis=0), np.arange(len(df))
     typical = MAD_TO_SD * (sizes[(counts - 1) // 2, each] + sizes[counts // 2, each]) / 2
-    return limits * np.maximum(0.8 * typical, 1)
+    limits *= np.maximum(0.8 * typical, 1)  # short of 1, as a median of few cells is rough
+    return limits
 
 
 def _sweep(values: Floats, precision: Floats, fitted: Floats, terms: int) -> tuple[Floats, Floats]:

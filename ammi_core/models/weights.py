@@ -26,7 +26,7 @@ def cell_weights(
     weights = choose(WEIGHTINGS, weighting, "weights").weigh(means, environment_weights)
     weights = np.where(means.observed, weights, 0.0)
     for names, axis in ((means.environments, 0), (means.genotypes, 1)):
-        if (weightless := ~weights.any(axis=axis)).any():
+        if (weightless := weights.max(axis=axis) == 0).any():
             raise AmmiError(
                 f"Every weight of {_named(names, weightless)} is 0, which leaves nothing to fit "
                 "there. Give it a weight above 0, or leave it out of the trial."
@@ -54,7 +54,8 @@ def _named(names: tuple[str, ...], chosen: Flags) -> str:
 
 def has_error_variance(means: CellMeans) -> Flags:
     rounding = (1e-10 * np.nanmax(np.abs(means.values))) ** 2
-    return (means.error_variances > rounding) & (means.error_df > 0)
+    known: Flags = (means.error_variances > rounding) & (means.error_df > 0)
+    return known
 
 
 def _from_error_variances(means: CellMeans, _typed: Mapping[str, float]) -> Floats:

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from ammi_core.analysis import Analysis
+from ammi_core.errors import listing
 from ammi_core.fit_advice import Advice, advise, unavailable_weights
 from ammi_core.methods import Method
 from ammi_core.models import ROBUST_FITS, WEIGHTINGS, conflict, describe_shares
@@ -35,8 +36,7 @@ def show_fits(analysis: Analysis) -> None:
         in_use = (advice.weights, advice.robust) == (settings.weights, settings.robust)
         show_answer(
             f"The {advice.name} suits these data{', and is in use' if in_use else ''}.",
-            advice.weights_reason,
-            advice.robust_reason,
+            *advice.reasons,
         )
         if not in_use:
             _offer(advice, settings)
@@ -96,7 +96,10 @@ def _choose_weights(analysis: Analysis) -> None:
     elif settings.weights in WEIGHTINGS:
         st.caption(literal(WEIGHTINGS[settings.weights].summary))
     else:
-        st.caption(literal(" ".join(["Every cell counts the same.", *lacking.values()])))
+        st.caption("Every cell counts the same.")
+    if lacking and not barred:
+        names = listing(WEIGHTINGS[name].label.lower() for name in lacking)
+        st.caption(f"Not available: weights {names}.", help=literal("\n".join(lacking.values())))
     no_joint = conflict(settings.weights, settings.robust, True)
     st.toggle(
         "Joint fit",

@@ -55,7 +55,7 @@ def _list_suspects(analysis: Analysis, screen: Screen) -> None:
         }
     ).sort_values("Standard errors off", key=np.abs, ascending=False)
     cells = list(zip(suspects["Genotype"], suspects["Environment"], strict=True))
-    fate = "replaced by the expected value" if analysis.fit.outliers is not None else "kept in"
+    fate = "replaced in the fit" if analysis.fit.outliers is not None else "still in the fit"
     st.markdown(
         f"{counted(len(cells), 'suspect cell')}, {fate}. Check the field book: a far value may be "
         "a mistake, or a real response such as lodging or disease."

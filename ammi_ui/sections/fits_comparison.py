@@ -28,6 +28,10 @@ def show_comparison(analysis: Analysis) -> None:
         return
     means = analysis.means
     st.markdown(literal("\n".join(difference_sentence(other, means) for other in others)))
+    st.caption(
+        f"Winners are predicted with {counted(analysis.terms, 'term')} in every fit, as in the "
+        "present model; the pictures always have two. Other fits may keep more terms, or fewer."
+    )
     charts = comparison_charts(others, means, analysis.lower_is_better)
     for index, (column, chart) in enumerate(zip(st.columns(len(charts)), charts, strict=True)):
         with column:
@@ -35,7 +39,7 @@ def show_comparison(analysis: Analysis) -> None:
     with st.expander("Winners and moves, in full"):
         winners, moves = st.columns(2, gap="medium")
         with winners:
-            st.caption(f"Predicted winners with {counted(analysis.terms, 'term')}, changes first.")
+            st.caption("Predicted winners, changes first.")
             show_table(_winners(others, means), "Winners by fit")
         with moves:
             st.caption(

@@ -108,3 +108,11 @@ def test_an_exceptional_genotype_is_no_outlier():
     table = made_up(5)
     table[0] += 40
     assert not screen(table).flags.any()
+
+
+@pytest.mark.parametrize(("share", "warning"), [(0.01, False), (0.2, True)])
+def test_replacements_are_reported_and_many_bring_a_warning(share, warning):
+    drawn = contaminated_table(np.random.default_rng(1), Contamination(share, shift=10), noise=1)
+    fit = fit_model(drawn.values, "ammi", 2, robust="cellwise")
+    assert f"in place of {fit.outliers.sum()} suspect cells" in fit.notes[0].text
+    assert fit.notes[0].warning == warning

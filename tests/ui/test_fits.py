@@ -41,7 +41,7 @@ def test_a_clean_trial_is_offered_nothing():
     assert "gives the same biplot and the same winners" in words(app)
     assert not [each for each in app.button if each.label.startswith("Use the")]
     assert app.selectbox("setting weights").options == ["None", "Typed in per environment"]
-    assert "need replicates" in words(app)
+    assert "Not available: weights from error variances and from the file." in words(app)
 
 
 def test_a_noisy_site_is_named_and_weighted_with_one_button():
@@ -70,7 +70,7 @@ def test_a_suspect_cell_is_set_aside_and_restored():
     assert settings(app).without_cells == (("A*0*B", "<b>0</b>"),)
     assert "The classical fit suits" in words(app)
     app = then(app, button(app, "Restore").click())
-    assert "1 suspect cell, kept in" in words(app)
+    assert "1 suspect cell, still in the fit" in words(app)
 
 
 def test_any_of_many_cells_can_be_restored():
