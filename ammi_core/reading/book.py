@@ -129,8 +129,8 @@ class Book:
         sheet, row, _ = self.position(at)
         return f"row {row + 1}{self.of(sheet)}"
 
-    def of(self, sheet: int) -> str:
-        return f" of “{self.labels[sheet]}”" if len(self.labels) > 1 else ""
+    def of(self, sheet: int, word: str = "of") -> str:
+        return f" {word} “{self.labels[sheet]}”" if len(self.labels) > 1 else ""
 
 
 def _classified(texts: Texts) -> tuple[NDArray[np.int8], Floats, Texts]:

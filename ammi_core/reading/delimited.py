@@ -13,6 +13,7 @@ from ammi_core.reading.grid import Grid, Upload, check_cells, make_grid
 
 _SEPARATORS = "\t;|,"  # a comma may be a decimal mark, so it comes last
 _NUMERIC = re.compile(r"\s*[-+]?\d[\d.,'\s]*(?:[eE][-+]?\d+)?\s*")
+_COMMA_FIELDS = re.compile(r"[^\d,],[^\s,][^,]*,")
 _ALIGNED = re.compile(r" {2,}")
 
 
@@ -68,14 +69,17 @@ def _separator(lines: list[str]) -> str:
     """The first that splits most lines, and leaves numbers standing alone in them."""
     spaced = sum(" " in line.strip() for line in lines) > 0.8 * len(lines)
     only_in_numbers = not any(re.search(r"(?<!\d),|,(?!\d)", line) for line in lines)
-    split, numeric = {}, {}
+    split, numeric, unsplit = {}, {}, {}
     for separator in _SEPARATORS.replace(",", "") if spaced and only_in_numbers else _SEPARATORS:
         rows = [row for row in _line_by_line(lines, separator) if len(row) > 1]
         split[separator] = len(rows)
         numeric[separator] = sum(any(map(_NUMERIC.fullmatch, row)) for row in rows)
+        unsplit[separator] = sum(any(map(_COMMA_FIELDS.search, row)) for row in rows)
     if spaced and max(split.values()) < 0.2 * len(lines):
         return " "
     likely = [s for s in split if split[s] >= 0.6 * max(split.values())]
+    if "," in likely:  # a semicolon inside one field of every row is not in the header too
+        likely = [s for s in likely if s == "," or split[s] >= split[","] or unsplit[s] < split[s]]
     return next(s for s in likely if numeric[s] >= 0.6 * max(numeric[s] for s in likely))
 
 

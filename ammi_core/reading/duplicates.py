@@ -10,7 +10,7 @@ from ammi_core.errors import Note, counted, listing
 from ammi_core.reading.book import Book
 from ammi_core.reading.options import Question, ReadOptions
 from ammi_core.reading.plots import Plots
-from ammi_core.reading.table import first_rows, groups
+from ammi_core.reading.table import first_rows, groups, quoted
 
 _OUTCOMES = {
     "mean": "their mean was used",
@@ -35,7 +35,7 @@ def settle_duplicates(
     repeated = _clashing(frame, key)
     if not repeated.any():
         return plots, values
-    planned = _planned(plots, key, repeated, wide)
+    planned = _planned(plots, key, repeated, wide, notes)
     suspect = repeated & ~planned
     if plots.position is not None:
         placed = groups([key, plots.position], len(key))
@@ -58,7 +58,6 @@ def settle_duplicates(
     suspect |= copies
     if not suspect.any():
         return plots, values
-    first = np.flatnonzero(key == key[np.argmax(suspect)])
     count = len(np.unique(key[suspect]))
     identical = (frame[suspect].groupby(key[suspect]).nunique() <= 1).all(axis=None)
     rule = options.duplicates or ("first" if identical else None)
@@ -68,7 +67,7 @@ def settle_duplicates(
         raise _question(book, plots, frame.iloc[first], count, options)
     text = (
         f"{counted(count, 'plot')} appeared more than once"
-        f"{' with the same values' * bool(identical)}, such as {_plot(plots, first[0])}: "
+        f"{' with the same values' * bool(identical)}, such as {_plot(plots, int(np.argmax(suspect)))}: "
         f"{_OUTCOMES[rule]}."
     )
     notes.append(Note(text, warning=options.duplicates is None, topic="reading"))
@@ -90,7 +89,7 @@ def _vary(frame: pd.DataFrame, plots: Plots) -> bool:
     return "replicate" in plots.labels or bool(frame.nunique().max() > 10)
 
 
-def _planned(plots: Plots, key: Integers, repeated: Flags, wide: bool) -> Flags:
+def _planned(plots: Plots, key: Integers, repeated: Flags, wide: bool, notes: list[Note]) -> Flags:
     """Rows whose repetition is part of the design."""
     firsts = first_rows(key)
     twice = repeated[firsts]
@@ -99,11 +98,19 @@ def _planned(plots: Plots, key: Integers, repeated: Flags, wide: bool) -> Flags:
     if not numbered:
         # Replicates without labels, or partial replication: many entries of some environment.
         share = np.bincount(environment, twice) / np.bincount(environment)
-        many = (share >= (0.5 if wide else 0.1)) & (np.bincount(environment, twice) > 1)
-        if many.any():
-            return repeated
+        many = (share >= 0.1) & (np.bincount(environment, twice) > 1)
         if wide:
-            return np.zeros_like(repeated)
+            return repeated & (twice.mean() > 0.5)
+        if many.any():
+            if many.mean() <= 0.5:
+                names = (plots.labels["environment"].names[n] for n in np.flatnonzero(many))
+                text = (
+                    f"Genotypes have several rows in {quoted(names, 6)}, unlike in the other "
+                    "environments. The rows were taken for replicates. Check that no two "
+                    "environments share a name."
+                )
+                notes.append(Note(text, warning=True, topic="reading"))
+            return repeated
     # Checks are a minority of the entries, and are repeated wherever they are grown.
     times = np.bincount(genotype, twice)
     cell = groups([genotype, environment], len(firsts))

@@ -1,6 +1,5 @@
 """Find the tables in a sheet, and set aside what is not data."""
 
-import re
 from collections import Counter
 
 import numpy as np
@@ -13,7 +12,7 @@ from ammi_core.reading.grid import letters
 from ammi_core.reading.headers import SEARCHED_ROWS, Header, column_headers, find_header
 from ammi_core.reading.numerals import EMPTY, NUMBER, WORD
 from ammi_core.reading.rows import fill_down, sections, summary_rows, text_rows
-from ammi_core.reading.table import LABELS, PART, Column, Table, quoted
+from ammi_core.reading.table import PART, Column, Table, checked_roles, quoted
 
 _MOST_TABLES = 200
 
@@ -82,7 +81,7 @@ def _table(
     caption, idle = "", list[int]()
     if rows:
         levels, caption, idle = column_headers(rows, header.main - header.rows[0], header.numeric)
-    roles = [words.role_of(own[0]) if len(own) == 1 else words.Role() for own in levels]
+    roles = [words.role_of(own[0]) if rows and len(own) == 1 else words.Role() for own in levels]
 
     body, repeats = at[start:].copy(), repeats[start:]
     text = text_rows(book, body, header.numeric) & ~repeats
@@ -99,7 +98,7 @@ def _table(
             _names(book, levels, at[0]), levels, roles, body[data].T.copy(), strict=True
         )
     ]
-    columns = [_checked(c) for c in columns if c.levels or not c.blank.all()]
+    columns = checked_roles([c for c in columns if c.levels or not c.blank.all()])
     if titles is not None:
         columns.append(Column(book, "Section", ("Section",), words.Role(PART), titles))
 
@@ -111,33 +110,14 @@ def _table(
         f"the summaries {quoted(summary_names, 8)}": lines[start:][summary],
     }
     said = [f"{what} ({_rows(numbers)})" for what, numbers in aside.items() if len(numbers)]
-    notes = [Note(f"Set aside{book.of(sheet)}: {'; '.join(said)}.", topic="reading")] * bool(said)
+    notes = [Note(f"Set aside{book.of(sheet, 'in')}: {'; '.join(said)}.", topic="reading")] * bool(
+        said
+    )
     if not rows:
         text_of_note = f"No header was found{book.of(sheet)}, so columns go by their letters."
         notes.append(Note(text_of_note, warning=True, topic="reading"))
     header_row = int(lines[header.main]) + 1 if rows else None
     return Table(columns, (sheet,), header_row, caption, tuple(notes))
-
-
-def _checked(column: Column) -> Column:
-    """Withdraw a role that the contents belie: a site called E, a GPS reading as "location"."""
-    kind = column.role.kind
-    if kind not in (*LABELS, "position"):
-        return column
-    measured = column.is_numeric and not column.is_whole
-    if len(column.name) == 1 and column.is_numeric:
-        measured = measured or len(column.labels) > len(column.at) / 2
-    elif kind in ("genotype", "year", "management", "treatment", "block"):
-        measured = measured and kind != "genotype" and len(column.labels) > len(column.at) / 3
-    if column.blank.all() or any(
-        re.match(r"-?\d+\.\d+ ?[;,] ?-?\d+\.", t) for t in column.labels[:9]
-    ):
-        role = words.Role("other")
-    elif measured or (kind == "trait" and column.is_numeric):
-        role = words.Role()
-    else:
-        return column
-    return Column(column.book, column.name, column.levels, role, column.at)
 
 
 def _names(book: Book, levels: list[tuple[str, ...]], cells: Integers) -> list[str]:
@@ -181,7 +161,8 @@ def _check_widths(book: Book, sheet: int, at: Integers, lines: Integers, header:
         return
     first = book.position(at[0, 0])[2]
     places = first + (at[0] - at[0, 0])
-    suspect = (places >= width) | ((places == width - 1) & ~header.numeric)
+    without_numbers = (book.kinds(at[start:]) == NUMBER).mean(0) < 0.5
+    suspect = (places >= width) | ((places == width - 1) & without_numbers)
     if len(longer) == len(at) - start:
         suspect = places >= width
     pushed = longer[(book.kinds(at[longer][:, suspect]) == NUMBER).any(1)]

@@ -98,7 +98,8 @@ def _is_spoilt(column: Column) -> bool:
 
 def _counts_rows(column: Column) -> bool:
     """Row numbers, entry numbers or ranks."""
-    if not column.is_whole or words.is_trait(column.name) or len(column.numbers) < 4:
+    named = words.is_trait(column.name) or summary_kind(column.name) == SURE
+    if named or not column.is_whole or len(column.numbers) < 3:
         return False
     values = np.sort(column.numbers)
     if not column.levels:

@@ -29,7 +29,7 @@ UNIT = (
 )
 # Letters of a multiple comparison, stars, a standard error or a unit, after a number.
 _TRAILER = re.compile(
-    rf"(.*\d)( ?(?:\*+|†|[a-h]{{1,6}}|± ?[\d.,]+ ?[a-h]*|(?i:{UNIT}))| [A-H]{{1,6}})"
+    rf"(.*?\d)( ?(?:\*+|†|[a-h]{{1,6}}|± ?[\d.,]+ ?[a-h]*|(?i:{UNIT}))| [A-H]{{1,6}})"
 )
 
 

@@ -61,7 +61,8 @@ def read_trial(source: Source, options: ReadOptions = _DETECT) -> Reading:
     table = whole_table(book, options)
     roles = assign_roles(table, options)
     measures = find_measures(table, roles, options)
-    notes = [*_file_notes(book, changes), *table.notes, *roles.notes, *measures.notes]
+    notes = _file_notes(book, changes, guessed=not options.encoding)
+    notes += [*table.notes, *roles.notes, *measures.notes]
     everything = reshape(table, roles, measures, options, notes)
 
     cells = {name or _unnamed(book, table, options): at for name, at in everything.cells.items()}
@@ -129,16 +130,16 @@ def _unnamed(book: Book, table: Table, options: ReadOptions) -> str:
     return options.trait or table.caption or next(iter(named), UNNAMED_TRAIT)
 
 
-def _file_notes(book: Book, changes: list[str]) -> list[Note]:
+def _file_notes(book: Book, changes: list[str], guessed: bool) -> list[Note]:
     notes = [Note(f"Corrected: {listing(changes)}.", topic="reading")] if changes else []
     for grid in book.grids:
-        if grid.encoding and not grid.encoding.startswith(("utf", "cp1252")):
+        if guessed and grid.encoding and not grid.encoding.startswith(("utf", "cp1252")):
             example = next((text for text in grid.texts if not text.isascii()), "")
             text = (
                 f"{grid.file} was read in the encoding {grid.encoding}, which gives "
                 f"{quoted([example])}. If that looks wrong, give another (--encoding)."
             )
-            return [*notes, Note(text, topic="reading")]
+            return [*notes, Note(text, warning=True, topic="reading")]
     return notes
 
 
@@ -174,9 +175,9 @@ def _groups(table: Table, roles: Roles, plots: Plots, name: str) -> dict[str, di
     candidates = {n: v for n, v in plots.places.items() if name == "environment"}
     for column in table.columns:
         grouping = column.is_text or column.role.kind in ("year", "season", "management")
-        if grouping and column not in roles.key and not column.role.is_id:
-            if len(column.labels) <= len(owner.names):
-                candidates[column.name] = Labels(column.codes, column.labels)[plots.rows]
+        unused = column not in roles.key and not column.role.is_id
+        if grouping and unused and len(column.labels) <= len(owner.names):
+            candidates[column.name] = Labels(column.codes, column.labels)[plots.rows]
     found, firsts = {}, first_rows(owner.codes)
     for title, labels in candidates.items():
         several = 1 < len(labels.names) < len(owner.names)
@@ -190,9 +191,6 @@ def _groups(table: Table, roles: Roles, plots: Plots, name: str) -> dict[str, di
 def _layout(
     book: Book, table: Table, roles: Roles, measures: Measures, reader: Values, lost: int
 ) -> str:
-    def source(columns: list[str], meaning: str) -> str:
-        return " × ".join([*["the column headers"] * (meaning in measures.labels), *columns])
-
     named = {
         "genotypes": [roles.genotype],
         "environments": roles.environment,
@@ -209,8 +207,10 @@ def _layout(
             for c in columns
             if c
         ]
-        if (meaning != "traits" or names) and (origin := source(names, meaning)):
-            parts.append(f"{meaning} from {origin}")
+        if meaning in measures.labels and meaning != "traits":
+            names.insert(0, "the column headers")
+        if names:
+            parts.append(f"{meaning} from {' × '.join(names)}")
     sentence = listing(parts)
     details = []
     if len(book.grids) > 1:

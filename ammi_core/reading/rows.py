@@ -9,7 +9,7 @@ from ammi_core.arrays import Flags, Integers
 from ammi_core.reading import words
 from ammi_core.reading.book import Book
 from ammi_core.reading.numerals import EMPTY, NUMBER, WORD
-from ammi_core.reading.summaries import DOUBTFUL, SURE, find_summaries, summary_kinds
+from ammi_core.reading.summaries import DOUBTFUL, NO, SURE, find_summaries, summary_kinds
 from ammi_core.reading.table import LABELS, PLACES
 
 _DITTO = ('"', "''", "〃", "”", "idem", "ditto")
@@ -20,17 +20,17 @@ def text_rows(book: Book, body: Integers, numeric: Flags) -> Flags:
     kinds = book.kinds(body)
     filled, has_number = (kinds != EMPTY).sum(1), (kinds[:, numeric] == NUMBER).any(1)
     found: Flags = (filled == 1) & ~has_number
-    after_data = np.arange(len(body)) > np.flatnonzero(has_number).max(initial=len(body))
-    for row in np.flatnonzero(~found & (after_data | (filled == 2))):
+    opening = body[np.arange(len(body)), np.argmax(kinds != EMPTY, axis=1)]
+    pairs = np.flatnonzero(filled == 2)
+    found[pairs] |= np.array([t.endswith(":") for t in book.texts(opening[pairs])], dtype=bool)
+    # A footnote with commas spreads over the columns, but has none of the table's labels.
+    end = int(np.flatnonzero(has_number).max(initial=-1)) + 1
+    below = end + np.flatnonzero(~found[end:] & (kinds[end:, numeric] == WORD).any(1))
+    labels = set(book.distinct(body[:end, ~numeric].ravel())[1]) - {""} if len(below) else set()
+    for row in below:
         texts = book.texts(body[row])
-        opening = next(filter(None, texts))
-        if opening.endswith(":") or opening.startswith("# "):
-            found[row] = True
-        elif after_data[row]:
-            strays = texts[numeric & (kinds[row] == WORD)]
-            found[row] = len(strays) and not any(
-                re.search(r"\d", t) and len(t) < 16 for t in strays
-            )
+        mistyped = any(re.search(r"\d", text) and len(text) < 16 for text in texts[numeric])
+        found[row] = not mistyped and labels.isdisjoint(texts[~numeric])
     return found
 
 
@@ -54,6 +54,8 @@ def summary_rows(
         by_label = np.zeros(len(labels), dtype=np.int64)
         by_label[looked_at] = summary_kinds([labels[n] for n in looked_at])
         found = by_label[codes] * (has_gap | (column in columns))
+        if roles[column].kind not in ("", "genotype", "name") and len(columns) > 1:
+            found[(found == DOUBTFUL) & ~has_gap] = NO  # R2 is a replicate, and SD a state
         named = np.where(found > kinds, rows[:, column], named)
         kinds = np.maximum(kinds, found)
     kinds[(kinds == DOUBTFUL) & has_gap] = SURE
@@ -61,12 +63,12 @@ def summary_rows(
     if not kinds.any():
         return summary, []
     values = [c for c, role in enumerate(roles) if numeric[c] and not role.kind]
-    if len(columns) > 1 and len(values) < 2:  # one value is too little to judge a plot's row by
-        chosen = kinds == SURE
-    else:
-        chosen = find_summaries(kinds, book.rough(rows[:, values]))
-    summary[data] = chosen
+    chosen = find_summaries(kinds, book.rough(rows[:, values]))
     named = np.where(named > 0, named, rows[:, columns[0] if columns else 0])
+    # A name that labels a plot anywhere is a name everywhere.
+    names = book.distinct(named)[0]
+    chosen &= (kinds == SURE) | ~np.isin(names, names[~chosen])
+    summary[data] = chosen
     return summary, list(dict.fromkeys(book.texts(named[chosen])))
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ammi_core.arrays import Flags, Floats, Integers
 from ammi_core.reading import words
+from ammi_core.reading.numerals import UNIT
 
 NO, DOUBTFUL, SURE = range(3)
 
@@ -26,7 +27,8 @@ _QUALIFIER = (
     "grand|general[e]?|geral|overall|trial|site|location|environment(al)?|env|genotype|entry|test"
     "|checks?|row|column|of|de|do|da|del|des|the|at|p|alpha|tukey|fisher|ensayo|ensaio|essai"
 )
-_LEVEL = re.compile(r"[(\[].*?[)\]]|0?[.,]\d+|\d+ ?%")
+# What may follow the word: a significance level, a unit, a count.
+_LEVEL = re.compile(rf"[(\[] ?(?:{UNIT}|n ?= ?\d+) ?[)\]]|\b0[.,]\d+|(?<!\d)[.,]\d+|\d+ ?%", re.I)
 
 
 def summary_kind(label: str) -> int:

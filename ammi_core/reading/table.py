@@ -1,7 +1,8 @@
 """A table found in a sheet: its columns, each with its header and cells."""
 
+import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +17,9 @@ from ammi_core.reading.numerals import EMPTY, NUMBER, WORD
 PLACES = ("environment", "location", "year", "season", "management", "trial")
 LABELS = ("genotype", "name", "treatment", "replicate", "block", "trait", *PLACES)
 PART = "part"  # the role of a column made from the names of sheets, files or sections
+
+
+_GPS = re.compile(r"-?\d+\.\d+ ?[;,] ?-?\d+\.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +100,36 @@ class Table:
             f"There is no column “{name}” to take the {purpose} from. "
             f"The columns are {quoted(c.name for c in self.columns)}."
         )
+
+
+def checked_roles(columns: list[Column]) -> list[Column]:
+    """Withdraw roles that the contents belie: a site called E, a variety called Local."""
+    peers = [c for c in columns if c.levels and not c.role.kind and c.is_numeric]
+    span = None
+    if len(peers) > 1 and not any(words.is_trait(c.name) for c in peers):
+        sizes = [float(np.median(c.numbers)) for c in peers]
+        span = min(sizes) / 2, max(sizes) * 2
+    checked = []
+    for index, column in enumerate(columns):
+        kind, role = column.role.kind, column.role
+        if kind in LABELS and (column.blank.all() or any(map(_GPS.match, column.labels[:9]))):
+            role = words.Role("other")
+        elif kind and column.is_numeric and _is_measured(column, span if index else None):
+            role = words.Role()
+        checked.append(column if role is column.role else replace(column, role=role))
+    return checked
+
+
+def _is_measured(column: Column, span: tuple[float, float] | None) -> bool:
+    """`span` is the size of the numbers beside it, where those may be a table of means."""
+    kind, varied = column.role.kind, len(column.labels) > len(column.at) / 2
+    if kind == "trait" or (len(column.name) == 1 and (varied or not column.is_whole)):
+        return column.name != "#"
+    if column.role.is_id or kind in ("plot", "year"):
+        return False
+    if span and varied and span[0] <= np.median(column.numbers) <= span[1]:
+        return not column.is_whole or column.numbers.max() > 2 * len(column.at)
+    return kind not in ("genotype", "other", "position") and varied and not column.is_whole
 
 
 def quoted(names: Iterable[str], most: int = 12) -> str:
