@@ -1,5 +1,6 @@
 """`ammi qtl`. These flags are public."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -12,12 +13,11 @@ from ammi_core.cli.terminal import (
     printable,
     progress_bar,
     text_console,
-    write_output,
 )
 from ammi_core.errors import AmmiError
 
 if TYPE_CHECKING:
-    from ammi_core.analysis import Analysis
+    from ammi_core.export.saved import Saved
     from ammi_core.qtl import Markers, QtlScan, QtlSettings
 
 
@@ -61,7 +61,9 @@ def qtl(
     options: dict[str, Any],
 ) -> None:
     """Scan the genome for QTL, and for QTL × environment interaction."""
-    from ammi_core.api import analyze_with_progress
+    from ammi_core.analysis import run_analysis
+    from ammi_core.api import open_source
+    from ammi_core.cli.outputs import write_outputs
     from ammi_core.progress import span
     from ammi_core.qtl_analysis import scan_analysis
 
@@ -77,62 +79,46 @@ def qtl(
         "seed": options.get("seed"),
     }
     given = {name: value for name, value in chosen.items() if value is not None}
-    calls, settings = _inputs(file, markers or [], population, given)
+    opened = open_source(file, options)
+    settings = _settings(opened, given)
+    calls = _markers(opened, file, markers or [], population)
     with progress_bar("Scanning") as progress:
-        analysis = analyze_with_progress(file, options, span(progress, 0, 0.2))
+        analysis = run_analysis(opened.trial, opened.settings, span(progress, 0, 0.2))
         scan = scan_analysis(analysis, calls, settings, span(progress, 0.2, 1))
-    if report or workbook or save:
-        _write(analysis, scan, report, workbook, save)
+    opened = replace(opened, markers=calls, qtl=settings)
+    write_outputs(opened, analysis, scan, report, workbook, save)
     if json:
         print_json(scan.to_dict())
     else:
         _print_scan(scan)
 
 
-def _inputs(
-    file: Path, marker_files: list[Path], population: str | None, given: dict[str, Any]
-) -> tuple["Markers", "QtlSettings"]:
-    """From the flags, over what a saved analysis holds."""
-    from dataclasses import replace
+def _settings(opened: "Saved", given: dict[str, Any]) -> "QtlSettings":
+    """The flags, over what a saved analysis holds."""
+    from ammi_core.qtl import QtlSettings
 
-    from ammi_core.export.saved import is_saved, load
-    from ammi_core.qtl import QtlSettings, read_markers
-    from ammi_core.qtl.populations import DEFAULT_POPULATION
-    from ammi_core.qtl.reading import as_upload
-
-    upload = as_upload(file)
-    saved = load(upload.content) if is_saved(upload.name, upload.content) else None
-    settings = replace((saved and saved.qtl) or QtlSettings(), **given)
+    settings = replace(opened.qtl or QtlSettings(), **given)
     used = settings.for_method(settings.method)
     for name in given:
         if getattr(used, name) != given[name]:
             raise AmmiError(f"--{name} does not apply to --method {used.method}. Leave it out.")
-    if marker_files:
-        return read_markers(marker_files, population or DEFAULT_POPULATION), used
-    if not saved or not saved.markers:
-        raise AmmiError(f"{file.name} holds no markers. Name the marker file after it.")
-    if population not in (None, saved.markers.population):
+    return used
+
+
+def _markers(opened: "Saved", trial: Path, files: list[Path], population: str | None) -> "Markers":
+    from ammi_core.qtl import read_markers
+    from ammi_core.qtl.populations import DEFAULT_POPULATION
+
+    if files:
+        return read_markers(files, DEFAULT_POPULATION if population is None else population)
+    if opened.markers is None:
+        raise AmmiError(f"{trial.name} holds no markers. Name the marker file after it.")
+    if population not in (None, opened.markers.population):
         raise AmmiError(
-            f"The markers in {file.name} were read as {saved.markers.population}. To change that, "
-            "name the marker file too."
+            f"The markers in {trial.name} were read as {opened.markers.population}. To change "
+            "that, name the marker file too."
         )
-    return saved.markers, used
-
-
-def _write(
-    analysis: "Analysis", scan: "QtlScan", page: Path | None, book: Path | None, saved: Path | None
-) -> None:
-    from ammi_core.export.qtl import qtl_section, with_curves
-    from ammi_core.export.report import report
-    from ammi_core.export.saved import save
-    from ammi_core.export.workbook import workbook
-
-    section = qtl_section([scan])
-    write_output(page, lambda: report(analysis, extras=[section]).encode())
-    write_output(book, lambda: workbook(analysis, extras=[with_curves(section, [scan])]))
-    write_output(
-        saved, lambda: save(analysis.trial, analysis.settings, scan.markers, scan.settings)
-    )
+    return opened.markers
 
 
 def _print_scan(scan: "QtlScan") -> None:
@@ -155,7 +141,7 @@ def _print_scan(scan: "QtlScan") -> None:
         if effect := peak.raw or peak.effect:
             doubt = "*" if peak.supported is False else " " * smoothed
             row = [scan.curve_names[peak.curve], *row]
-            row.append(f"{effect.size:.3g} ± {effect.standard_error:.2g}{doubt}")
+            row.append(effect.with_error + doubt)
         else:
             row.append(f"{peak.interaction:.2f}")
         rows.append(row)

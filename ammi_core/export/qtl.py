@@ -1,7 +1,6 @@
 """QTL scans as tables, and as a section of the report and the workbook."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -43,18 +42,13 @@ def qtl_section(scans: Sequence[QtlScan]) -> Section:
         findings=tuple(findings),
         charts=tuple(charts),
         tables=tuple(tables),
+        appendix=(*map(curve_table, scans), _along_genome(lead, effects=True)),
         methods=methods_text(scans),
         sources=tuple(dict.fromkeys(source for method in used for source in method.sources)),
         warnings=tuple(
             dict.fromkeys(note.text for scan in scans for note in scan.notes if note.warning)
         ),
     )
-
-
-def with_curves(section: Section, scans: Sequence[QtlScan]) -> Section:
-    """For the workbook: also every number behind the figures."""
-    curves = [*map(curve_table, scans), _along_genome(scans[0], effects=True)]
-    return replace(section, tables=(*section.tables, *curves))
 
 
 def peak_tables(scan: QtlScan) -> list[TitledTable]:
@@ -218,3 +212,7 @@ def _threshold_text(scans: Sequence[QtlScan]) -> str:
         f"Peaks were declared above {threshold.phrase} {source}, at the level {settings.alpha:g}, "
         f"and are given with {SUPPORT_DROP:g}-LOD support intervals."
     )
+
+
+def with_curves(section: Section, _scans: Sequence[QtlScan]) -> Section:
+    return section

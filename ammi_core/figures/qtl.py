@@ -1,12 +1,12 @@
 """Curves along the genome, and a heat map of QTL effects by environment."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ammi_core.arrays import Floats, Integers
-from ammi_core.figures.chart import Axis, Chart, HeatMap, Layer, Line, Marks, Points, Rule, Shape
+from ammi_core.figures.chart import Axis, Chart, HeatMap, Layer, Line, Points, Rule
 from ammi_core.qtl import SCANS, Peak, QtlScan
 from ammi_core.qtl.findings import effect_meaning
 from ammi_core.qtl.results import SUPPORT_LEVEL
@@ -14,7 +14,7 @@ from ammi_core.simulation.pepper import TrueQtl
 
 MOST_POINTS = 2500  # of one curve; more would not show
 COLUMNS = 480  # of the heat map
-TRUE = "True QTL"
+TRUE, BORROWED = "True QTL", "Peak that the cell means do not support"
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +74,7 @@ def curve_chart(
         layers += [_curve(scan, curve, track, scan is lead), Rule(y=threshold, colour=colour)]
         highest = max(highest, threshold, *(scan.curves[loci, curve].max() for loci in track.loci))
     peaks = [p for p in lead.peaks if p.curve == curve and p.chromosome in track.shifts]
-    for name, hollow in (("Peak", False), ("Peak that the cell means do not support", True)):
+    for name, hollow in (("Peak", False), (BORROWED, True)):
         if shown := [peak for peak in peaks if (peak.supported is False) == hollow]:
             low, high = np.transpose([peak.interval for peak in shown])
             x = track.at(shown)
@@ -133,12 +133,7 @@ def effect_chart(
             places[column] = f"Chromosome {name}, {middles[column] - shift:.0f} cM"
     ticks = track.ticks or _round_positions(start, end)
     true = [qtl for qtl in truth if qtl.chromosome in track.shifts]
-    heat = HeatMap(
-        values[scan.effect_order],
-        title="Effect",
-        diverging=True,
-        marks=_marks(scan, track, width),
-    )
+    heat = HeatMap(values[scan.effect_order], title="Effect", diverging=True)
     rules = [
         Rule(x=(x - start) / width - 0.5, name=TRUE, colour="ink", dash="dot")
         for x in track.at(true)
@@ -154,7 +149,7 @@ def effect_chart(
             ticks=[((x - start) / width - 0.5, f"{text} ") for x, text in ticks],
         ),
         Axis(categories=[scan.effect_names[row] for row in scan.effect_order]),
-        [heat, *rules],
+        [heat, *rules, *_marks(scan, track, width)],
         caption=(
             f"{effect_meaning(scan)} From {scanned}, one position at a time."
             + " Environments are in order of their first score." * ordered
@@ -201,29 +196,33 @@ def _describe(scan: QtlScan, peak: Peak) -> str:
         f"{scan.statistic} {peak.score:.2f}; {peak.interval[0]:.0f} to {peak.interval[1]:.0f} cM",
     ]
     if peak.raw:
-        lines.append(
-            f"Effect on the cell means {peak.raw.size:.3g} ± {peak.raw.standard_error:.2g}"
-        )
+        lines.append(f"Effect on the cell means {peak.raw.with_error}")
     return "\n".join(lines)
 
 
-def _marks(scan: QtlScan, track: _Track, width: float) -> list[Marks]:
+def _marks(scan: QtlScan, track: _Track, width: float) -> list[Points]:
     peaks = [peak for peak in scan.peaks if peak.chromosome in track.shifts]
-    columns = ((track.at(peaks) - track.limits[0]) / width).astype(int).clip(0, COLUMNS - 1)
-    firm, borrowed = np.zeros((2, len(scan.effect_names), COLUMNS), dtype=bool)
-    for peak, column in zip(peaks, columns, strict=True):
-        if scan.mixed:
-            firm[:, column] = [effect.p_value < SUPPORT_LEVEL for effect in peak.effects]
-        else:
-            (borrowed if peak.supported is False else firm)[peak.curve, column] = True
-    kinds: list[tuple[str, Shape]] = [
-        ("QTL with an effect here (p < 0.05)" if scan.mixed else "Peak", "circle"),
-        ("Peak that the cell means do not support", "cross"),
-    ]
-    return [
-        Marks(cells[scan.effect_order], name, shape)
-        for cells, (name, shape) in zip((firm, borrowed), kinds, strict=True)
-    ]
+    rows = np.argsort(scan.effect_order)
+    firm: list[tuple[float, int, str]] = []
+    borrowed: list[tuple[float, int, str]] = []
+    for peak, x in zip(peaks, (track.at(peaks) - track.limits[0]) / width - 0.5, strict=True):
+        if not scan.mixed:
+            mark = x, rows[peak.curve], f"{scan.curve_names[peak.curve]}\n{_describe(scan, peak)}"
+            (borrowed if peak.supported is False else firm).append(mark)
+        firm += [
+            (x, row, f"{name}, {peak.place}\nEffect {effect.with_error}")
+            for row, name, effect in zip(rows, scan.effect_names, peak.effects, strict=False)
+            if effect.p_value < SUPPORT_LEVEL
+        ]
+    name = f"QTL with an effect here (p < {SUPPORT_LEVEL:g})" if scan.mixed else "Peak"
+    size = float(np.clip(400 / len(rows), 4, 9))
+    layers = []
+    for marks, label in ((firm, name), (borrowed, BORROWED)):
+        if marks:
+            across, down, hover = zip(*marks, strict=True)
+            layer = Points(across, down, hover=hover, shape="circle", size=size, colour="ink")
+            layers.append(replace(layer, hollow=marks is borrowed, name=label, framed=False))
+    return layers
 
 
 def _round_positions(start: float, end: float) -> list[tuple[float, str]]:

@@ -1,5 +1,7 @@
 """What a scan found, in sentences of plain text."""
 
+from collections.abc import Sequence
+
 from ammi_core.errors import counted, listing
 from ammi_core.qtl.mixed import SEPARATION
 from ammi_core.qtl.populations import POPULATIONS
@@ -14,9 +16,6 @@ def answer(scan: QtlScan) -> list[str]:
             f"The highest {scan.statistic} is {scan.curves.max():.1f}. QTL of small effect may "
             f"still exist: {counted(scan.lines, 'line')} cannot show them all.",
         ]
-    found = {peak.chromosome for peak in scan.peaks}
-    names = [name for name in scan.markers.chromosome_names if name in found]
-    where = f"chromosome{'s' * (len(names) > 1)} {listing(names, 12)}"
     top = max(scan.peaks, key=lambda peak: peak.score)
     strongest = (
         f"The strongest is on chromosome {top.chromosome} at {top.position:.0f} cM, near "
@@ -24,14 +23,21 @@ def answer(scan: QtlScan) -> list[str]:
     )
     if scan.mixed:
         return [
-            f"The mixed model finds {len(scan.peaks)} QTL, on {where}.",
+            f"The mixed model finds {len(scan.peaks)} QTL, on {_where(scan, scan.peaks)}.",
             f"{strongest}).",
             _interaction(scan),
         ]
     strongest += f" in {scan.curve_names[top.curve]})"
+    # Among many curves some peak is likely to be false, so the answer holds to the stricter bar.
+    firm = [peak for peak in scan.peaks if peak.score > (scan.series_threshold or 0)]
+    first = (
+        f"There is evidence of QTL on {_where(scan, firm)}."
+        if firm
+        else f"There are only weak signs of QTL, on {_where(scan, scan.peaks)}."
+    )
     if not scan.by_environment:
-        return [f"There are QTL on {where}.", f"{strongest}.", *_by_summary(scan)]
-    return [f"There are QTL on {where}.", f"{strongest}{_reach(scan, top)}.", *_trust(scan)]
+        return [first, f"{strongest}.", *_by_summary(scan), *_weaker(scan, firm)]
+    return [first, f"{strongest}{_reach(scan, top)}.", *_weaker(scan, firm)]
 
 
 def marker_summary(scan: QtlScan) -> str:
@@ -60,14 +66,20 @@ def _reach(scan: QtlScan, top: Peak) -> str:
     return f"; a peak there is borne out by the cell means in {len(environments)} of {count}"
 
 
-def _trust(scan: QtlScan) -> list[str]:
-    bar, total = scan.series_threshold, len(scan.peaks)
-    if bar is None or scan.settings.threshold == "series":
+def _where(scan: QtlScan, peaks: Sequence[Peak]) -> str:
+    found = {peak.chromosome for peak in peaks}
+    names = [name for name in scan.markers.chromosome_names if name in found]
+    return f"chromosome{'s' * (len(names) > 1)} {listing(names, 12)}"
+
+
+def _weaker(scan: QtlScan, firm: list[Peak]) -> list[str]:
+    certain = {peak.chromosome for peak in firm}
+    weak = [peak for peak in scan.peaks if peak.chromosome not in certain]
+    if not weak:
         return []
-    firm = sum(peak.score > bar for peak in scan.peaks)
     return [
-        f"Of {counted(total, 'peak')}, {firm} {'passes' if firm == 1 else 'pass'} the stricter "
-        f"threshold for the whole series (LOD {bar:.1f})."
+        f"What shows on {_where(scan, weak)} may be chance: it falls short of the stricter "
+        f"threshold for the whole series (LOD {scan.series_threshold:.1f})."
     ]
 
 

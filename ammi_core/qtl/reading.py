@@ -4,20 +4,19 @@ import os
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import compress
-from pathlib import Path
 
 import numpy as np
 
 from ammi_core.arrays import Flags
 from ammi_core.errors import AmmiError, Note, counted, listing
-from ammi_core.limits import MARKERS, MEGABYTE, UPLOAD
+from ammi_core.limits import MARKERS
 from ammi_core.methods import choose
 from ammi_core.qtl.codes import MISSING, decode
 from ammi_core.qtl.layouts import Layout, find_layout, to_position
 from ammi_core.qtl.markers import Markers
 from ammi_core.qtl.matching import FEWEST_LINES
 from ammi_core.qtl.populations import DEFAULT_POPULATION, POPULATIONS
-from ammi_core.reading import Upload, read_grids
+from ammi_core.reading import Upload, as_upload, read_grids
 
 MarkerSource = Upload | str | os.PathLike[str]
 
@@ -65,17 +64,6 @@ def read_markers(
         codes=codes,
     )
     return replace(markers, notes=(*layout.notes, *notes, *_map_notes(markers)))
-
-
-def as_upload(source: MarkerSource) -> Upload:
-    if isinstance(source, Upload):
-        return source
-    path = Path(source)
-    try:
-        UPLOAD.check(path.stat().st_size / MEGABYTE, f"{path.name} has")
-        return Upload(path.name, path.read_bytes())
-    except OSError as error:
-        raise AmmiError(f"{path} cannot be opened: {error.strerror}. Check the path.") from error
 
 
 def _position(layout: Layout, marker: int) -> float:

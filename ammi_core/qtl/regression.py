@@ -71,6 +71,14 @@ class Effect:
     p_value: float
     explained: float  # the share of the variance that the locus adds to the other loci
 
+    @property
+    def with_error(self) -> str:
+        """Such as "0.56 ± 0.11": as many decimals as show two figures of the error."""
+        if not 1e-6 < self.standard_error < 1e9:
+            return f"{self.size:.3g} ± {self.standard_error:.2g}"
+        decimals = max(1 - int(np.floor(np.log10(self.standard_error))), 0)
+        return f"{self.size:.{decimals}f} ± {self.standard_error:.{decimals}f}"
+
 
 UNKNOWN = Effect(np.nan, np.nan, np.nan, np.nan)
 NO_EFFECT = Effect(0.0, 0.0, 1.0, 0.0)

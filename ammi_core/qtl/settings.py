@@ -70,8 +70,8 @@ SCANS = {
 THRESHOLDS = {
     "permutation": Method(
         "Permutation",
-        "Each curve has its own threshold. Over many environments, a false peak in one of them is "
-        "then likely.",
+        "Each curve has its own threshold. With a curve for each of many environments, a false "
+        "peak in one of them is likely.",
         "the genome-wide threshold of each scan",
         (),
     ),

@@ -6,6 +6,7 @@ from functools import partial
 from ammi_core.analysis import Analysis
 from ammi_core.export.parts import Section
 from ammi_core.export.saved import load, save
+from ammi_ui.sections.qtl_scans import report_sections
 from ammi_ui.state import open_trial, work
 
 
@@ -23,4 +24,4 @@ def saver(analysis: Analysis) -> Callable[[], bytes]:
 
 
 def qtl_sections(analysis: Analysis) -> tuple[Section, ...]:
-    return ()
+    return report_sections(analysis)

@@ -1,0 +1,28 @@
+"""Which parts of the genome cause it?"""
+
+import streamlit as st
+
+from ammi_core.qtl.findings import answer
+from ammi_ui.frame import start_page
+from ammi_ui.sections import qtl_markers, qtl_results, qtl_scans
+from ammi_ui.state import work
+from ammi_ui.text import show_answer, show_notes
+
+analysis = start_page("Which parts of the genome cause it?")
+current = work()
+assert current is not None
+markers = qtl_markers.current_markers(current)
+if markers is None:
+    qtl_markers.show_welcome(current)
+    st.stop()
+
+settings = qtl_scans.current_settings(current, analysis)
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    qtl_scans.show_method(current, analysis)
+    qtl_scans.show_settings(current, settings)
+    qtl_markers.show_change(current, markers)
+
+if scan := qtl_scans.run(analysis, markers, settings, settings.method):
+    show_answer(*answer(scan))
+    show_notes(scan.notes)
+    qtl_results.show_results(current, analysis, settings, scan)

@@ -1,0 +1,68 @@
+import json
+from dataclasses import replace
+
+import pandas as pd
+
+from ammi_core.examples import EXAMPLES
+from ammi_core.qtl import QtlSettings
+from tests.qtl.helpers import pepper
+from tests.ui.app import button, go_to, open_page, settle, words
+
+ODD = "<b>A*B*C</b>"
+
+
+def traces(app, chart=0):
+    data = json.loads(app.get("plotly_chart")[chart].proto.spec)["data"]
+    return {trace["name"] for trace in data}
+
+
+def labelled(widgets, label):
+    return next(widget for widget in widgets if widget.label == label)
+
+
+def test_the_example_from_one_button_to_the_report():
+    app = settle(button(open_page("qtl", "barley", terms=1), "Try the pepper example").click())
+    assert "evidence of QTL on chromosomes" in words(app)
+    assert {"WAQ", "Cell means"} <= traces(app)
+    assert "True QTL" not in traces(app)
+    assert "Own data agree" in app.dataframe[0].value
+
+    settle(labelled(app.toggle, "Show the true QTL").set_value(True))
+    assert "True QTL" in traces(app) & traces(app, 1)
+    settle(app.button_group(key="qtl method").set_value("mixed"))
+    assert "The mixed model finds" in words(app)
+
+    settle(labelled(app.number_input, "Permutations").set_value(3))
+    assert "needs at least 19" in app.toast[0].value
+    assert app.session_state["work"].extras["qtl settings"] == QtlSettings("mixed")
+    assert "the QTL scan" in words(go_to(app, "report"))
+
+
+def test_uploaded_markers_are_read_again_for_the_right_population():
+    cells = pd.read_csv(EXAMPLES["pepper"].path).drop(columns="se").replace("P001", ODD)
+    app = open_page("qtl", cells, terms=0)
+    markers = replace(pepper().markers, names=tuple(f"*{n}*" for n in pepper().markers.names))
+    settle(app.file_uploader[0].upload("markers.csv", markers.to_csv().encode()))
+    assert "look like a backcross" in words(app)
+
+    settle(labelled(app.selectbox, "Population").set_value("backcross"))
+    assert not app.error
+    assert r"near \*D" in "".join(text.value for text in app.markdown)
+    assert f"lack of markers: 1 line ({ODD})" in words(app)
+    methods = app.button_group(key="qtl method")
+    assert (methods.value, "WAQ" in methods.options) == ("means", False)
+
+    settle(button(app, "Remove the markers").click())
+    assert not app.get("plotly_chart")
+
+
+def test_a_scan_follows_the_model_and_says_when_no_line_matches():
+    app = open_page("qtl", "pepper", terms=1)
+    current = app.session_state["work"]
+    current.extras |= {"markers": pepper().markers, "qtl settings": QtlSettings("aq", step=0)}
+    assert "from AMMI1" in words(settle(app))
+    current.settings = replace(current.settings, terms=2)
+    assert "from AMMI2" in words(settle(app))
+    lines = tuple(f"x{line}" for line in pepper().markers.lines)
+    current.extras["markers"] = replace(pepper().markers, lines=lines)
+    assert "share 0 lines" in words(settle(app))
