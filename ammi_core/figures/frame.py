@@ -142,7 +142,7 @@ def _extents(layer: Layer) -> Iterator[tuple[Numbers, Numbers]]:
     match layer:
         case Points():
             yield layer.x, layer.y
-            yield np.ravel(layer.x_error or ()), np.ravel(layer.y_error or ())
+            yield from zip(layer.x_error or ((), ()), layer.y_error or ((), ()), strict=True)
         case Line() | Polygon() | Segments():
             yield path(layer)
         case Bars():

@@ -25,7 +25,7 @@ WIDTHS = {
     letter: width
     for letters, width in (
         ("'ijl", 0.28),
-        (" ,.I", 0.32),
+        (" \u00a0,.I·", 0.32),
         ("/:;\\f|", 0.35),
         ("()-[]t!r", 0.41),
         ('"*_`J?Lcsz', 0.55),
@@ -39,11 +39,12 @@ WIDTHS = {
 
 
 def text_width(text: str, bold: bool = False, size: float = SIZE) -> float:
-    ems = sum(
-        WIDTHS.get(letter) or (1.05 if unicodedata.east_asian_width(letter) in "WF" else 0.85)
-        for letter in text
-    )
-    return (ems + 0.08 * bold * len(text)) * size
+    total = 0.0
+    for letter in text:
+        ems = WIDTHS.get(letter) or (1.05 if unicodedata.east_asian_width(letter) in "WF" else 0.85)
+        pixels = (ems + 0.08 * bold) * size
+        total += max(pixels, round(pixels))  # some browsers give each letter whole pixels
+    return total
 
 
 def to_plotly(chart: Chart, dark: bool = False, width: int = WIDTH) -> "Figure":
