@@ -82,8 +82,3 @@ def _with_direction(trial: Trial, settings: Settings, lower_is_better: object) -
     lower = [name for name in settings.lower_traits if name != trait]
     lower += [trait] * switch(lower_is_better, "lower_is_better")
     return replace(settings, lower_traits=tuple(lower))
-
-
-def analyze_with_progress(source: Source, options: Mapping[str, Any], progress: Any) -> Analysis:
-    opened = open_source(source, options)
-    return run_analysis(opened.trial, opened.settings, progress)

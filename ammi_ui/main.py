@@ -4,6 +4,7 @@ import streamlit as st
 
 from ammi_ui.background import tend_jobs
 from ammi_ui.places import ICON, PACKAGE, page_script
+from ammi_ui.sign_in import require_sign_in
 
 # The names are the pages' addresses, which are public.
 PAGES = {
@@ -24,6 +25,7 @@ page = st.navigation(list(pages.values()), position="top")
 st.set_page_config(f"{page.title} · AMMI Workbench", ICON, layout="wide")
 st.logo(ICON)
 st.html(PACKAGE / "style.css")
+require_sign_in()
 st.session_state["page"] = page.url_path or "trial"
 tend_jobs()
 page.run()

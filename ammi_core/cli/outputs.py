@@ -20,11 +20,10 @@ def write_outputs(
     write_output(saved, lambda: save(opened.trial, analysis.settings, opened.markers, opened.qtl))
     if not (page or book):
         return
-    from ammi_core.export.qtl import qtl_section, with_curves
+    from ammi_core.export.qtl import qtl_section
     from ammi_core.export.report import report
     from ammi_core.export.workbook import workbook
 
     sections = [qtl_section([scan])] if scan else []
     write_output(page, lambda: report(analysis, extras=sections, command=command).encode())
-    with_lods = [with_curves(sections[0], [scan])] if scan else []
-    write_output(book, lambda: workbook(analysis, extras=with_lods))
+    write_output(book, lambda: workbook(analysis, extras=sections))

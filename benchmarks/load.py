@@ -1,0 +1,141 @@
+"""A class on one server: `python -m benchmarks.load [ROUNDS] [PAUSE]`.
+
+Thirty users start at once, two of them in Chromium. Each uploads a trial of their own, runs all
+seven tests and changes a biplot, pausing up to PAUSE seconds before each step. An interaction
+lasts until the page has answered: for the tests, until their results or their progress bar show.
+"""
+
+import random
+import re
+import subprocess
+import sys
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import psutil
+
+from benchmarks.socket_user import socket_user
+from tests.browser.driving import new_page, running_chromium, running_server, upload
+from tests.trials import one_term_trial
+
+USERS, IN_CHROMIUM = 30, 2
+# The image's malloc setting. Sessions expire at once, so that rounds show leaks and not the TTL.
+SERVER = {"MALLOC_ARENA_MAX": "2", "STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "1"}
+
+
+class Visit:
+    """One user's trial, and the time that each of their steps took."""
+
+    def __init__(self, number, pause, start):
+        self.tag, self.pause, self.start = f"user{number}x", pause, start
+        self.random, self.seconds, self.results_after = random.Random(number), {}, 0.0
+        names = [f"{self.tag}{index}" for index in range(18)]
+        trial = one_term_trial(number, (18, 9), genotypes=names)
+        self.content = trial.round(2).to_csv(index=False).encode()
+
+    def step(self, name, *actions):
+        time.sleep(self.random.uniform(0, self.pause))
+        begun = time.perf_counter()
+        for action in actions:
+            action()
+        self.seconds[name] = time.perf_counter() - begun
+
+    def await_results(self, wait):
+        begun = time.perf_counter()
+        wait()
+        self.results_after = self.seconds["run the tests"] + time.perf_counter() - begun
+
+    def check(self, shown, errors):
+        assert not errors, errors
+        assert set(re.findall(r"user\d+x", shown)) == {self.tag}, "another user's data"
+
+
+def over_socket(url, visit):
+    with socket_user(url) as user:
+
+        def step(name, action):
+            visit.step(name, action)
+            visit.check(user.shown.decode("latin-1"), user.errors)
+
+        user.visit("")
+        visit.start.wait()
+        step("upload", lambda: user.upload(f"{visit.tag}.csv", visit.content))
+        user.wait_for_jobs()
+        assert user.find("plotly_chart")
+        step("open Terms", lambda: user.visit("terms"))
+        step("run the tests", lambda: user.click("Run the tests"))
+        visit.await_results(user.wait_for_jobs)
+        assert len(user.find("plotly_chart")) == 7
+        step("open Biplots", lambda: user.visit("biplots"))
+        user.wait_for_jobs()
+        step("change the view", lambda: user.choose("View", "AMMI2"))
+        user.wait_for_jobs()
+        assert "AMMI2" in user.find("plotly_chart")[0].spec
+
+
+def in_chromium(url, visit):
+    with running_chromium() as browser:
+        page = new_page(browser)
+        page.goto(url)
+        page.locator("input[type=file]").first.wait_for(state="attached")
+        link, plot = page.get_by_test_id("stTopNavLink"), page.locator(".js-plotly-plot")
+        run, view = (
+            page.get_by_role("button", name="Run the tests"),
+            page.get_by_label("View").first,
+        )
+        file = {"name": f"{visit.tag}.csv", "mimeType": "text/csv", "buffer": visit.content}
+        visit.start.wait()
+        visit.step("upload", lambda: upload(page, file), plot.first.wait_for)
+        visit.step("open Terms", link.filter(has_text="Terms").first.click, run.wait_for)
+        visit.step("run the tests", run.click, lambda: run.wait_for(state="detached"))
+        visit.await_results(plot.nth(6).wait_for)
+        ready = plot.filter(has_text=visit.tag).first.wait_for
+        visit.step("open Biplots", link.filter(has_text="Biplots").first.click, ready)
+        view.click()
+        choose = page.get_by_role("option", name="AMMI2").first.click
+        visit.step("change the view", choose, plot.filter(has_text="AMMI2").first.wait_for)
+        errors = page.get_by_test_id("stAlertContentError").all_inner_texts()
+        visit.check(page.inner_text("body"), errors)
+
+
+def one_round(url, server, first, pause):
+    start = threading.Barrier(USERS, timeout=300)
+    visits = [Visit(first + number, pause, start) for number in range(USERS)]
+    peak = 0
+    with ThreadPoolExecutor(USERS) as pool:
+        runs = [
+            pool.submit(in_chromium if number < IN_CHROMIUM else over_socket, url, visit)
+            for number, visit in enumerate(visits)
+        ]
+        while not all(run.done() for run in runs):
+            peak = max(peak, server.memory_info().rss)
+            time.sleep(0.2)
+        for run in runs:
+            run.result()
+    return visits, peak / 2**20
+
+
+def main(rounds="4", pause="5"):
+    print("| Round | Median s | 95% within s | Slowest s | Test results, 95% within s | Peak MB |")
+    print("|---|---|---|---|---|---|")
+    everyone = []
+    with running_server(SERVER, stdout=subprocess.DEVNULL) as (url, process):
+        over_socket(url, Visit(0, 0, threading.Barrier(1)))  # a warm server
+        for number in range(1, int(rounds) + 1):
+            visits, peak = one_round(url, psutil.Process(process.pid), 100 * number, float(pause))
+            seconds = [each for visit in visits for each in visit.seconds.values()]
+            results = np.percentile([visit.results_after for visit in visits], 95)
+            figures = [*np.percentile(seconds, [50, 95, 100]), results]
+            cells = " | ".join(f"{figure:.2f}" for figure in figures)
+            print(f"| {number} | {cells} | {peak:.0f} |", flush=True)
+            everyone += visits
+    print("\n| Step | Median s | 95% within s |\n|---|---|---|")
+    for step in everyone[0].seconds:
+        median, slow = np.percentile([visit.seconds[step] for visit in everyone], [50, 95])
+        print(f"| {step} | {median:.2f} | {slow:.2f} |")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

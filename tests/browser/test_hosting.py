@@ -1,0 +1,112 @@
+"""The server as an institute runs it: behind nginx, under a sub-path, with sign-in."""
+
+import os
+import shutil
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+from ammi_core.examples import EXAMPLES
+from tests.browser.driving import free_port, go_to, running_server, upload, wait_until_healthy
+from tests.browser.oidc_provider import running_provider
+from tests.shared import unavailable
+
+ROOT = Path(__file__).parents[2]
+SUB_PATH = {"STREAMLIT_SERVER_BASE_URL_PATH": "ammi"}
+
+
+@contextmanager
+def running_nginx(folder, port, upstream):
+    """With the project's own configuration, only the ports changed."""
+    program = shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")
+    if program is None:
+        unavailable("nginx is not installed")
+    site = (ROOT / "deploy/nginx.conf").read_text().replace("listen 80", f"listen 127.0.0.1:{port}")
+    site = site.replace("127.0.0.1:8501", upstream)
+    kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
+    paths = " ".join(f"{kind}_temp_path {folder}/{kind};" for kind in kinds)
+    (folder / "nginx.conf").write_text(
+        f"daemon off; master_process off; pid {folder}/pid; events {{}}\n"
+        f"http {{ access_log off; {paths}\n{site} }}"
+    )
+    process = subprocess.Popen([program, "-e", "stderr", "-c", folder / "nginx.conf"])
+    try:
+        wait_until_healthy(f"http://127.0.0.1:{port}/ammi", process)
+        yield
+    finally:
+        process.terminate()
+        process.wait()
+
+
+@pytest.fixture(scope="module")
+def hosted(browser, tmp_path_factory):
+    """The public address, and the server's own port."""
+    folder, port = tmp_path_factory.mktemp("hosted"), free_port()
+    public = f"http://127.0.0.1:{port}/ammi"
+    (folder / ".streamlit").mkdir()
+    with running_provider() as provider:
+        (folder / ".streamlit/secrets.toml").write_text(
+            f'[auth]\nredirect_uri = "{public}/oauth2callback"\ncookie_secret = "{"x" * 40}"\n'
+            f'client_id = "ammi"\nclient_secret = "test"\nserver_metadata_url = "{provider}"\n'
+        )
+        with running_server(SUB_PATH, path="/ammi", cwd=folder) as (url, _):
+            upstream = url.split("/")[2]
+            with running_nginx(folder, port, upstream):
+                yield public, upstream.split(":")[1]
+
+
+def test_no_page_opens_without_signing_in(hosted, page):
+    for address in (
+        "learn",
+        "trial",
+        "model",
+        "terms",
+        "biplots",
+        "selection",
+        "qtl",
+        "report",
+        "",
+    ):
+        page.goto(f"{hosted[0]}/{address}")
+        expect(page.get_by_role("button", name="Sign in")).to_be_visible()
+        expect(page.get_by_test_id("stMain").locator("h1")).to_have_text(["AMMI Workbench"])
+        expect(page.locator("input[type=file]")).to_have_count(0)
+
+
+def test_signing_in_uploading_and_downloading_through_the_proxy(hosted, page):
+    page.goto(hosted[0] + "/")
+    page.get_by_role("button", name="Sign in").click()
+    expect(page.get_by_role("button", name="Sign out")).to_be_visible()
+    upload(page, EXAMPLES["replicated"].path)
+    expect(page.get_by_text("2 interaction terms are real")).to_be_visible()
+    go_to(page, "Model")
+    assert page.url == f"{hosted[0]}/model"
+    with page.expect_download() as download:
+        page.get_by_role("button", name="CSV").first.click()
+    assert b"interaction" in download.value.path().read_bytes()
+    page.get_by_role("button", name="Sign out").click()
+    expect(page.get_by_role("button", name="Sign in")).to_be_visible()
+
+
+def test_the_health_check_follows_the_sub_path(hosted):
+    def healthy(port):
+        command = [sys.executable, "-m", "ammi_ui.health", str(port)]
+        return not subprocess.run(
+            command, env=os.environ | SUB_PATH, capture_output=True
+        ).returncode
+
+    assert healthy(hosted[1])
+    assert not healthy(free_port())
+
+
+def test_unreadable_secrets_close_the_site(page, tmp_path):
+    (tmp_path / ".streamlit").mkdir()
+    (tmp_path / ".streamlit/secrets.toml").write_text("[auth\n")
+    with running_server(cwd=tmp_path) as (url, _):
+        page.goto(f"{url}/learn")
+        expect(page.get_by_text("This site is closed")).to_be_visible()
+        expect(page.get_by_test_id("stMain").locator("h1")).to_have_text(["AMMI Workbench"])
