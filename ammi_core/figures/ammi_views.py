@@ -63,7 +63,8 @@ def nominal_lines(ground: Ground) -> Sketch:
         merit(heights - heights.mean(), lower), merit(slopes, lower)[:, None], places[:, None]
     )
     ranges = winning_ranges(scene.fit, lower)
-    colours: dict[int, Colour] = {span.winner: "ink" for span in ranges} | winner_colours(winners)
+    colours: dict[int, Colour] = {span.winner: "ink" for span in ranges}
+    colours |= winner_colours(winners)
     marked = [
         row
         for row, name in enumerate(scene.genotypes)
@@ -74,8 +75,8 @@ def nominal_lines(ground: Ground) -> Sketch:
     layers: list[Layer] = [
         Segments(left, rest[:, 0], right, rest[:, 1], colour="faint", name="Never wins")
     ]
-    for row, colour in (colours | dict.fromkeys(marked, "ink")).items():
-        name = scene.genotypes[row]
+    for row in [*colours, *marked]:
+        name, colour = scene.genotypes[row], colours.get(row, "ink")
         end = int(merit(values[row] - values.mean(axis=0), lower).argmax())
         text = "" if ground.options.labels == "none" and row not in marked else name
         layers += [

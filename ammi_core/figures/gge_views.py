@@ -148,7 +148,7 @@ def two_genotypes(ground: Ground) -> Sketch:
             *shaded({(first, second)[at]: half for at, half in halves.items()}, winners),
             *ORIGIN,
             _normal(ground, way, "Equally good"),
-            Line(*pair.T, width=1.4),
+            Line(pair[:, 0], pair[:, 1], width=1.4),
         ),
         subject,
         f"The table of means agrees on who is ahead in {agreed} of {len(ahead)} environments.",

@@ -142,7 +142,8 @@ class Markers:
             ((name, colour), bold, hollow), rows = kind, kinds[kind]
             layers.append(
                 Points(
-                    *self.points[rows].T,
+                    self.points[rows, 0],
+                    self.points[rows, 1],
                     labels=[self.texts[at] for at in rows],
                     hover=[hover[at] for at in rows],
                     ids=[point_id(self.side, self.names[at]) for at in rows],
@@ -157,7 +158,8 @@ class Markers:
         if self.highlighted.any():
             rows = np.flatnonzero(self.highlighted).tolist()
             ring = Points(
-                *self.points[rows].T,
+                self.points[rows, 0],
+                self.points[rows, 1],
                 hover=[hover[at] for at in rows],
                 ids=[point_id(self.side, self.names[at]) for at in rows],
                 size=17,

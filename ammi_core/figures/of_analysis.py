@@ -103,12 +103,12 @@ def fit_to_resample(
 def analysis_heat_map(analysis: Analysis, show: str = "means", ordered: bool = True) -> Chart:
     label, means, table = choose(HEAT_MAPS, show, "A heat map"), analysis.means, analysis.completed
     values = {
-        "means": lambda: table,
-        "centred": lambda: centre(table, "gge"),
-        "interaction": lambda: centre(table, "ammi"),
-        "residuals": lambda: means.values - analysis.fit.fitted,
-        "weights": lambda: analysis.weights,
-    }[show]()
+        "means": table,
+        "centred": centre(table, "gge"),
+        "interaction": centre(table, "ammi"),
+        "residuals": means.values - analysis.fit.fitted,
+        "weights": analysis.weights,
+    }[show]
     if values is None:
         raise AmmiError("This fit has no weights to draw. Choose a weighted fit first.")
     if show != "weights":  # colours would make a pattern of rounding error
@@ -129,8 +129,8 @@ def analysis_heat_map(analysis: Analysis, show: str = "means", ordered: bool = T
 
 
 def analysis_scree(analysis: Analysis) -> Chart:
-    fit = analysis.fit
-    return scree(fit.shares, fit.terms, fit.model, analysis.means.trait)
+    fit = analysis.fit if analysis.fit.axes else analysis.fit_with(1)
+    return scree(fit.shares, analysis.fit.terms, fit.model, analysis.means.trait)
 
 
 def analysis_profile(analysis: Analysis, side: Side, name: str) -> Chart:

@@ -51,8 +51,8 @@ def table_heat_map(
     layer = HeatMap(values[cells], scale_title, diverging, lower_is_better, marks=marks)
     return Chart(
         title,
-        Axis("Environment", categories=[environments[at] for at in columns]),
-        Axis("Genotype", categories=[genotypes[at] for at in rows]),
+        Axis("Environment", categories=[environments[at] for at in columns.tolist()]),
+        Axis("Genotype", categories=[genotypes[at] for at in rows.tolist()]),
         [layer],
         " ".join(filter(None, sentences)),
         height=int(np.clip(15 * len(rows), 200, 975 if len(rows) <= 65 else 480)),
@@ -81,9 +81,15 @@ def scree(shares: Floats, kept: int, model: Model, trait: str) -> Chart:
     if len(shown) < len(shares):
         caption += f" The first {len(shown)} of {len(shares)} terms are drawn."
     ticks = [(float(term), str(term)) for term in terms[:: len(terms) // 25 + 1]]
+    rest = 100 * (1 - shares.sum())
+    if rest > 0.05 and len(shown) == len(shares) and shares.any():
+        ticks.append((len(shown) + 1.0, "Rest"))
+        hover = [f"Not fitted: {rest:.1f}%"]
+        layers.append(Bars([len(shown) + 1], [rest], hover=hover, colour="muted", hollow=True))
+        caption += " This kind of fit does not divide the rest into terms."
     return Chart(
         f"Scree plot · {trait}",
-        Axis("Term", ticks=ticks),
+        Axis("Term", (0.4, max(len(shown), 4, *(at for at, _ in ticks)) + 0.6), ticks=ticks),
         Axis(f"Share of {whole} (%)", limits=(0, max(104, totals.max(initial=0) + 4))),
         layers,
         caption,

@@ -12,6 +12,7 @@ from ammi_core.figures.chart import Axis, Colour, Dash, Layer, Line, Polygon, Ru
 from ammi_core.figures.frame import shorten
 from ammi_core.figures.plane import Cloud, joined
 from ammi_core.figures.scene import BiplotOptions, Scene, Side
+from ammi_core.models.fit import free_dimensions
 from ammi_core.selection.winners import merit
 
 ORIGIN = (Rule(x=0, colour="faint", dash="solid"), Rule(y=0, colour="faint", dash="solid"))
@@ -79,10 +80,9 @@ def strokes(starts: Floats, ends: Floats, colour: Colour, dash: Dash = "solid") 
     starts, ends = np.broadcast_arrays(starts, ends)
     if len(ends) > MOST_STROKES:
         return []
+    (x0, y0), (x1, y1) = starts.T, ends.T
     return [
-        Segments(
-            *starts.T, *ends.T, colour=colour, dash=dash, width=0.7 if dash == "solid" else 1.1
-        )
+        Segments(x0, y0, x1, y1, colour=colour, dash=dash, width=0.7 if dash == "solid" else 1.1)
     ]
 
 
@@ -124,6 +124,7 @@ def tally(scene: Scene, winners: Integers) -> str:
 
 def other_winners(scene: Scene, terms: int) -> str:
     """Says whose winners these are, since the analysis may keep more terms or fewer."""
+    terms = min(terms, *free_dimensions(scene.table.shape, scene.fit.model))
     text = f"Winners are those of the fit with {counted(terms, 'term')}"
     if scene.kept in (None, terms):
         return f"{text}."

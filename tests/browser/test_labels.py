@@ -66,7 +66,7 @@ def test_names_appear_as_typed_and_a_heat_map_names_its_cells(page):
     area = page.locator(".nsewdrag").bounding_box()
     page.mouse.move(area["x"] + 0.9 * area["width"], area["y"] + 0.2 * area["height"])
     expect(page.locator(".hovertext")).to_contain_text(
-        f"<b>x</b>10{heat_map.layers[0].values[1, 2]:.5g}".replace("-", "−")
+        f"<b>x</b>10{heat_map.layers[0].values[1, 2]:.5g}"
     )
 
 

@@ -44,6 +44,7 @@ def test_every_figure_of_every_kind_of_fit(kind, terms):
     assert bool(charts["ammi2"].warnings) == (terms < 2)
     assert np.ptp(places(charts["ammi2"], "genotype", analysis.means.genotypes), axis=0).all()
     charts |= of.standard_charts(analysis)
+    assert sum(sum(bar.lengths) for bar in layers(charts["scree"], f.Bars)) == pytest.approx(100)
     charts |= {side: of.analysis_profile(analysis, side, f"{side[0].upper()}1") for side in SIDES}
     for chart in charts.values():
         figure = f.to_plotly(chart)

@@ -35,3 +35,9 @@ def test_the_scree_plot_marks_the_kept_terms(kept):
     assert bars.get("Kept", []) == [60, 30, 10][:kept]
     assert bars.get("Not kept", []) == [60, 30, 10][kept:]
     assert list(layers(chart, f.Line)[0].y) == [60, 90, 100]
+
+
+def test_a_fit_that_holds_only_its_kept_terms_shows_the_rest():
+    chart = f.scree(np.array([0.7]), 1, "ammi", "yield")
+    assert layers(chart, f.Bars)[-1].lengths == pytest.approx([30])
+    assert chart.x.ticks[-1] == (2, "Rest")
