@@ -61,7 +61,7 @@ def _weights(errors: Floats) -> Floats:
     count, cells = errors.shape
     losses = np.sum(errors**2, axis=1) / max(cells, 1)
     if losses[0] <= TINY:
-        return np.eye(count)[0]
+        return np.where(np.arange(count) == 0, 1.0, 0.0)
     design = np.vstack([errors.T / np.sqrt(losses.min() + TINY), STEADYING**0.5 * np.eye(count)])
     # Asking for a sum near 1 gives the constrained solution but for its scale.
     target = np.r_[np.zeros(len(design)), 1.0]

@@ -69,7 +69,7 @@ def _worth(cells: int, genotypes: int, environments: int) -> float:
 
 def _trimmed(observed: Flags) -> tuple[Flags, Flags]:
     """The linked rows and columns, once those with too few cells are gone."""
-    rows, columns = observed.any(axis=1), observed.any(axis=0)
+    rows, columns = observed.sum(axis=1) > 0, observed.sum(axis=0) > 0
     while True:
         kept = observed & rows[:, None] & columns
         enough_rows = kept.sum(axis=1) >= _fewest(int(columns.sum()))
@@ -88,8 +88,8 @@ def _linked(observed: Flags) -> tuple[Flags, Flags]:
     """The rows and columns that observed cells link to the fullest column."""
     columns = np.arange(observed.shape[1]) == observed.sum(axis=0).argmax()
     while True:
-        rows = observed[:, columns].any(axis=1)
-        reached = observed[rows].any(axis=0)
+        rows = observed[:, columns].sum(axis=1) > 0
+        reached = observed[rows].sum(axis=0) > 0
         if reached.sum() <= columns.sum():
             return rows, reached
         columns = reached
@@ -106,7 +106,7 @@ def _by_overlap(overlap: Floats, start: int) -> Integers:
 
 
 def _candidates(observed: Flags, order: Integers) -> Iterator[tuple[float, Flags, Flags]]:
-    """The first 2, 3, … environments, each time with all the genotypes that leave it full enough."""
+    """The first 2, 3, … environments, each with all the genotypes that leave it full enough."""
     counts = observed[:, order[0]].astype(int)
     columns = np.arange(len(order)) == order[0]
     for width, column in enumerate(order[1:], 2):

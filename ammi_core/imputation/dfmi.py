@@ -5,6 +5,7 @@ import numpy as np
 from ammi_core.arrays import Floats, Integers
 from ammi_core.imputation.iteration import (
     CHUNK,
+    FREE_ROUNDS,
     TINY,
     interaction_size,
     principal_axes,
@@ -13,14 +14,12 @@ from ammi_core.imputation.iteration import (
     terms_reaching,
 )
 from ammi_core.imputation.result import Imputation
-from ammi_core.progress import Progress, span
+from ammi_core.progress import Progress
 
 # The exponent of the singular values found without the cell's column: one per imputation.
 WEIGHTS = (0.40, 0.45, 0.50, 0.55, 0.60)
 TOLERANCE = 1e-3
 ROUNDS = 100
-# The 75% rule can flip between two numbers of terms for ever, so it rests after this many rounds.
-FREE_ROUNDS = 10
 
 
 def dfmi(values: Floats, seed: int, progress: Progress) -> Imputation:
@@ -94,7 +93,7 @@ def axes_without(
     step = max(1, CHUNK // width**2)
     distinct, places = np.unique(rows, return_inverse=True)
     for start in range(0, len(distinct), step):
-        span(progress, 0.5, 1)(start / len(distinct))
+        progress((1 + start / len(distinct)) / 2)
         some = table[distinct[start : start + step]]
         squares, axes = principal_axes(products - some[:, :, None] * some[:, None])
         axes = axes[..., :terms] * _signs(axes[..., :terms], whole)[:, None]
@@ -107,4 +106,4 @@ def axes_without(
 def _signs(vectors: Floats, reference: Floats) -> Floats:
     """0 for a vector at right angles to its reference, where rounding would pick the sign."""
     agreement = np.sum(vectors * reference, axis=-2)
-    return np.sign(agreement) * (np.abs(agreement) > TINY * np.abs(reference).max())
+    return np.where(np.abs(agreement) > TINY * np.abs(reference).max(), np.sign(agreement), 0.0)

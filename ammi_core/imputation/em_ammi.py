@@ -2,9 +2,10 @@
 
 from ammi_core.arrays import Floats
 from ammi_core.errors import AmmiError, counted
-from ammi_core.imputation.iteration import additive_fit, refill, truncate
+from ammi_core.imputation.iteration import additive_fit, refill
 from ammi_core.imputation.result import Imputation
 from ammi_core.models.fit import centre
+from ammi_core.models.least_squares import truncate
 from ammi_core.progress import Progress
 
 TOLERANCE = 1e-5

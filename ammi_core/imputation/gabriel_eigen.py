@@ -5,6 +5,7 @@ import numpy as np
 from ammi_core.arrays import Floats, Integers
 from ammi_core.imputation.iteration import (
     CHUNK,
+    FREE_ROUNDS,
     TINY,
     column_means,
     interaction_size,
@@ -18,8 +19,6 @@ from ammi_core.progress import Progress
 
 TOLERANCE = 1e-3
 ROUNDS = 100
-# The 75% rule can flip between two numbers of terms for ever, so it rests after this many rounds.
-FREE_ROUNDS = 10
 
 
 def gabriel_eigen(values: Floats, seed: int, progress: Progress) -> Imputation:

@@ -14,6 +14,9 @@ TINY = 1e-9
 # The number of values in a stack that is worked on at once.
 CHUNK = 2_000_000
 
+# `terms_reaching` can flip between two answers for ever, so it rests after this many rounds.
+FREE_ROUNDS = 10
+
 
 def additive_fit(values: Floats) -> Floats:
     """Least-squares main effects from the observed cells, as a prediction of every cell."""
@@ -48,14 +51,6 @@ def principal_axes(products: Floats) -> tuple[Floats, Floats]:
     """Squared singular values and right vectors (in columns) from X'X, the largest first."""
     squares, vectors = np.linalg.eigh(products)
     return np.maximum(squares[..., ::-1], 0.0), vectors[..., ::-1]
-
-
-def truncate(table: Floats, terms: int) -> Floats:
-    """The closest table of rank `terms`."""
-    if table.shape[-1] > table.shape[-2]:
-        return truncate(table.mT, terms).mT
-    axes = principal_axes(table.mT @ table)[1][..., :terms]
-    return table @ axes @ axes.mT
 
 
 def follow_axes(tall: Floats, axes: Floats | None, terms: int) -> Floats:

@@ -106,8 +106,7 @@ def show_sparse_remedy(current: Work, error: AmmiError | None) -> None:
     st.markdown(
         "AMMI and GGE compare genotypes across the environments that they share, and here most "
         "share few. That is usual in a series of years, where entries come and go. "
-        f"**The well-covered part has {counted(len(kept), 'genotype')} in "
-        f"{counted(kept.shape[1], 'environment')}** and is {kept.mean():.0%} full. It keeps "
+        f"The well-covered part is {kept.mean():.0%} full, and keeps "
         f"{kept.sum():,} of the {means.observed.sum():,} observed cells. To pick a part yourself, "
         "such as the latest years, open “Traits and exclusions” below."
     )

@@ -18,7 +18,7 @@ LARGE = 10_000  # cells; from here on the comparison starts with fewer runs, and
 def show_comparison(analysis: Analysis, menu: list[str]) -> None:
     settings, values = analysis.settings, analysis.means.values
     large = values.size >= LARGE
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader("Which method fills this trial best?", anchor=False, width="content")
         with st.popover("Options", type="tertiary", icon=":material/tune:"):
             methods = st.multiselect(

@@ -74,7 +74,7 @@ def test_a_small_complete_table(values, said):
 def test_a_sparse_series_is_explained_and_cut_down_in_one_click():
     observed = series(8, 4, 10)
     app = open_page("trial", plots(np.where(observed, trial(observed.shape), np.nan)), terms=1)
-    assert "The well-covered part has" in words(app)
+    assert "The well-covered part is" in words(app)
     left_out = set(app.dataframe[0].value["Genotype"])
 
     app = settle(button(app, "Analyse the well-covered part").click())
