@@ -1,5 +1,6 @@
 """Where a study's chunks run: in this machine's processes, or on a Dask cluster."""
 
+import logging
 import multiprocessing
 import os
 import signal
@@ -13,9 +14,12 @@ from concurrent.futures import (
     ThreadPoolExecutor,
 )
 from contextlib import contextmanager
+from pkgutil import resolve_name
+from typing import Any
 
 from ammi_core.batches import thread_count
-from ammi_core.errors import AmmiError
+from ammi_core.errors import AmmiError, listing
+from ammi_core.simulation.runner import code_digest
 
 RESUME = "Finished runs are kept: give the same command again to go on."
 
@@ -65,6 +69,7 @@ def dask_cluster(address: str, timeout: float = 10) -> Iterator[Executor]:
         raise AmmiError(
             "--scheduler needs Dask. Install it with: pip install 'ammi-workbench[cluster]'"
         ) from error
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # it logs tracebacks
     try:
         client = Client(address, timeout=timeout, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError) as error:
@@ -74,6 +79,27 @@ def dask_cluster(address: str, timeout: float = 10) -> Iterator[Executor]:
         ) from error
     try:
         with client:
+            _check_installation(client)
             yield client.get_executor(pure=False)  # type: ignore[no-untyped-call]
     except (CancelledError, KilledWorker, OSError) as error:
         raise AmmiError(f"The cluster at {address} stopped working. {RESUME}") from error
+
+
+def _check_installation(client: Any) -> None:
+    try:
+        # By name, since a machine without the package could not even unpack the request.
+        for run in (client.run_on_scheduler, client.run):
+            run(resolve_name, f"{code_digest.__module__}:code_digest")
+    except ImportError as error:
+        raise AmmiError(
+            "The cluster cannot import AMMI Workbench. Install ammi-workbench[cluster] for the "
+            "scheduler and for every worker."
+        ) from error
+    if others := [
+        name for name, found in client.run(code_digest).items() if found != code_digest()
+    ]:
+        logging.getLogger(__name__).warning(
+            "Another version of AMMI Workbench or NumPy is on %s, so results may differ from a "
+            "local run.",
+            listing(others),
+        )

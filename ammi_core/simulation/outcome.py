@@ -105,7 +105,7 @@ def estimate(runs: Floats, measure: Measure) -> Estimate:
         ends = (float(ordered[rank - 1]), float(ordered[-rank])) if rank else None
         return Estimate(float(np.median(runs)), ends)
     mean = float(runs.mean())
-    if count < 2:
+    if count < 5:  # their spread is then too poorly known, and may be 0 by chance
         return Estimate(mean, None)
     margin = float(stdtrit(count - 1, 0.975) * runs.std(ddof=1) / np.sqrt(count))
     return Estimate(mean, (max(mean - margin, measure.lowest), mean + margin))

@@ -72,7 +72,7 @@ class Folder:
 
 
 @cache
-def _code_digest() -> str:
+def code_digest() -> str:
     digest = hashlib.sha256(np.__version__.encode())
     for file in sorted(Path(__file__).parents[1].rglob("*.py")):
         digest.update(file.read_bytes())
@@ -82,7 +82,7 @@ def _code_digest() -> str:
 def identity(plan: Plan) -> str:
     """Differs with the settings, the seed, the table and the code, so chunks are never mixed."""
     table = None if plan.table is None else (plan.table.shape, plan.table.tobytes().hex())
-    text = json.dumps([dict(plan.settings), plan.seed, table, _code_digest()], sort_keys=True)
+    text = json.dumps([dict(plan.settings), plan.seed, table, code_digest()], sort_keys=True)
     return f"{plan.study}-{hashlib.sha256(text.encode()).hexdigest()[:24]}"
 
 

@@ -64,7 +64,7 @@ class Walkthrough:
             f"This table has {counted(len(self.trial.terms), 'true term')}, and keeping "
             f"{self.best_terms} comes nearest the truth.",
             f"With {counted(kept, 'term')} kept, a prediction is typically {errors[kept]:.2f} off. "
-            f"With every term kept, the fit copies the table and is {errors[-1]:.2f} off.",
+            f"With every term kept, the fit copies the noise and is {errors[-1]:.2f} off.",
         )
 
 

@@ -71,6 +71,10 @@ def test_a_cluster_gives_the_local_result_even_if_a_worker_is_killed(cluster, lo
     assert killed[0] > 0  # it died with chunks in hand
     assert len(client.scheduler_info()["workers"]) == 1
 
+    client.run(exec, "import sys; sys.modules['ammi_core.simulation.runner'] = None", {})
+    with pytest.raises(AmmiError, match="every worker"), dask_cluster(scheduler.scheduler_address):
+        pass
+
 
 def test_an_address_where_no_scheduler_listens_gets_a_sentence():
     with socket.socket() as reserved:

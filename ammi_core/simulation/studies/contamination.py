@@ -17,7 +17,7 @@ PERCENTS = {"scattered": (2, 5, 10), "single-environment": (5, 10, 15, 20), "mix
 
 # Table 2: MPEV under shift outliers, by placing, shift and per cent.
 PUBLISHED_FITS = ("none", "l1", "hubert", "grid", "spherical", "projection")
-PUBLISHED_CLEAN = (100.0, 100.1, 85.8, 126.1, 115.7, 126.9)
+PUBLISHED_CLEAN: tuple[float, ...] = (100.0, 100.1, 85.8, 126.1, 115.7, 126.9)
 PUBLISHED: dict[tuple[object, object, int], tuple[float, ...]] = {
     ("scattered", 4, 2): (111.9, 100.2, 105.5, 141.8, 122.9, 136.1),
     ("scattered", 4, 5): (131.4, 103.3, 132.0, 165.3, 135.5, 151.6),
