@@ -212,7 +212,3 @@ def _threshold_text(scans: Sequence[QtlScan]) -> str:
         f"Peaks were declared above {threshold.phrase} {source}, at the level {settings.alpha:g}, "
         f"and are given with {SUPPORT_DROP:g}-LOD support intervals."
     )
-
-
-def with_curves(section: Section, _scans: Sequence[QtlScan]) -> Section:
-    return section

@@ -126,9 +126,9 @@ def _generalised(
     diagonal = np.where(patterns >= 0, factor * patterns, 1.0)
     precision = (np.linalg.inv(sigma * both + diagonal[:, :, None] * np.eye(size)) * both)[index]
     pairs = (design[:, :, None] * design[:, None, :]).reshape(lines, -1)
-    normal = (pairs.T @ precision.reshape(lines, -1)).reshape(count, count, size, size)
-    normal = normal.transpose(0, 2, 1, 3).reshape(count * size, -1)
-    inverse = np.linalg.inv(normal + RIDGE * np.eye(len(normal)))
+    sums = (pairs.T @ precision.reshape(lines, -1)).reshape(count, count, size, size)
+    normal = sums.transpose(0, 2, 1, 3).reshape(count * size, -1)
+    inverse: Floats = np.linalg.inv(normal + RIDGE * np.eye(len(normal)))
     weighted = (precision @ cells.values[:, :, None])[:, :, 0]
     coefficients = (inverse @ (design.T @ weighted).ravel()).reshape(count, size)
     scores = weighted - (precision @ (design @ coefficients)[:, :, None])[:, :, 0]

@@ -71,7 +71,7 @@ class Layout:
 
 def find_layout(grids: list[Grid]) -> Layout:
     sheets = [sheet for sheet in map(Sheet.of, grids) if min(sheet.cells.shape) > 1]
-    maps = [(sheet, found) for sheet in sheets if (found := _map(sheet)) is not None]
+    maps = [(sheet, places) for sheet in sheets if (places := _map(sheet)) is not None]
     tables = [sheet for sheet in sheets if all(sheet is not other for other, _ in maps)]
     layouts = [found for sheet in tables if (found := _whole(sheet) or _whole(sheet.turn()))]
     if len(maps) + len(layouts) > 1:

@@ -69,7 +69,7 @@ class MixedModel:
                 extra /= 4 * extra.mean()  # any start of the right order will do
         self.cells = Cells(traits * root, seen, extra, self.known_scale)
         self._x = unit_loci(self.genome.probabilities)
-        self._segregating = self._x.any(axis=0)
+        self._segregating = np.asarray(self._x.any(axis=0))
 
     def test(self, given: list[int]) -> tuple[Floats, Floats]:
         """−log₁₀ p and LOD of one more QTL at each locus."""

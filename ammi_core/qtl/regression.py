@@ -27,7 +27,8 @@ def unit_loci(probabilities: Floats, dtype: DTypeLike = np.float64) -> Reals:
     centred = probabilities - probabilities.mean(axis=0)
     length = np.sqrt(np.einsum("ij,ij->j", centred, centred))
     centred /= np.where(length > LEAST_SPREAD * np.sqrt(len(centred)), length, np.inf)
-    return centred.astype(dtype, copy=False)
+    loci: Reals = centred.astype(dtype, copy=False)
+    return loci
 
 
 def unit_traits(values: Floats) -> tuple[Floats, Floats]:

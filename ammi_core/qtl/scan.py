@@ -7,6 +7,7 @@ import numpy as np
 
 from ammi_core.arrays import Flags, Floats
 from ammi_core.errors import AmmiError, Note, counted, listing
+from ammi_core.limits import SHEET_CELLS
 from ammi_core.progress import Progress, silent, span
 from ammi_core.qtl.covariance import unstructured
 from ammi_core.qtl.genome import Genome, infer_genome, lay_out
@@ -147,12 +148,16 @@ class _Job:
                 f"{counts.min()}. Choose the factor-analytic covariance."
             )
         grown = ~np.isnan(values[:, usable]).all(axis=1)
-        cells = np.ix_(self.match.trial_rows[grown], usable)
+        cells = self.match.trial_rows[grown, None], np.flatnonzero(usable)
         genome = self.genome
         if not grown.all():
             genome = replace(genome, probabilities=genome.probabilities[grown])
         variances = None if data.variances is None else data.variances[cells]
-        return MixedModel(genome, data.means[cells], structure, variances, data.known_scale)
+        model = MixedModel(genome, data.means[cells], structure, variances, data.known_scale)
+        if not model.cells.balanced:  # each line then has a covariance matrix of its own
+            size = len(values) * int(usable.sum()) ** 2
+            SHEET_CELLS.check(size, "With weights or empty cells, this mixed model is as large as")
+        return model
 
     def _usable(self, values: Floats, names: tuple[str, ...], needed: int) -> Flags:
         enough: Flags = np.sum(~np.isnan(values), axis=0) >= needed

@@ -142,7 +142,7 @@ class QtlSettings:
         if not _number(self.alpha) or not 1e-6 <= self.alpha <= 0.5:
             raise AmmiError(f"alpha cannot be {self.alpha!r}. Give a level from 0.000001 to 0.5.")
         _check_whole("cofactors", self.cofactors, 0, MOST_COFACTORS)
-        _check_whole("seed", self.seed, 0, 2**63 - 1)
+        _check_whole("seed", self.seed, 0, 2**64 - 1)
         _check_whole("permutations", self.permutations, 0, 2**53)
         RESAMPLES.check(self.permutations, "The permutation threshold asks for")
         least = math.ceil(1 / self.alpha - 1 - 1e-9)

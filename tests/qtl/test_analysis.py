@@ -97,7 +97,7 @@ def test_the_answer_holds_to_the_threshold_for_the_series():
     found = scan("means", threshold="permutation", permutations=199)
     firm = {peak.chromosome for peak in found.peaks if peak.score > found.series_threshold}
     first, *_, last = answer(found)
-    assert set(first.rstrip(".").replace(",", "").split()[6:]) - {"and"} == firm
+    assert set(first.rstrip(".").replace(",", "").split()[7:]) - {"and"} == firm
     assert "may be chance" in last
 
 
