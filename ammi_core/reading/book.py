@@ -105,7 +105,8 @@ class Book:
     def rough(self, at: Integers) -> Floats:
         """Values good enough to judge a layout by, before the decimal mark is settled."""
         both = self.numbers(at)
-        return np.where(np.isnan(both[..., 0]), both[..., 1], both[..., 0])
+        either = np.where(np.isnan(both[..., 0]), both[..., 1], both[..., 0])
+        return np.clip(either, -1e150, 1e150)  # so that sums and ratios stay finite
 
     def trailers(self, at: Integers) -> Texts:
         return self._trailers[self._entry[at]]

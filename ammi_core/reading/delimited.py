@@ -77,6 +77,8 @@ def _separator(lines: list[str]) -> str:
         unsplit[separator] = sum(any(map(_COMMA_FIELDS.search, row)) for row in rows)
     if spaced and max(split.values()) < 0.2 * len(lines):
         return " "
+    if not any(split.values()):
+        return ","
     likely = [s for s in split if split[s] >= 0.6 * max(split.values())]
     if "," in likely:  # a semicolon inside one field of every row is not in the header too
         likely = [s for s in likely if s == "," or split[s] >= split[","] or unsplit[s] < split[s]]

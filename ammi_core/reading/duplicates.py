@@ -67,8 +67,8 @@ def settle_duplicates(
         raise _question(book, plots, frame.iloc[first], count, options)
     text = (
         f"{counted(count, 'plot')} appeared more than once"
-        f"{' with the same values' * bool(identical)}, such as {_plot(plots, int(np.argmax(suspect)))}: "
-        f"{_OUTCOMES[rule]}."
+        f"{' with the same values' * bool(identical)}, such as "
+        f"{_plot(plots, int(np.argmax(suspect)))}: {_OUTCOMES[rule]}."
     )
     notes.append(Note(text, warning=options.duplicates is None, topic="reading"))
     if rule == "keep":

@@ -18,6 +18,10 @@ from ammi_core.errors import LimitError
 
 Texts = NDArray[np.object_]
 
+STRAY_CELL = (
+    "If the table is small, a stray cell lies far from it: press Ctrl+End in the spreadsheet to "
+    "find it, or copy the table to a new file."
+)
 # Terminal colours, control characters, soft hyphens, zero-width spaces and direction marks.
 _INVISIBLE = re.compile(
     r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f-\x9f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff"
@@ -80,10 +84,7 @@ def check_cells(cells: int, what: str) -> None:
     try:
         limits.SHEET_CELLS.check(cells, what)
     except LimitError as error:
-        raise LimitError(
-            f"{error} If the table is small, a stray cell lies far from it: press Ctrl+End in "
-            "the spreadsheet to find it, or copy the table to a new file."
-        ) from None
+        raise LimitError(f"{error} {STRAY_CELL}") from None
 
 
 def tidy(text: str) -> str:

@@ -27,6 +27,10 @@ def find_header(book: Book, at: Integers, lines: Integers, given: int | None) ->
     numbers = (kinds == NUMBER).sum(0)
     in_data = (kinds[(kinds == NUMBER).any(1)] == WORD).sum(0)
     numeric = (numbers >= np.maximum(in_data, 1)) & (numbers >= 0.1 * numbers.max())
+    for column in np.flatnonzero(numeric)[:20]:  # genotypes may be named by numbers
+        over = texts[: np.argmax(kinds[:, column] == NUMBER), column]
+        if any(words.role_of(t).kind == "genotype" and t[1:] and ":" not in t for t in over):
+            numeric[column] = False
     if not numeric.any():
         return Header(range(given or 0, (given or 0) + 1), given or 0, numeric)
     main = _likeliest_row(book, at, numeric) if given is None else given
@@ -50,10 +54,10 @@ def find_header(book: Book, at: Integers, lines: Integers, given: int | None) ->
             return any(words.role_of(label).kind == "genotype" for label in labels)
         if not (kinds[row, numeric] == NUMBER).any():
             return True
-        above = texts[row - 1, numeric]
+        above = texts[row - 1, numeric & (kinds[row] != EMPTY)]
         counted = all(words.is_year(t) or t.isdecimal() or words.is_unit(t) for t in over)
         repeats = len(set(above) - {""}) <= len(above) / 2
-        return counted and repeats and not numeric.all()
+        return counted and repeats and (not numeric.all() or kinds[row, 0] == EMPTY)
 
     first, last = main, main
     while given is None and first > max(0, main - 2) and is_above(first - 1):
@@ -66,13 +70,15 @@ def find_header(book: Book, at: Integers, lines: Integers, given: int | None) ->
 def _likeliest_row(book: Book, at: Integers, numeric: Flags) -> int:
     """The row that best covers the columns of numbers, with words and with known words."""
     best, best_score, settled, data_rows = 0, 0.0, False, 0
+    if numeric[1:].any():  # the corner of a table may be blank
+        numeric = np.concatenate([[False], numeric[1:]])
     for row, kinds in enumerate(book.kinds(at[:100])):
         texts = [text for text in book.texts(at[row, :200]) if text]
         if len(texts) < 2:
             continue
         cover, wordy = (kinds[numeric] != EMPTY).mean(), (kinds[numeric] == WORD).mean()
         known = {words.role_of(t).kind for t in texts if len(t) > 1 and not t[0].isdigit()}
-        roles = known.intersection(LABELS) if cover >= 0.3 else set()
+        roles = known.intersection(LABELS) if cover >= 0.3 or len(texts) > 4 else set()
         score = cover + wordy + 0.6 * min(len(roles), 3)
         if any(text.endswith(":") for text in texts):
             score *= 0.3

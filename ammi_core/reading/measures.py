@@ -236,7 +236,7 @@ def _evident(level: list[str], is_lower: bool) -> str:
     labels = list(dict.fromkeys(level))
     if all(map(words.is_replicate, labels)):
         return "replicates"
-    if is_lower and all(t.isdecimal() and len(t) < 4 or t in "ABCDEF" for t in labels):
+    if is_lower and all((t.isdecimal() and len(t) < 4) or t in "ABCDEF" for t in labels):
         return "replicates"
     traits = sum(words.is_trait(t) or summary_kind(t) == SURE for t in labels)
     if traits >= len(labels) / 4 or (any(map(words.is_yield, labels)) and len(labels) < 30):

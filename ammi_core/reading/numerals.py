@@ -13,7 +13,7 @@ _LOST = re.compile(
     r"|(?:parcela )?perdid[ao]|falta(?:nte)?|sin datos?|sem dados?|ausente|manquante?|perdue?"
     r"|absente?|fehlt|fehlend|ausfall|mancante|pers[ao]|assente"
 )
-_PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?")
+_PLAIN = re.compile(r"(-?)([0-9]{1,20})(?:([.,])([0-9]{1,20}))?")
 _FORMS = {
     decimal: re.compile(
         rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+|[1-9]\d?(?:,\d\d)+{group}\d{{3}})"
@@ -35,16 +35,16 @@ _TRAILER = re.compile(
 
 def classify(text: str) -> tuple[int, float, float, str]:
     """The kind; the value with a decimal point and with a decimal comma; what follows it."""
-    if plain := _PLAIN.fullmatch(text):
-        value = float(text)
-        if math.isfinite(value):
-            if not plain[1]:
-                return NUMBER, value, value, ""
-            if len(plain[1]) != 4:
-                return NUMBER, value, math.nan, ""
+    if plain := _PLAIN.fullmatch(text):  # nearly every number, by the short way
+        sign, whole, mark, fraction = plain.groups()
+        value = other = float(text.replace(",", "."))
+        if mark:
+            grouped = len(fraction) == 3 and len(whole) <= 3 and whole[0] != "0"
+            other = float(sign + whole + fraction) if grouped else math.nan
+        return (NUMBER, other, value, "") if mark == "," else (NUMBER, value, other, "")
     if not text:
         return EMPTY, math.nan, math.nan, ""
-    if len(text) <= 40:
+    if len(text) <= 40 and not (text[0].isalpha() and text[-1].isdigit() and ":" not in text):
         if not text.isascii():
             text = unicodedata.normalize("NFKC", text).translate(_SIGNS)
         if text[0] in "0123456789+-.,'":

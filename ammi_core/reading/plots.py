@@ -15,7 +15,7 @@ from ammi_core.reading.names import Labels, combined, counter, labels_of, merge_
 from ammi_core.reading.numerals import NUMBER, WORD
 from ammi_core.reading.options import Question, ReadOptions
 from ammi_core.reading.roles import Roles
-from ammi_core.reading.table import Column, Table, first_rows, groups, quoted
+from ammi_core.reading.table import Column, Table, count_groups, first_rows, groups, quoted
 
 UNNAMED_TRAIT = "value"
 
@@ -46,6 +46,7 @@ def reshape(
     table: Table, roles: Roles, measures: Measures, options: ReadOptions, notes: list[Note]
 ) -> Plots:
     book = table.columns[0].book
+    _check_table(roles, measures)
     kept = _labelled_rows(book, roles, measures, options, notes)
     across = {name: labels_of(labels) for name, labels in measures.labels.items()}
     traits = across.pop("traits", labels_of([""] * len(measures.columns)))
@@ -74,7 +75,6 @@ def reshape(
             "choose the environment's column (--environment)."
         )
     labels = {"genotype": down(roles.genotype) if roles.genotype else across["genotypes"][columns]}
-    _check_table(labels["genotype"], groups((p.codes for p in places.values()), len(rows)))
     for name, part in places.items():
         others = [labels["genotype"], *(p for p in places.values() if p is not part)]
         places[name] = merge_spellings(part, groups((o.codes for o in others), len(rows)), notes)
@@ -96,8 +96,9 @@ def reshape(
     return _spread_traits(book, plots, down(roles.trait), notes) if roles.trait else plots
 
 
-def _check_table(genotypes: Labels, environments: Integers) -> None:
-    down, across = len(genotypes.names), int(environments.max()) + 1
+def _check_table(roles: Roles, measures: Measures) -> None:
+    down = len(roles.genotype.labels if roles.genotype else set(measures.labels["genotypes"]))
+    across = count_groups(roles.environment) * len(set(measures.labels.get("environments", [""])))
     what = f"With these columns, {down:,} genotypes in {across:,} environments would make"
     limits.TABLE_CELLS.check(down * across, what)
 

@@ -108,7 +108,7 @@ def checked_roles(columns: list[Column]) -> list[Column]:
     span = None
     if len(peers) > 1 and not any(words.is_trait(c.name) for c in peers):
         sizes = [float(np.median(c.numbers)) for c in peers]
-        span = min(sizes) / 2, max(sizes) * 2
+        span = float(np.median(sizes)) / 3, float(np.median(sizes)) * 3
     checked = []
     for index, column in enumerate(columns):
         kind, role = column.role.kind, column.role
@@ -125,11 +125,11 @@ def _is_measured(column: Column, span: tuple[float, float] | None) -> bool:
     kind, varied = column.role.kind, len(column.labels) > len(column.at) / 2
     if kind == "trait" or (len(column.name) == 1 and (varied or not column.is_whole)):
         return column.name != "#"
-    if column.role.is_id or kind in ("plot", "year"):
+    if column.role.is_id or column.has_words or kind in ("plot", "year", "genotype"):
         return False
     if span and varied and span[0] <= np.median(column.numbers) <= span[1]:
         return not column.is_whole or column.numbers.max() > 2 * len(column.at)
-    return kind not in ("genotype", "other", "position") and varied and not column.is_whole
+    return kind not in ("other", "position") and varied and not column.is_whole
 
 
 def quoted(names: Iterable[str], most: int = 12) -> str:

@@ -40,7 +40,7 @@ def read_traits(cells: dict[str, Integers], reader: Values, options: ReadOptions
         try:
             values[name] = reader.read(name, cells[name])
         except Question as question:
-            unreadable[name] = question
+            unreadable[name] = question.with_traceback(None)  # which would hold every sheet
             continue
         if np.isnan(values[name]).all():
             del values[name]

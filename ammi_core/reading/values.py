@@ -58,7 +58,8 @@ class Values:
         return coded
 
     def _either_mark(self, trait: str, at: Integers, both: Floats) -> Floats:
-        values, own = self.book.rough(at), self._count(at)
+        values = np.where(np.isnan(both[:, POINT]), both[:, COMMA], both[:, POINT])
+        own = self._count(at)
         self.marks.update(mark for mark, seen in zip(".,", own.sum(0), strict=True) if seen)
         if (own.min(axis=1) > 0).any():
             text = f"“{trait}” has both decimal points and decimal commas. Both were read."
@@ -94,7 +95,11 @@ class Values:
         """With no evidence, 4.512 is a decimal unless the file or its other numbers cast doubt."""
         separator = self.book.grids[self.book.position(at[0])[0]].separator
         commas = [cell for cell, text in zip(at, self.book.texts(at), strict=True) if "," in text]
-        if commas or separator == ";" or (len(sure) and np.median(sure) >= 100 > self._size(at)):
+        if (
+            commas
+            or separator == ";"
+            or (len(sure) and np.quantile(sure, 0.5, method="lower") >= 100 > self._size(at))
+        ):
             raise self._which_mark(trait, commas[0] if commas else at[0])
         if separator != ",":
             text = (

@@ -8,8 +8,12 @@ from ammi_core.reading import Question, outline
 from tests.reading.writing import cells, read, told, typed, workbook
 
 MEANS = {
-    **{("Ana", "Hill"): [4.1], ("Bo", "Hill"): [5.2], ("Cy", "Hill"): [4.7]},
-    **{("Ana", "Vale"): [6.3], ("Bo", "Vale"): [5.9], ("Cy", "Vale"): [7.4]},
+    ("Ana", "Hill"): [4.1],
+    ("Bo", "Hill"): [5.2],
+    ("Cy", "Hill"): [4.7],
+    ("Ana", "Vale"): [6.3],
+    ("Bo", "Vale"): [5.9],
+    ("Cy", "Vale"): [7.4],
 }
 PLOTS = {cell: [value, value + 1] for cell, (value,) in MEANS.items()}
 WIDE = "Ana,4.1,6.3\nBo,5.2,5.9\nCy,4.7,7.4\n"
@@ -119,6 +123,23 @@ def test_plots_in_any_layout(text):
     reading = read(text)
     assert cells(reading) == PLOTS
     assert len(reading.trial.traits) == 1
+
+
+@pytest.mark.parametrize("corner", [("Entry", ""), ("", "Entry"), ("", "")])
+@pytest.mark.parametrize("sites", ["Hill,Hill,Vale,Vale", "Hill,,Vale,"])
+def test_numbered_genotypes_under_numbered_replicates(corner, sites):
+    header = f"{corner[0]},{sites}\n{corner[1]},1,2,1,2\n"
+    found = cells(read(header + "101,4.1,5.1,6.3,7.3\n102,5.2,6.2,5.9,6.9\n105,4.7,5.7,7.4,8.4"))
+    assert (len(found), found["105", "Vale"]) == (6, [7.4, 8.4])
+
+
+def test_genotypes_may_stand_last_and_look_like_numbers():
+    found = cells(read("Rank,Hill,Vale,Variety\n2,410,630,007\n1,520,590,319.20\n3,470,740,Cy\n"))
+    assert (len(found), found["319.20", "Vale"]) == (6, [590])
+
+
+def test_huge_numbers_do_not_overflow_while_the_layout_is_judged():
+    assert cells(read("gen,Hill,Vale\nAna,1e308,1e308\nBo,1e308,1e308\n"))["Bo", "Vale"] == [1e308]
 
 
 def test_frames_in_any_shape():

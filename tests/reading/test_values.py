@@ -49,8 +49,11 @@ def test_numbers(texts, numbers):
 
 @pytest.mark.parametrize(
     "lost",
-    "NA|na|N/A|n.d.|NaN|.|..|-|—|*|?|x|#N/A|#DIV/0!|#VALUE!|#NV|#¡VALOR!|NULL|None|<NA>|missing"
-    "|s/d|perdida|manquant|fehlt|k.A.|mancante| ".split("|"),
+    [
+        *("NA", "na", "N/A", "n.d.", "NaN", ".", "..", "-", "—", "*", "?", "x", " ", "<NA>"),
+        *("#N/A", "#DIV/0!", "#VALUE!", "#NV", "#¡VALOR!", "NULL", "None", "missing", "s/d"),
+        *("perdida", "manquant", "fehlt", "k.A.", "mancante"),
+    ],
 )
 def test_spellings_of_a_lost_plot(lost):
     assert values(column("1", lost, "0", "4")) == [1, 0, 4]

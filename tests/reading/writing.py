@@ -3,7 +3,7 @@
 import csv
 import io
 from dataclasses import dataclass
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 import xlsxwriter
@@ -151,7 +151,7 @@ def random_case(seed):
         header, body = [[g, rep, trait]], []
 
     if labels and chance():
-        for above, row in reversed(list(zip(body, body[1:], strict=False))):
+        for above, row in reversed(list(pairwise(body))):
             same = next((i for i in range(labels) if row[i] != above[i]), labels)
             row[:same] = [""] * same
     if len(body) > 8 and chance(0.15):
