@@ -21,6 +21,8 @@ from ammi_core.figures.sketch import (
 )
 from ammi_core.selection.winners import merit, winning_ranges
 
+MOST_DOTTED = 200
+
 
 def _trait_title(scene: Scene, what: str) -> str:
     return f"{what} {scene.trait}" + (" (lower is better)" if scene.lower_is_better else "")
@@ -83,16 +85,15 @@ def nominal_lines(ground: Ground) -> Sketch:
             Line(ends, values[row], colour=colour, width=1.2 if row in marked else 1.8),
             Points([ends[end]], [values[row, end]], [text], size=0, bold=True, colour=colour),
         ]
-    layers += [
+    # A line cannot be hovered over or clicked, so each gets a dot at both ends.
+    rows = list(range(len(values))) if len(values) <= MOST_DOTTED else [*colours, *marked]
+    names = [scene.genotypes[row] for row in rows for _ in ends]
+    ids = [point_id("genotype", name) for name in names]
+    layers.append(
         Points(
-            np.tile(ends, len(values)),
-            values.ravel(),
-            hover=[name for name in scene.genotypes for _ in ends],
-            ids=[point_id("genotype", name) for name in scene.genotypes for _ in ends],
-            size=3,
-            colour="faint",
+            np.tile(ends, len(rows)), values[rows].ravel(), (), names, ids, size=3, colour="faint"
         )
-    ]
+    )
     changes = [sign * span.start for span in ranges[1:]]
     layers += [Rule(x=at, name="Winner changes", dash="dot") for at in changes]
     story = "; ".join(

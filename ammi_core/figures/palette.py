@@ -65,13 +65,13 @@ LIGHT = Palette(
 )
 DARK = Palette(
     series=("#56b4e9", "#ff8f45", "#2fcb9f", "#e59cc4", "#f0e442", "#5c8dff", "#b79cf0"),
-    paper="#0e1117",
+    paper="#171614",  # Streamlit's dark background
     ink="#f0f2f5",
     muted="#a0a6b0",
-    faint="#454b55",
+    faint="#4d4d50",
     warning="#ff8a80",
     sequential=LIGHT.sequential,
-    diverging=("#ffb070", "#a85a20", "#262a31", "#2d72a6", "#8fd0f7"),
+    diverging=("#ffb070", "#a85a20", "#2c2b2a", "#2d72a6", "#8fd0f7"),
 )
 MONOCHROME = Palette(
     series=("#000000", "#555555", "#222222", "#777777", "#333333", "#666666", "#444444"),

@@ -4,12 +4,13 @@ Margins are worked out here and not by the browser, so that the size of the plot
 known and labels can be kept apart.
 """
 
+import math
 import unicodedata
 from functools import partial
 from typing import TYPE_CHECKING
 
 from ammi_core.figures.chart import Axis, Chart, HeatMap, Rule, Text
-from ammi_core.figures.frame import Scale, crowded, named_ticks, scales, wrap
+from ammi_core.figures.frame import Scale, crowded, limits, named_ticks, scales, wrap
 from ammi_core.figures.labels import Label, place_labels
 from ammi_core.figures.palette import DARK, LIGHT, Palette
 from ammi_core.figures.plotly_traces import Spec, literal, stroke, traces
@@ -53,7 +54,8 @@ def to_plotly(chart: Chart, dark: bool = False, width: int = WIDTH) -> "Figure":
 
     palette = DARK if dark else LIGHT
     y_ticks = named_ticks(chart.y, chart.height / 13)
-    left = 28 + (max((text_width(text) for _, text in y_ticks), default=0) + 8 if y_ticks else 44)
+    names = [text for _, text in y_ticks] if y_ticks else [_widest_number(chart)]
+    left = 38 + max(map(text_width, names))
     right = 96 if any(isinstance(layer, HeatMap) for layer in chart.layers) else 16
     x, y = scales(chart, max(width - left - right, 100), chart.height)
     x_ticks = named_ticks(chart.x, x.pixels / 14)
@@ -104,6 +106,15 @@ def to_plotly(chart: Chart, dark: bool = False, width: int = WIDTH) -> "Figure":
     }
     # Plotly's own checks take ten times as long as all the rest; the tests run them instead.
     return Figure({"data": data, "layout": layout}, _validate=False)
+
+
+def _widest_number(chart: Chart) -> str:
+    """As wide as any tick that Plotly will write on the y axis, with a digit to spare."""
+    start, end = limits(chart)[1]
+    if chart.y.log:
+        return "0.00001"
+    decimals = max(0, 1 - math.floor(math.log10(abs(end - start) / 2)))
+    return f"−{max(abs(start), abs(end)):.{decimals}f}0"[:9]
 
 
 def _data(chart: Chart, palette: Palette, width: float) -> list[Spec]:
