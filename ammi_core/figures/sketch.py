@@ -128,4 +128,5 @@ def other_winners(scene: Scene, terms: int) -> str:
     text = f"Winners are those of the fit with {counted(terms, 'term')}"
     if scene.kept in (None, terms):
         return f"{text}."
-    return f"{text}; the {scene.fit.model.upper()} analysis keeps {scene.kept}, so its winners may differ."
+    model = scene.fit.model.upper()
+    return f"{text}; the {model} analysis keeps {scene.kept}, so its winners may differ."
