@@ -2,7 +2,6 @@
 
 import json
 import os
-import resource
 import shutil
 import subprocess
 import sys
@@ -17,6 +16,7 @@ import pandas as pd
 from ammi_core.batches import generator, hold_blas_to_one_thread
 from ammi_core.qtl import POPULATIONS, Markers, QtlSettings, run_scan
 from ammi_core.simulation.pepper import inherit
+from benchmarks.means import print_table
 from tests.qtl.helpers import barley, barley_markers, genome_of, predictions
 from tests.shared import expected, trial_file
 
@@ -38,12 +38,6 @@ used <- system.time({
 cat(used[[1]] + used[[2]])
 """
 ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "AMMI_THREADS": "1"}
-
-
-def table(title, header, rows):
-    print(f"\n### {title}\n")
-    for row in (header, ["---"] * len(header), *rows):
-        print("|", " | ".join(map(str, row)), "|")
 
 
 def paper():
@@ -72,13 +66,13 @@ def paper():
         )
     header = ["Scan", "Largest LOD difference from R/qtl", "Thresholds", "Whole series"]
     header += ["Environment × chromosome pairs", "With 3 cofactors", "Paper's Table 6"]
-    table("Steptoe × Morex", header, rows)
+    print_table("Steptoe × Morex", header, rows)
     rows = []
     for covariance in ("unstructured", "factor-analytic"):
         scan = run_scan(barley(), barley_markers(), QtlSettings("mixed", covariance=covariance))
         found = ", ".join(f"{p.chromosome}@{p.position:g} ({p.score:.1f})" for p in scan.peaks)
         rows.append([covariance, f"{scan.thresholds[0]:.2f}", found])
-    table("Mixed model", ["Covariance", "Threshold", "Chromosome@cM (−log₁₀ p)"], rows)
+    print_table("Mixed model", ["Covariance", "Threshold", "Chromosome@cM (−log₁₀ p)"], rows)
 
 
 def speed():
@@ -95,7 +89,7 @@ def speed():
         theirs = float(subprocess.check_output(command, env=os.environ | ONE_THREAD))
         rows.append(["R/qtl", f"{theirs:.2f}", f"{theirs / ours:.0f}"])
     title = "Genotype probabilities, 8 scans and 1,000 permutations of each, on Steptoe × Morex"
-    table(title, ["Program", "CPU s", "Times ours"], rows)
+    print_table(title, ["Program", "CPU s", "Times ours"], rows)
 
 
 def write_large(folder, lines=500, environments=20):
@@ -139,9 +133,11 @@ def large():
             files = [folder / f"{trial}.csv", folder / "markers.csv"]
             command = [sys.executable, "-c", "from ammi_core.cli import app; app()", "qtl", *files]
             start = time.perf_counter()
-            with subprocess.Popen([*command, *options.split(), "--json"], stdout=-1) as process:
+            with subprocess.Popen(
+                [*command, *options.split(), "--json"], stdout=subprocess.PIPE
+            ) as process:
                 peaks = json.load(process.stdout)["peaks"]
-                used: resource.struct_rusage = os.wait4(process.pid, 0)[2]
+                used = os.wait4(process.pid, 0)[2]
             seconds = [time.perf_counter() - start, used.ru_utime + used.ru_stime]
             size = f"{used.ru_maxrss / 1024:.0f}"
             rows.append([trial, options, *(f"{s:.1f}" for s in seconds), size, len(peaks)])
@@ -149,7 +145,7 @@ def large():
         "`ammi qtl` on 500 lines × 5,000 markers × 20 environments, 1,000 permutations "
         "(uneven: cell weights, and 10% of cells empty)"
     )
-    table(title, ["Trial", "Options", "Wall s", "CPU s", "Peak MB", "Peaks"], rows)
+    print_table(title, ["Trial", "Options", "Wall s", "CPU s", "Peak MB", "Peaks"], rows)
 
 
 def noise(rng):
@@ -188,7 +184,7 @@ def errors(runs=1000):
     ]
     header = ["Scan", "Trials", "Whole-series permutation: any", "Own permutation: each curve"]
     header += ["Own permutation: any", "Li and Ji: each curve", "Li and Ji: any"]
-    table("Trials with no QTL that show a peak at the 5% level, %", header, rows)
+    print_table("Trials with no QTL that show a peak at the 5% level, %", header, rows)
 
 
 def false_peaks(data, method, seed):
@@ -238,7 +234,7 @@ def borrowing(runs=100):
     rows = [[m, *(f"{100 * x:.1f}" for x in np.mean(r, axis=0))] for m, r in rates.items()]
     kinds = ["found where it acts", "found where it does not", "the same, QTL in 4 of 8"]
     header = ["Scan", *(f"{which}: {kind}" for which in ("All", "Supported") for kind in kinds)]
-    table(f"Peaks lent to other environments in {runs} trials, %", header, rows)
+    print_table(f"Peaks lent to other environments in {runs} trials, %", header, rows)
 
 
 PARTS = {part.__name__: part for part in (paper, speed, large, errors, borrowing)}

@@ -57,6 +57,8 @@ def peak_tables(scan: QtlScan) -> list[TitledTable]:
     smoothed = scan.phenotypes.predictions is not None
     headers = ["Environment" if scan.by_environment else "Scanned", *_PLACE, "LOD"]
     caption = f"{effect_meaning(scan)} From and To: the {SUPPORT_DROP:g}-LOD support interval."
+    if scan.settings.cofactors:
+        caption += " With cofactors, it is narrower than the true uncertainty."
     if smoothed:
         headers += ["Effect", "Explained (%)", "Raw effect", "Raw SE", "Raw explained (%)"]
         headers += ["Own data agree"]

@@ -128,7 +128,7 @@ def _generalised(
     pairs = (design[:, :, None] * design[:, None, :]).reshape(lines, -1)
     sums = (pairs.T @ precision.reshape(lines, -1)).reshape(count, count, size, size)
     normal = sums.transpose(0, 2, 1, 3).reshape(count * size, -1)
-    inverse: Floats = np.linalg.inv(normal + RIDGE * np.eye(len(normal)))
+    inverse = np.linalg.inv(normal + RIDGE * np.eye(len(normal))).astype(np.float64, copy=False)
     weighted = (precision @ cells.values[:, :, None])[:, :, 0]
     coefficients = (inverse @ (design.T @ weighted).ravel()).reshape(count, size)
     scores = weighted - (precision @ (design @ coefficients)[:, :, None])[:, :, 0]

@@ -63,7 +63,8 @@ def _reach(scan: QtlScan, top: Peak) -> str:
         and peak.supported
     }
     count = counted(len(scan.curve_names), "environment")
-    return f"; a peak there is borne out by the cell means in {len(environments)} of {count}"
+    how = "shows" if scan.phenotypes.predictions is None else "is borne out by the cell means"
+    return f"; a peak there {how} in {len(environments)} of {count}"
 
 
 def _where(scan: QtlScan, peaks: Sequence[Peak]) -> str:
