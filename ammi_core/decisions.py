@@ -201,7 +201,8 @@ def stability_sentence(analysis: Analysis) -> str:
 def certainty_sentence(analysis: Analysis, bootstrap: Bootstrap) -> str:
     winners = analysis.ranking[0]
     chances = bootstrap.best[winners, range(len(winners))]
+    clear, doubtful = (int(np.sum(each)) or "none" for each in (chances >= 0.8, chances < 0.5))
     return (
-        f"The winner is clear (80% or more likely to be best) in {np.sum(chances >= 0.8):,} "
-        f"of {len(winners):,} environments, and doubtful (under 50%) in {np.sum(chances < 0.5):,}."
+        f"The winner is clear (80% or more likely to be best) in {clear} "
+        f"of {len(winners):,} environments, and doubtful (under 50%) in {doubtful}."
     )

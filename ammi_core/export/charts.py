@@ -9,6 +9,7 @@ from ammi_core.figures import Chart
 from ammi_core.figures.of_analysis import (
     HEAT_MAPS,
     analysis_biplot,
+    analysis_for,
     analysis_heat_map,
     analysis_scree,
 )
@@ -24,7 +25,7 @@ def charts(
     """By their labels for a menu, the model's usual biplot first."""
     usual = default_view(analysis.settings.model, analysis.terms)
     offers: dict[str, Callable[[], Chart]] = {
-        f"Biplot · {VIEWS[key].label}": partial(analysis_biplot, analysis, key, bootstrap=bootstrap)
+        f"Biplot · {VIEWS[key].label}": partial(_biplot, analysis, key, bootstrap)
         for key in [usual, *VIEWS]
         if not {"genotype", "environment"} & set(VIEWS[key].needs)
     }
@@ -41,3 +42,9 @@ def charts(
         label = f"Stability · Mean against {STABILITY_INDICES[key].label}"
         offers[label] = partial(stability_chart, analysis, result, key)
     return offers
+
+
+def _biplot(analysis: Analysis, view: str, bootstrap: Bootstrap | None) -> Chart:
+    """A view of the other model rests on that model's own test, and has no regions."""
+    drawn = analysis_for(analysis, view)
+    return analysis_biplot(drawn, view, bootstrap=bootstrap if drawn is analysis else None)

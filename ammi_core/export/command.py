@@ -15,7 +15,8 @@ def command_line(
     """Leave out `settings` for a saved analysis, which holds its own."""
     words = ["ammi", "analyze", *(f"./{name}" if name.startswith("-") else name for name in files)]
     if settings:
-        options = _changed(reading or ReadOptions()) | _changed(settings) | {"seed": settings.seed}
+        options = _changed(reading or ReadOptions()) | _changed(settings)
+        options["seed"] = settings.seed
         options["lower_is_better"] = settings.trait in options.pop("lower_traits", ())
         if settings.weights != "environment":  # typed weights are kept while others are in use
             options.pop("environment_weights", None)

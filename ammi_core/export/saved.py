@@ -14,6 +14,7 @@ from ammi_core.export.saved_trial import damaged, entries, trial_from_plain, tri
 from ammi_core.limits import MEGABYTE, SHEET_CELLS, UNPACKED, UPLOAD
 from ammi_core.qtl import Markers, QtlSettings
 from ammi_core.settings import SETTING_NAMES, Settings
+from ammi_core.terms.catalogue import TERM_TESTS
 from ammi_core.trial import Trial
 
 SUFFIX = ".ammi"
@@ -22,7 +23,7 @@ VERSION = 1
 
 _GZIP = b"\x1f\x8b"
 _OPENING = f'{{"format":"{FORMAT}"'.encode()
-# A list or an object costs ten times the memory of a number, and real files hold few.
+# A list, an object or a named entry costs far more to parse than a number; real files hold few.
 _VALUES_PER_CONTAINER = 20
 
 
@@ -76,6 +77,10 @@ def load(content: bytes) -> Saved:
     entries(document, "the file", ("format", "version", "settings", "trial", "markers", "qtl"))
     settings = entries(document["settings"], "settings", SETTING_NAMES)
     trial, markers, qtl = trial_from_plain(document["trial"]), document["markers"], document["qtl"]
+    most = len(trial.plots) + len(trial.traits) + len(trial.unreadable) + len(TERM_TESTS)
+    for name, value in settings.items():
+        if isinstance(value, list | dict) and len(value) > most:
+            raise damaged(f"{name} lists more than the trial holds")
     if qtl is not None:
         entries(qtl, "qtl", [field.name for field in fields(QtlSettings)])
     try:
@@ -111,7 +116,7 @@ def _unpack(content: bytes) -> bytes:
             raise damaged("it is cut short")
         rest, size = unzipper.unconsumed_tail, size + len(piece)
         values += piece.count(b",")
-        containers += piece.count(b"[") + piece.count(b"{")
+        containers += sum(map(piece.count, (b"[", b"{", b":")))
         UNPACKED.check(size / MEGABYTE, "The saved analysis unpacks to at least")
         cells = max(values, containers * _VALUES_PER_CONTAINER)
         SHEET_CELLS.check(cells, "The saved analysis holds as much as")

@@ -3,13 +3,15 @@
 import numpy as np
 
 from ammi_core.analysis import Analysis
+from ammi_core.arrays import Flags, Floats
 from ammi_core.decisions import amount, choice_of
-from ammi_core.figures.chart import Axis, Bars, Chart, HeatMap, Layer, Marks, Points, Rule
+from ammi_core.figures.chart import Axis, Bars, Chart, Colour, Layer, Points, Rule
 from ammi_core.selection.bootstrap import Bootstrap
 from ammi_core.selection.stability import STABILITY_INDICES, Stability
 
 _MOST_LABELS = 30
 _MOST_ROWS = 25
+_GAUGE = 0.86  # of the width of a column
 
 
 def stability_chart(analysis: Analysis, result: Stability, key: str | None = None) -> Chart:
@@ -78,7 +80,7 @@ def gains_chart(analysis: Analysis) -> Chart:
     overall = means.genotypes[choice.overall_winner]
     caption = (
         f"Each bar is the predicted lead of an environment's winner over {overall}, the best "
-        "overall. Bars of one colour form a mega-environment."
+        "overall. Environments with the same winner stand together."
     )
     if len(largest) < len(choice.gains):
         caption += f" Only the {len(largest)} largest gains are drawn."
@@ -99,21 +101,29 @@ def chances_chart(analysis: Analysis, bootstrap: Bootstrap) -> Chart:
     contenders = np.flatnonzero(named.any(axis=1) | (best.max(axis=1) >= 0.05))
     rows = contenders[np.argsort(-best[contenders].sum(axis=1), kind="stable")][:_MOST_ROWS]
     columns = [column for group in choice.mega_environments for column in group.environments]
-    cells = np.ix_(rows, columns)
-    heat = HeatMap(
-        np.where((best >= 0.01) | named, 100 * best, np.nan)[cells],
-        "Chance (%)",
-        reverse=True,
-        limits=(0, 100),
-        marks=[Marks(named[cells], "Named winner", "circle")],
-    )
+    shares, winners = best[np.ix_(rows, columns)], named[np.ix_(rows, columns)]
+
+    def gauges(cells: Flags, lengths: Floats, name: str, colour: Colour) -> Bars:
+        down, across = np.nonzero(cells)
+        hover = [
+            f"{means.genotypes[rows[i]]} in {means.environments[columns[j]]}: {shares[i, j]:.0%}"
+            for i, j in zip(down, across, strict=True)
+        ]
+        left = across - _GAUGE / 2
+        return Bars(down, _GAUGE * lengths[cells], 0.6, left, True, hover, name=name, colour=colour)
+
+    shown = winners | (shares >= 0.01)
+    layers = [
+        gauges(shown, np.ones(shares.shape), "", "faint"),
+        gauges(winners, shares, "Named winner", 0),
+        gauges(shown & ~winners, shares, "Rival", 1),
+    ]
     return Chart(
         "Chance of being best",
         Axis(categories=[means.environments[column] for column in columns]),
         Axis(categories=[means.genotypes[row] for row in rows]),
-        [heat],
-        f"The share of {bootstrap.samples:,} bootstrap samples in which a genotype was best, for "
-        "the main contenders; blank is under 1%. A column with no clear leader is too close to "
-        "call.",
+        [layer for layer in layers if len(layer.positions)],
+        f"How often each main contender was best in {bootstrap.samples:,} bootstrap samples. "
+        "A full bar is 100%, and no bar is under 1%.",
         height=max(120, 26 * len(rows)),
     )

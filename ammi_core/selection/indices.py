@@ -78,7 +78,8 @@ def za(data: Performance) -> Floats:
 
 def waas(data: Performance) -> Floats:
     shares = data.fit.shares[: data.terms]
-    return np.abs(data.fit.genotype_scores[:, : data.terms]) @ (shares / float(shares.sum()))
+    sizes: Floats = np.abs(data.fit.genotype_scores[:, : data.terms])
+    return np.average(sizes, axis=1, weights=shares)
 
 
 def waasy(data: Performance) -> Floats:
@@ -127,7 +128,8 @@ def shukla(data: Performance) -> Floats:
 
 def slope(data: Performance) -> Floats:
     index = _environment_index(data.table)
-    return 1 + data.interaction @ index / float(index @ index)
+    slopes: Floats = 1 + data.interaction @ index / (index @ index)
+    return slopes
 
 
 def deviation(data: Performance) -> Floats:

@@ -17,7 +17,7 @@ from ammi_ui.sections.titled import show_titled
 from ammi_ui.text import literal
 from ammi_ui.widgets import show_chart
 
-HALF_WIDTH = 620
+HALF_WIDTH = 460
 _CHANCES, _OVERVIEW = "chances", "overview"
 
 
