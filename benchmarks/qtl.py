@@ -60,8 +60,11 @@ def paper():
                 f"{gap:.0e}",
                 f"{simple.thresholds.min():.2f} to {simple.thresholds.max():.2f}",
                 f"{simple.series_threshold:.2f}",
-                *(len({(p.curve, p.chromosome) for p in s.peaks}) for s in (simple, composite)),
-                counts[f"{fit}.im_perm"].get("paper", ""),
+                *(
+                    str(len({(p.curve, p.chromosome) for p in s.peaks}))
+                    for s in (simple, composite)
+                ),
+                str(counts[f"{fit}.im_perm"].get("paper", "")),
             ]
         )
     header = ["Scan", "Largest LOD difference from R/qtl", "Thresholds", "Whole series"]
@@ -140,7 +143,7 @@ def large():
                 used = os.wait4(process.pid, 0)[2]
             seconds = [time.perf_counter() - start, used.ru_utime + used.ru_stime]
             size = f"{used.ru_maxrss / 1024:.0f}"
-            rows.append([trial, options, *(f"{s:.1f}" for s in seconds), size, len(peaks)])
+            rows.append([trial, options, *(f"{s:.1f}" for s in seconds), size, str(len(peaks))])
     title = (
         "`ammi qtl` on 500 lines × 5,000 markers × 20 environments, 1,000 permutations "
         "(uneven: cell weights, and 10% of cells empty)"
@@ -179,7 +182,7 @@ def errors(runs=1000):
         for name, (method, data) in cases.items():
             counts.setdefault(name, []).append(false_peaks(data, method, run))
     rows = [
-        [name, len(found), *(f"{100 * share:.1f}" for share in np.mean(found, axis=0))]
+        [name, str(len(found)), *(f"{100 * share:.1f}" for share in np.mean(found, axis=0))]
         for name, found in counts.items()
     ]
     header = ["Scan", "Trials", "Whole-series permutation: any", "Own permutation: each curve"]
