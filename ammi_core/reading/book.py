@@ -81,13 +81,13 @@ class Book:
 
     def sheet_kinds(self, sheet: int) -> NDArray[np.int8]:
         entries = self._entry[self._starts[sheet] : self._starts[sheet + 1]]
-        return self._kinds[entries].reshape(self.grids[sheet].codes.shape)
+        return self._kinds.take(entries).reshape(self.grids[sheet].codes.shape)
 
     def kinds(self, at: Integers) -> NDArray[np.int8]:
-        return self._kinds[self._entry[at]]
+        return self._kinds.take(self._entry[at], axis=0)
 
     def texts(self, at: Integers) -> Texts:
-        return self._texts[self._entry[at]]
+        return self._texts.take(self._entry[at], axis=0)
 
     def text(self, at: int) -> str:
         return str(self._texts[self._entry[at]])
@@ -100,7 +100,7 @@ class Book:
 
     def numbers(self, at: Integers) -> Floats:
         """Two values for each cell: with a decimal point, and with a decimal comma."""
-        return self._numbers[self._entry[at]]
+        return self._numbers.take(self._entry[at], axis=0)
 
     def rough(self, at: Integers) -> Floats:
         """Values good enough to judge a layout by, before the decimal mark is settled."""
@@ -109,7 +109,7 @@ class Book:
         return np.clip(either, -1e150, 1e150)  # so that sums and ratios stay finite
 
     def trailers(self, at: Integers) -> Texts:
-        return self._trailers[self._entry[at]]
+        return self._trailers.take(self._entry[at], axis=0)
 
     def sheet_of(self, at: Integers) -> Integers:
         return np.searchsorted(self._starts, at, side="right") - 1

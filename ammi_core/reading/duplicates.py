@@ -63,7 +63,7 @@ def settle_duplicates(
     rule = options.duplicates or ("first" if identical else None)
     if rule is None:
         differing = (frame[suspect].groupby(key[suspect]).transform("nunique") > 1).any(axis=1)
-        first = np.flatnonzero(key == key[differing.idxmax()])
+        first = np.flatnonzero(key == key[suspect][differing.to_numpy().argmax()])
         raise _question(book, plots, frame.iloc[first], count, options)
     text = (
         f"{counted(count, 'plot')} appeared more than once"
@@ -100,7 +100,7 @@ def _planned(plots: Plots, key: Integers, repeated: Flags, wide: bool, notes: li
         share = np.bincount(environment, twice) / np.bincount(environment)
         many = (share >= 0.1) & (np.bincount(environment, twice) > 1)
         if wide:
-            return repeated & (twice.mean() > 0.5)
+            return repeated if twice.mean() > 0.5 else np.zeros_like(repeated)
         if many.any():
             if many.mean() <= 0.5:
                 names = (plots.labels["environment"].names[n] for n in np.flatnonzero(many))

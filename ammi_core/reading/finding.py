@@ -12,7 +12,7 @@ from ammi_core.reading.grid import letters
 from ammi_core.reading.headers import SEARCHED_ROWS, Header, column_headers, find_header
 from ammi_core.reading.numerals import EMPTY, NUMBER, WORD
 from ammi_core.reading.rows import fill_down, sections, summary_rows, text_rows
-from ammi_core.reading.table import PART, Column, Table, checked_roles, quoted
+from ammi_core.reading.table import PART, SET_ASIDE, Column, Table, checked_roles, quoted
 
 _MOST_TABLES = 200
 
@@ -57,9 +57,9 @@ def _later_headers(book: Book, at: Integers, header: Header) -> tuple[Flags, int
     has_numbers = (kinds == NUMBER).any(1)
     starts = wordy & ~repeats & ((kinds != EMPTY).sum(1) > 1)
     for row in body + 1 + np.flatnonzero(starts[body + 1 :])[:1000]:
-        texts = [text for text in book.texts(at[row, :200]) if text]
-        known = any(words.role_of(text).kind == "genotype" and text[1:] for text in texts)
-        anova = words.fold(texts[0]).startswith(("source", "fuente", "fonte"))
+        names = [text for text in book.texts(at[row]) if text][:200]
+        known = any(words.role_of(name).kind == "genotype" and name[1:] for name in names)
+        anova = words.fold(names[0]).startswith(("source", "fuente", "fonte"))
         before = np.flatnonzero(has_numbers[body:row] & ~repeats[body:row])
         if (known or anova) and len(before) and has_numbers[row + 1 :].any():
             return repeats, body + int(before[-1]) + 1
@@ -110,7 +110,7 @@ def _table(
         f"the summaries {quoted(summary_names, 8)}": lines[start:][summary],
     }
     said = [f"{what} ({_rows(numbers)})" for what, numbers in aside.items() if len(numbers)]
-    notes = [Note(f"Set aside{book.of(sheet, 'in')}: {'; '.join(said)}.", topic="reading")] * bool(
+    notes = [Note(f"Set aside{book.of(sheet, 'in')}: {'; '.join(said)}.", topic=SET_ASIDE)] * bool(
         said
     )
     if not rows:

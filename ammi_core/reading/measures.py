@@ -9,7 +9,7 @@ from ammi_core.reading import words
 from ammi_core.reading.options import ReadOptions
 from ammi_core.reading.roles import Roles
 from ammi_core.reading.summaries import SURE, find_summaries, is_mean, summary_kind, summary_kinds
-from ammi_core.reading.table import PART, PLACES, Column, Table, determines, quoted
+from ammi_core.reading.table import PART, PLACES, SET_ASIDE, Column, Table, determines, quoted
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,8 @@ def find_measures(table: Table, roles: Roles, options: ReadOptions) -> Measures:
     asked = {table.find(n) for n in (options.trait, options.standard_error, options.weight) if n}
     columns = _candidates(table, roles, asked, notes)
     columns = _without_summaries(columns, roles, options, asked, notes)
+    if not roles.environment and not options.columns_are:
+        columns = _without_descriptions(columns, asked, notes)
     levels = _levels(columns, roles, options)
     meanings = _meanings(levels, columns, table, roles, options, notes)
     if meanings == ["traits"] and roles.genotype and not roles.trait:
@@ -58,7 +60,7 @@ def joined(parts: tuple[str, ...]) -> str:
 def _set_aside(columns: list[Column], why: str, notes: list[Note], warning: bool = False) -> None:
     if columns:
         text = f"Columns set aside as {why}: {quoted(c.name for c in columns)}."
-        notes.append(Note(text, warning, "reading"))
+        notes.append(Note(text, warning, SET_ASIDE))
 
 
 def _candidates(
@@ -157,6 +159,19 @@ def _without_summaries(
     return kept
 
 
+def _without_descriptions(
+    columns: list[Column], asked: set[Column | None], notes: list[Note]
+) -> list[Column]:
+    """A table of means may also give each genotype's height or maturity."""
+    named = [c for c in columns if words.is_trait(c.name) and len(c.levels) == 1]
+    if not named or len(named) >= len(columns) / 2 or any(words.is_yield(c.name) for c in named):
+        return columns
+    sites = [column for column in columns if column not in named]
+    apart = [c for c in named if c not in asked and _alike(sites) and not _alike([*sites, c])]
+    _set_aside(apart, "other traits in a table of means", notes, warning=True)
+    return [column for column in columns if column not in apart]
+
+
 def _padded(columns: list[Column]) -> list[list[str]]:
     depth = max(1, *(len(column.levels) for column in columns))
     headers = [("",) * (depth - len(c.levels or "_")) + (c.levels or (c.name,)) for c in columns]
@@ -201,13 +216,15 @@ def _meanings(
         return ["traits"]
     elif meanings == ["replicates"] and not roles.environment and not _surely_replicates(levels[0]):
         return ["environments"]
+    elif meanings == ["traits"] and not roles.environment and _alike(columns):
+        # A site may be called PH or Sugar Creek.
+        named = [label for label in levels[0] if words.is_trait(label)]
+        if len(named) < len(columns) / 2 and not any(map(words.is_yield, named)):
+            return ["environments"]
     for n, level in enumerate(levels):
         if meanings[n]:
             continue
-        names = [c for c in roles.environment if not all(map(words.has_year, c.labels))]
-        names += [c for c in roles.environment if not all(map(words.is_year, c.labels))]
-        sites = [c for c in names if c.role.kind not in ("year", "season", "management")]
-        sites = [c for c in sites if c.role.kind != "treatment"]
+        sites = [c for c in roles.environment if _names_sites(c)]
         site_level = any(
             meaning == "environments" and not all(map(words.is_year, other))
             for meaning, other in zip(meanings, levels, strict=True)
@@ -244,6 +261,12 @@ def _evident(level: list[str], is_lower: bool) -> str:
     if len(labels) > 1 and all(words.has_year(t) or words.mentions(t, *PLACES) for t in labels):
         return "environments"
     return ""
+
+
+def _names_sites(column: Column) -> bool:
+    """Years and managements do not: the sites may then still be in the headers."""
+    other = column.role.kind in ("year", "season", "management", "treatment")
+    return not other and not all(map(words.is_year, column.labels))
 
 
 def _surely_replicates(labels: list[str]) -> bool:

@@ -26,7 +26,7 @@ class Labels:
         return Labels(codes, [self.names[code] for code in used])
 
     def name(self, row: int) -> str:
-        return self.names[self.codes[row]]
+        return self.names[int(self.codes[row])]
 
     def renamed(self, rename: Callable[[str], str]) -> "Labels":
         return labels_of([rename(name) for name in self.names])[self.codes]

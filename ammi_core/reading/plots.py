@@ -72,7 +72,8 @@ def reshape(
         raise AmmiError(
             f"No environments were found among the columns {quoted(c.name for c in table.columns)}"
             ", so the trial seems to have only one. At least two are needed: add the others, or "
-            "choose the environment's column (--environment)."
+            "choose the environment's column (--environment). If the columns of numbers are the "
+            "environments, say so (--columns-are environments)."
         )
     labels = {"genotype": down(roles.genotype) if roles.genotype else across["genotypes"][columns]}
     for name, part in places.items():
@@ -108,7 +109,7 @@ def _check_size(plots: int, traits: int) -> None:
 
 
 def _occurrence(key: Integers) -> Integers:
-    return pd.Series(key).groupby(key).cumcount().to_numpy()
+    return pd.Series(key).groupby(key).cumcount().to_numpy(np.int64)
 
 
 def _counted(labels: Labels) -> Labels:
@@ -122,7 +123,7 @@ def _labelled_rows(
 ) -> Integers:
     """The rows that say which plot they are. A value without its labels is asked about."""
     values = np.array([column.at for column in measures.columns])
-    measured = np.isin(book.kinds(values), (NUMBER, WORD)).any(0)
+    measured: Flags = np.logical_or.reduce(np.isin(book.kinds(values), (NUMBER, WORD)))
     own = [column for column in roles.key if column.role.kind != "part"]
     nameless = np.logical_and.reduce([c.blank for c in own]) if own else ~measured
     # With a single column of labels, only a last row is likely to be a total.

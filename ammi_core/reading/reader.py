@@ -1,11 +1,13 @@
 """From a source to a trial: the reader's steps, in order."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 
 import numpy as np
 import pandas as pd
 
+from ammi_core.arrays import Flags
 from ammi_core.errors import AmmiError, Note, counted, listing
 from ammi_core.reading import words
 from ammi_core.reading.book import Book
@@ -18,7 +20,7 @@ from ammi_core.reading.plots import UNNAMED_TRAIT, Plots, reshape
 from ammi_core.reading.roles import Roles, assign_roles
 from ammi_core.reading.sources import Source, source_grids
 from ammi_core.reading.stacking import whole_table
-from ammi_core.reading.table import PART, Table, first_rows, groups, quoted
+from ammi_core.reading.table import PART, SET_ASIDE, Column, Table, first_rows, groups, quoted
 from ammi_core.reading.traits import Traits, read_traits
 from ammi_core.reading.values import Values
 from ammi_core.trial import Trial
@@ -101,7 +103,9 @@ def read_trial(source: Source, options: ReadOptions = _DETECT) -> Reading:
         shape.sheets,
         shape.preview,
         trial,
-        _layout(book, table, roles, measures, reader, int((~present).sum())),
+        " ".join(
+            [_origins(roles, measures, traits), *_details(book, table, reader, notes, present)]
+        ),
         _resolved(options, roles, measures, traits),
         tuple(dict.fromkeys(reader.suspected)),
         assumed,
@@ -188,10 +192,8 @@ def _groups(table: Table, roles: Roles, plots: Plots, name: str) -> dict[str, di
     return found
 
 
-def _layout(
-    book: Book, table: Table, roles: Roles, measures: Measures, reader: Values, lost: int
-) -> str:
-    named = {
+def _origins(roles: Roles, measures: Measures, traits: Traits) -> str:
+    named: dict[str, Sequence[Column | None]] = {
         "genotypes": [roles.genotype],
         "environments": roles.environment,
         "replicates": [roles.replicate],
@@ -211,7 +213,16 @@ def _layout(
             names.insert(0, "the column headers")
         if names:
             parts.append(f"{meaning} from {' × '.join(names)}")
-    sentence = listing(parts)
+    for what, column in (("standard errors", traits.standard_errors), ("weights", traits.weights)):
+        if traits.names[0] in column:
+            parts.append(f"{what} from “{column[traits.names[0]]}”")
+    sentence = listing(parts, len(parts))
+    return f"{sentence[0].upper()}{sentence[1:]}."
+
+
+def _details(
+    book: Book, table: Table, reader: Values, notes: list[Note], present: Flags
+) -> list[str]:
     details = []
     if len(book.grids) > 1:
         details.append(f"Read from {quoted((book.labels[sheet] for sheet in table.sheets), 6)}.")
@@ -219,9 +230,11 @@ def _layout(
         details.append("Numbers have a decimal comma.")
     if any(grid.encoding == "cp1252" for grid in book.grids):
         details.append("The text is in the Western Windows encoding.")
-    if lost:
+    if lost := int((~present).sum()):
         details.append(f"No value was given for {counted(lost, 'plot')}.")
-    return " ".join([f"{sentence[0].upper()}{sentence[1:]}.", *details])
+    if any(note.topic == SET_ASIDE for note in notes):
+        details.append("Some rows or columns were set aside.")
+    return details
 
 
 def _resolved(

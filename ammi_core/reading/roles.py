@@ -233,8 +233,7 @@ class _Assignment:
                 and not roles.trait
                 and (roles.environment or not traits_across)
             ):
-                roles.trait = part if needed and not any(map(words.is_trait, headers)) else None
-                if needed and not roles.trait and len(headers) == 1:
+                if needed and (len(headers) == 1 or not traits_across):
                     roles.trait = part
             elif options.environment:
                 continue

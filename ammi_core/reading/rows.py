@@ -91,6 +91,8 @@ def fill_down(
         if role.kind not in LABELS and (role.kind or column >= first_value):
             continue
         cells = body[rows, column]
+        if _may_be_values(book, cells, role, column > first_value):
+            continue
         codes, labels = book.distinct(cells)
         ditto = np.array([label.lower() in _DITTO for label in labels])[codes]
         gap = (book.kinds(cells) == EMPTY) | ditto
@@ -102,6 +104,16 @@ def fill_down(
         once = len(carried) >= 0.5 * len(np.union1d(carried, np.flatnonzero(~gap & data[rows])))
         filling = wanted if once else ditto
         body[rows[filling], column] = cells[source[filling]]
+
+
+def _may_be_values(book: Book, cells: Integers, role: words.Role, among_values: bool) -> bool:
+    """A sparse column of a table of means must never be filled, even if its site is "Farm"."""
+    kinds = book.kinds(cells)
+    if role.kind == "genotype" or (kinds == WORD).sum() >= (kinds == NUMBER).sum():
+        return False
+    numbers = book.rough(cells[kinds == NUMBER])
+    counts = not (numbers % 1).any() and (role.kind == "year" or numbers.max() < 100)
+    return not counts or not role.kind or (among_values and role.kind in PLACES[:2])
 
 
 def sections(

@@ -46,7 +46,7 @@ def as_upload(file: File) -> Upload:
 def source_grids(source: Source, encoding: str | None) -> list[Grid]:
     if isinstance(source, pd.DataFrame):
         return [_frame_grid(source)]
-    files = source if isinstance(source, list | tuple) else [source]
+    files = source if isinstance(source, Sequence) and not isinstance(source, str) else [source]
     if not files or not all(isinstance(file, str | os.PathLike | Upload) for file in files):
         raise AmmiError("Give the trial as a file's path, a list of paths or a pandas DataFrame.")
     uploads = [as_upload(file) for file in files]

@@ -16,24 +16,32 @@ _MEAN = (
     "|gesamtmittel|versuchsmittel"
 )
 _SURE = (
-    f"{_MEAN}|totale?s?|subtotal|sum|suma|soma|somme|summe|somma|gesamt|gesamtergebnis|overall"
-    "|lsd|hsd|dms|ppds|cv|c v|l s d|d m s|sed|rank|ranking|median|mediana|minimum|maximum|minimo"
-    "|maximo|stdev|std dev|std err(or)?|standard (error|deviation)|variance|heritability"
+    f"{_MEAN}|totale?s?|subtotal|sum|summe|gesamt|gesamtergebnis|overall"
+    "|lsd|hsd|dms|ppds|cv|c v|l s d|d m s|sed|rank|ranking|median"
+    "|stdev|std dev|std err(or)?|standard (error|deviation)|variance|heritability"
     "|heredabilidad|herdabilidade|p value|f value|f test|significance|grenzdifferenz"
     "|coef\\w* (of |de |di )?varia\\w+|desv\\w* (padrao|estandar)|erro padrao|ecart type|count"
 )
-_DOUBTFUL = "min|max|sd|se|sem|s e|s d|std|dp|ep|gd|cd|vk|mw|n|f|p|h 2|r 2|mse|range|prob|all"
+_DOUBTFUL = (
+    "min|max|(min|max)im(um|o|a)|mediana|s[ou]mm?[ae]|sd|se|sem|s e|s d|std|dp|ep|gd|cd|vk|mw|n|f"
+    "|p|h 2|r 2|mse|range|prob|all"
+)
 _QUALIFIER = (
     "grand|general[e]?|geral|overall|trial|site|location|environment(al)?|env|genotype|entry|test"
     "|checks?|row|column|of|de|do|da|del|des|the|at|p|alpha|tukey|fisher|ensayo|ensaio|essai"
+)
+_RELATIVE = re.compile(
+    r"^% ?(of|de|d[oa]|del|vs)?\b.*(check|mean|media|moy|test|temoin)|^rel(\.|ativ)"
 )
 # What may follow the word: a significance level, a unit, a count.
 _LEVEL = re.compile(rf"[(\[] ?(?:{UNIT}|n ?= ?\d+) ?[)\]]|\b0[.,]\d+|(?<!\d)[.,]\d+|\d+ ?%", re.I)
 
 
 def summary_kind(label: str) -> int:
-    if len(label) > 60:
+    if len(label) > 60 or (label.isascii() and words.is_replicate(label)):  # R2, but not R²
         return NO
+    if _RELATIVE.search(words.fold(label)):
+        return SURE
     text = " ".join(words.tokens(_LEVEL.sub(" ", label)))
     if re.fullmatch(f"(({_QUALIFIER}) )*({_SURE})( ({_QUALIFIER}))*", text):
         return SURE

@@ -16,6 +16,7 @@ from ammi_core.reading.numerals import EMPTY, NUMBER, WORD
 
 PLACES = ("environment", "location", "year", "season", "management", "trial")
 LABELS = ("genotype", "name", "treatment", "replicate", "block", "trait", *PLACES)
+SET_ASIDE = "set-aside"  # the topic of notes on rows and columns that are not data
 PART = "part"  # the role of a column made from the names of sheets, files or sections
 
 

@@ -17,7 +17,7 @@ from ammi_ui.text import literal, show_notes
 _UPLOADS = "uploads taken"  # part of each drop zone's key, so that it empties after use
 
 
-_templates = st.cache_resource(templates, show_spinner=False)
+_templates = st.cache_resource(show_spinner=False)(templates)
 
 
 def show_opener(current: Work | None) -> None:

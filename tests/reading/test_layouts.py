@@ -82,6 +82,8 @@ SAME_MEANS = {
     'Vale,Ana,6.3\n",Bo,5.9\n",Cy,7.4\n',
     "blocks in another order": "Site: Hill\ngen,y\nAna,4.1\nBo,5.2\nCy,4.7\n\n"
     "Site: Vale\ny,gen\n6.3,Ana\n5.9,Bo\n7.4,Cy\n",
+    "relative yield": "gen,Hill,Vale,% of check\nAna,4.1,6.3,98\nBo,5.2,5.9,100\nCy,4.7,7.4,108\n",
+    "height beside sites": "gen,Height,Hill,Vale\nAna,80,4.1,6.3\nBo,91,5.2,5.9\nCy,85,4.7,7.4\n",
     "remark with a comma": long("gen,env,y,notes", "{g},{e},{y},wet, late"),
 }
 
@@ -142,6 +144,19 @@ def test_huge_numbers_do_not_overflow_while_the_layout_is_judged():
     assert cells(read("gen,Hill,Vale\nAna,1e308,1e308\nBo,1e308,1e308\n"))["Bo", "Vale"] == [1e308]
 
 
+@pytest.mark.parametrize("site", ["Moor", "Farm", "E"])
+def test_a_sparse_site_is_not_filled_down(site):
+    lines = [f"G{n},{'' if n else 4.5},{n}.1,{n}.2" for n in range(30)]
+    found = cells(read("\n".join([f"gen,{site},Hill,Vale", *lines])))
+    assert [cell for cell in found if cell[1] == site] == [("G0", site)]
+
+
+def test_three_header_rows_and_a_replicate_that_equals_the_mean():
+    header = ",2023,,,,2024,,,\n,H,,V,,H,,V,\nGen,R1,R2,R1,R2,R1,R2,R1,R2\n"
+    found = cells(read(header + "A,1,2,3,4,5,6,7,8\nB,2,3,4,5,6,7,8,9\n"))
+    assert (found["A", "V 2023"], found["B", "H 2024"]) == ([3, 4], [6, 7])
+
+
 def test_frames_in_any_shape():
     frame = pd.DataFrame(rows(long("", "{g},{e},{r},{y}", PLOTS)))
     frame.columns = ["genotype", "environment", "rep", "y"]
@@ -160,7 +175,21 @@ def test_what_is_set_aside_is_said():
 
 
 @pytest.mark.parametrize(
-    "name", ["Max", "Min", "SE", "CV 12", "Media Luna", "Total Recall", "N", "Local", "Lon"]
+    "name",
+    [
+        "Max",
+        "Min",
+        "SE",
+        "CV 12",
+        "Media Luna",
+        "Total Recall",
+        "N",
+        "Local",
+        "Lon",
+        "Somme",
+        "Máximo",
+        "PH",
+    ],
 )
 def test_a_name_is_not_taken_for_a_summary(name):
     reading = read(f"gen,Hill,Vale\n{WIDE}{name},5.3,6.1\nMean,4.8,6.4\n")
