@@ -65,7 +65,8 @@ def stability_chart(analysis: Analysis, result: Stability, key: str | None = Non
 def gains_chart(analysis: Analysis) -> Chart:
     choice, means = choice_of(analysis), analysis.means
     largest = np.argsort(-choice.gains, kind="stable")[:_MOST_ROWS].tolist()
-    layers, rows = [], list[str]()
+    layers: list[Layer] = []
+    rows: list[str] = []
     for group in choice.mega_environments:
         columns = [column for column in largest if column in group.environments]
         if not columns:
@@ -101,7 +102,7 @@ def chances_chart(analysis: Analysis, bootstrap: Bootstrap) -> Chart:
     contenders = np.flatnonzero(named.any(axis=1) | (best.max(axis=1) >= 0.05))
     rows = contenders[np.argsort(-best[contenders].sum(axis=1), kind="stable")][:_MOST_ROWS]
     columns = [column for group in choice.mega_environments for column in group.environments]
-    shares, winners = best[np.ix_(rows, columns)], named[np.ix_(rows, columns)]
+    shares, winners = best[rows][:, columns], named[rows][:, columns]
 
     def gauges(cells: Flags, lengths: Floats, name: str, colour: Colour) -> Bars:
         down, across = np.nonzero(cells)
@@ -109,7 +110,7 @@ def chances_chart(analysis: Analysis, bootstrap: Bootstrap) -> Chart:
             f"{means.genotypes[rows[i]]} in {means.environments[columns[j]]}: {shares[i, j]:.0%}"
             for i, j in zip(down, across, strict=True)
         ]
-        left = across - _GAUGE / 2
+        left = across.astype(np.float64) - _GAUGE / 2
         return Bars(down, _GAUGE * lengths[cells], 0.6, left, True, hover, name=name, colour=colour)
 
     shown = winners | (shares >= 0.01)
@@ -124,6 +125,6 @@ def chances_chart(analysis: Analysis, bootstrap: Bootstrap) -> Chart:
         Axis(categories=[means.genotypes[row] for row in rows]),
         [layer for layer in layers if len(layer.positions)],
         f"How often each main contender was best in {bootstrap.samples:,} bootstrap samples. "
-        "A full bar is 100%, and no bar is under 1%.",
+        "A full bar is 100%, and a blank is under 1%.",
         height=max(120, 26 * len(rows)),
     )

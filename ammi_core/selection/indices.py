@@ -65,15 +65,18 @@ def masv(data: Performance) -> Floats:
 
 
 def sipc(data: Performance) -> Floats:
-    return np.abs(data.fit.genotype_scores[:, : data.terms]) @ np.ones(data.terms)
+    sums: Floats = np.abs(data.fit.genotype_scores[:, : data.terms]).sum(axis=1)
+    return sums
 
 
 def ev(data: Performance) -> Floats:
-    return data.fit.genotype_vectors[:, : data.terms] ** 2 @ np.full(data.terms, 1 / data.terms)
+    shares: Floats = np.mean(data.fit.genotype_vectors[:, : data.terms] ** 2, axis=1)
+    return shares
 
 
 def za(data: Performance) -> Floats:
-    return np.abs(data.fit.genotype_vectors[:, : data.terms]) @ data.fit.shares[: data.terms]
+    sizes: Floats = np.abs(data.fit.genotype_vectors[:, : data.terms])
+    return sizes @ data.fit.shares[: data.terms]
 
 
 def waas(data: Performance) -> Floats:
@@ -123,7 +126,8 @@ def shukla(data: Performance) -> Floats:
     if g < 3:
         raise UndefinedError("It needs at least three genotypes.")
     squares = wricke(data)
-    return (g * (g - 1) * squares - float(squares.sum())) / ((e - 1) * (g - 1) * (g - 2))
+    variances: Floats = (g * (g - 1) * squares - squares.sum()) / ((e - 1) * (g - 1) * (g - 2))
+    return variances
 
 
 def slope(data: Performance) -> Floats:
