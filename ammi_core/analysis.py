@@ -24,7 +24,13 @@ from ammi_core.terms.catalogue import TERM_TESTS, run_test
 from ammi_core.terms.evidence import Evidence, TermResult
 from ammi_core.terms.f_tests import VarianceComponents, variance_components
 from ammi_core.terms.gathering import gather_evidence, spared
-from ammi_core.terms.recommendation import Recommendation, Results, deciding_test, recommend
+from ammi_core.terms.recommendation import (
+    Recommendation,
+    Results,
+    deciding_test,
+    lone_terms,
+    recommend,
+)
 from ammi_core.terms.resampling import Sampling
 from ammi_core.trial import CellMeans, PlotError, Trial
 
@@ -152,12 +158,20 @@ class Analysis:
     def thin_genotypes(self) -> Flags:
         return thin_genotypes(self.means.observed)
 
-    @property
+    @cached_property
     def notes(self) -> tuple[Note, ...]:
         notes = [*self.table.notes, *self.imputation.notes, *self.fit.notes]
         notes += weight_notes(self.means, self.settings.weights)
         if self.recommendation:
             notes += self.recommendation.notes
+            for term, column in lone_terms(self.evidence, self.recommendation.terms).items():
+                text = (
+                    f"Term {term} is almost wholly {self.means.environments[column]}. That "
+                    "environment either ranks the genotypes in a way of its own, or is just "
+                    "noisier: the test cannot tell which. Check its plots, and try the analysis "
+                    "with weights or without it."
+                )
+                notes.append(Note(text, warning=True, topic="terms"))
         left_out = int(np.sum(self.means.observed & np.isnan(self.evidence.values)))
         if left_out and self.tests:
             text = f"The term tests leave out {counted(left_out, 'suspect cell')}."

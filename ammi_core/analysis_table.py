@@ -26,7 +26,7 @@ class TooSparseError(AmmiError):
         super().__init__(
             f"{1 - means.observed.mean():.0%} of the genotype × environment cells of "
             f"{means.trait} are empty: too many to fill, since the result would show the filling "
-            "and not the trial. Keep the well-covered part (well_covered), which has "
+            "and not the trial. Keep the well-covered part (--well-covered), which has "
             f"{counted(len(means.genotypes) - len(self.genotypes), 'genotype')} in "
             f"{counted(len(means.environments) - len(self.environments), 'environment')}."
         )

@@ -1,5 +1,6 @@
 """One error family, and the notes that results carry."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -19,6 +20,11 @@ class Note:
     text: str
     warning: bool = False
     topic: str = ""  # lets a page put the matching remedy beside the note
+
+
+def without_flags(text: str) -> str:
+    """A remedy names its flag in brackets, which only the command's users need."""
+    return re.sub(r" \(--[a-z][^)]*\)", "", text)
 
 
 def listing(names: Iterable[object], most: int = 6) -> str:

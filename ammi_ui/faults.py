@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from ammi_core.errors import AmmiError
+from ammi_core.errors import AmmiError, without_flags
 from ammi_ui.text import literal
 
 APOLOGY = (
@@ -12,5 +12,5 @@ APOLOGY = (
 
 
 def apologise(error: Exception) -> bool:
-    st.error(literal(str(error)) if isinstance(error, AmmiError) else APOLOGY)
+    st.error(literal(without_flags(str(error))) if isinstance(error, AmmiError) else APOLOGY)
     return True

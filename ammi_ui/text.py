@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import streamlit as st
 
-from ammi_core.errors import Note
+from ammi_core.errors import Note, without_flags
 
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
 # Streamlit finds arrows, links and :icons: after the backslashes are gone. An invisible word
@@ -33,6 +33,6 @@ def show_answer(first: str, *rest: str | None) -> None:
 def show_notes(notes: Iterable[Note]) -> None:
     for note in notes:
         if note.warning:
-            st.warning(literal(note.text), icon=":material/warning:")
+            st.warning(literal(without_flags(note.text)), icon=":material/warning:")
         else:
-            st.caption(literal(note.text))
+            st.caption(literal(without_flags(note.text)))

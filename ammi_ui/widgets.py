@@ -1,6 +1,7 @@
 """Tables and charts as every page shows them, each with its download."""
 
 import re
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -60,7 +61,7 @@ def show_chart(chart: Chart, key: str, *, width: int | None = None, **options: A
     dark = st.context.theme.type == "dark"
     figure = to_plotly(chart, dark, width) if width else to_plotly(chart, dark)
     config = {"displaylogo": False, "modeBarButtonsToRemove": ["toImage", "select2d", "lasso2d"]}
-    options = {"config": config, "alt": chart.title, "theme": None} | options
+    options = {"config": config, "alt": chart.finding or chart.title, "theme": None} | options
     shown = st.plotly_chart(figure, key=key, **options)
     _offer_file(chart, key)
     return shown
@@ -79,11 +80,13 @@ def _offer_file(chart: Chart, key: str) -> None:
     with menu:
         size = st.radio("Width", JOURNAL_WIDTHS, index=2, key=f"size {key}")
         plain = st.toggle("Black and white", key=f"plain {key}")
+        titled = st.toggle("With its title", True, key=f"titled {key}")
+        drawn = chart if titled else replace(chart, title="")
         with st.container(horizontal=True):
             for kind, mime in FORMATS.items():
                 st.download_button(
                     kind.upper(),
-                    partial(to_file, chart, kind, JOURNAL_WIDTHS[size], plain),
+                    partial(to_file, drawn, kind, JOURNAL_WIDTHS[size], plain),
                     file_name(chart.title, kind),
                     mime,
                     key=f"{kind} {key}",

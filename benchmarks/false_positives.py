@@ -1,11 +1,12 @@
 """False positives of the term tests on 18 × 9 tables with empty cells, and with weights.
 
-python -m benchmarks.false_positives [empty|weighted] [RUNS]
+python -m benchmarks.false_positives [empty|weighted|site] [RUNS]
 """
 
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ from ammi_core.progress import silent
 from ammi_core.terms.catalogue import TERM_TESTS
 from ammi_core.terms.evidence import Evidence
 from ammi_core.terms.gathering import gather_evidence
+from ammi_core.terms.recommendation import lone_terms
 from ammi_core.terms.resampling import Sampling
 from ammi_core.trial import PlotError, Trial
 
@@ -74,6 +76,15 @@ def with_weights(terms, run):
     ]
 
 
+def with_a_noisy_site(shape, factor, run):
+    """Whether the default test keeps a term, and whether it does so with no warning."""
+    table = generator(3, run).standard_normal(shape)
+    table[:, 0] *= factor
+    evidence = Evidence(table, "ammi")
+    kept = rejects("stratified-permutation", evidence, 1, run)
+    return kept, kept and not lone_terms(evidence, 1)
+
+
 def print_rates(cases, last, runs):
     labels = [test.label for test in TERM_TESTS.values()]
     print(f"\n| {runs:,} runs | {' | '.join(labels)} | {last} |\n|{'---|' * (len(labels) + 2)}")
@@ -98,6 +109,11 @@ def main(part="", runs="2000"):
     if part in ("", "weighted"):
         cases = {truth: partial(with_weights, terms) for terms, truth in truths.items()}
         print_rates(cases, "Unweighted", int(runs))
+    if part in ("", "site"):
+        print("\n| One noisy site | Term kept | With no warning |\n|---|---|---|")
+        for shape, factor in product([SHAPE, (100, 8)], (2, 3)):
+            rates = np.mean([with_a_noisy_site(shape, factor, run) for run in range(int(runs))], 0)
+            print(f"| {shape[0]} × {shape[1]}, SD × {factor} | {rates[0]:.1%} | {rates[1]:.1%} |")
 
 
 if __name__ == "__main__":

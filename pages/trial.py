@@ -3,11 +3,12 @@
 import streamlit as st
 
 from ammi_core import findings
+from ammi_core.figures import BiplotOptions
 from ammi_core.figures.of_analysis import analysis_biplot, analysis_heat_map
 from ammi_ui.frame import analysis_error, current_analysis
 from ammi_ui.sections import checks, empty_cells, fits, traits, upload
 from ammi_ui.state import work
-from ammi_ui.text import literal, show_answer
+from ammi_ui.text import literal, show_answer, show_notes
 from ammi_ui.widgets import show_chart
 
 current = work()
@@ -31,11 +32,14 @@ with st.container():
             if current.reading:
                 st.caption(literal(current.reading.layout))
             checks.show_warnings(analysis)
+            show_notes(note for note in analysis.notes if note not in analysis.table.notes)
             fits.show_offer(analysis)
         with picture:
-            show_chart(analysis_biplot(analysis), "biplot", width=700)
+            show_chart(
+                analysis_biplot(analysis, options=BiplotOptions(height=400)), "biplot", width=700
+            )
     else:
-        empty_cells.show_sparse_remedy(current, analysis_error(current))
+        empty_cells.show_sparse_remedy(analysis_error(current))
         traits.show_trait_choice(current)
 
 table, reading, quality, editing = st.tabs(

@@ -189,3 +189,13 @@ def test_tiny_and_flat_tables_are_ordinary(options, shape, truth):
 def test_a_bad_option_names_its_remedy(options, message):
     with pytest.raises(AmmiError, match=message):
         analyze(one_term_trial(), **options)
+
+
+def test_a_term_that_is_one_noisy_site_gets_a_warning_and_weights_remove_it():
+    rng = np.random.default_rng(6)
+    plots = long_form(20 + rng.standard_normal((4, 60, 8)) * [1, 1, 1, 1, 3, 1, 1, 1])
+    unweighted = analyze(plots).to_dict()
+    assert unweighted["terms"] == 1
+    assert any(note.startswith("Term 1 is almost wholly E5.") for note in unweighted["notes"])
+    assert analyze(plots, weights="error-variance").terms == 0
+    assert not any("wholly" in note for note in analyze(one_term_trial()).to_dict()["notes"])

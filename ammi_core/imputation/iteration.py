@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ammi_core.arrays import Floats, Integers
+from ammi_core.models.least_squares import main_effects
 from ammi_core.progress import Progress, part
 
 # `impute` hands each method a table whose cells have a standard deviation of 1, so that this
@@ -20,17 +21,7 @@ FREE_ROUNDS = 10
 
 def additive_fit(values: Floats) -> Floats:
     """Least-squares main effects from the observed cells, as a prediction of every cell."""
-    if values.shape[-1] > values.shape[-2]:
-        return additive_fit(values.mT).mT  # solve on the short side
-    observed = 1.0 * ~np.isnan(values)
-    shares = observed / observed.sum(axis=-1, keepdims=True)
-    table = np.nan_to_num(values)
-    means = np.sum(shares * table, axis=-1, keepdims=True)
-    totals = np.sum(observed * (table - means), axis=-2)[..., None]
-    information = np.eye(values.shape[-1]) * observed.sum(axis=-2)[..., None] - observed.mT @ shares
-    effects = np.linalg.solve(information + 1, totals)  # the 1 makes the effects sum to zero
-    fitted: Floats = means - shares @ effects + effects.mT
-    return fitted
+    return main_effects(np.nan_to_num(values), 1.0 * ~np.isnan(values), "ammi")
 
 
 def column_means(values: Floats) -> Floats:

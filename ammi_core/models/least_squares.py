@@ -7,20 +7,28 @@ from ammi_core.models.fit import Model
 
 
 def main_effects(table: Floats, weights: Floats, model: Model) -> Floats:
-    """The table of main effects by weighted least squares. Every line needs some weight."""
+    """The table of main effects by weighted least squares. Every line needs some weight.
+
+    It takes a stack of tables too, with one table of weights or with one for each.
+    """
+    totals = weights.sum(axis=-2, keepdims=True)
     if model == "gge":
-        return np.tile((weights * table).sum(axis=0) / weights.sum(axis=0), (len(table), 1))
-    if table.shape[0] < table.shape[1]:
-        return main_effects(table.T, weights.T, model).T
+        return np.zeros_like(table) + np.sum(weights * table, axis=-2, keepdims=True) / totals
+    if table.shape[-2] < table.shape[-1]:
+        return main_effects(table.mT, weights.mT, model).mT
     # Eliminating the row effects leaves a system as small as the short side.
-    shares = weights / weights.sum(axis=1, keepdims=True)
-    row_means = (shares * table).sum(axis=1, keepdims=True)
-    totals = weights.sum(axis=0)
-    system = np.diag(totals) - weights.T @ shares
-    system += np.outer(totals, totals) / totals.sum()  # column effects average zero
-    system += np.diag(totals * 1e-14)  # solvable even where zero weights split the table
-    columns = np.linalg.solve(system, (weights * (table - row_means)).sum(axis=0))
-    effects: Floats = row_means - (shares @ columns)[:, None] + columns
+    shares = weights / weights.sum(axis=-1, keepdims=True)
+    row_means = np.sum(shares * table, axis=-1, keepdims=True)
+    diagonal = np.eye(table.shape[-1]) * totals
+    system = diagonal - weights.mT @ shares
+    system += totals.mT * totals / totals.sum(axis=-1, keepdims=True)  # column effects average 0
+    system += diagonal * 1e-14  # solvable even where zero weights split the table
+    sums = np.sum(weights * (table - row_means), axis=-2)
+    if weights.ndim == 2:  # one factorisation serves the whole stack
+        columns = np.linalg.solve(system, sums.T).T[..., None]
+    else:
+        columns = np.linalg.solve(system, sums[..., None])
+    effects: Floats = row_means - shares @ columns + columns.mT
     return effects
 
 

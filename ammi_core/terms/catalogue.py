@@ -85,8 +85,8 @@ TERM_TESTS = {
     ),
     "stratified-permutation": TermTest(
         "Stratified permutation",
-        "Shuffles residuals within each environment, so a noisy site is not mistaken for a "
-        "pattern. The test to use for patterns that should carry beyond the trial.",
+        "Shuffles residuals within each environment, which allows for some sites being noisier "
+        "than others. The test to use for patterns that should carry beyond the trial.",
         "permutation of the residuals within environments",
         (MALIK,),
         partial(resampling_test, noise="permutation", stratified=True),

@@ -10,6 +10,7 @@ import numpy as np
 
 from ammi_core.arrays import Floats
 from ammi_core.models.fit import Model, centre
+from ammi_core.models.least_squares import main_effects
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +27,7 @@ def fit_null_model(
     complete = bool(np.all(weights == 1))
     if smaller is None:
         table = np.where(weights > 0, values - np.nanmean(values, axis=0), 0.0)
-        rest = centre(table, model) if complete else additive_residuals(table, weights, model)
+        rest = centre(table, model) if complete else table - main_effects(table, weights, model)
         return NullModel(np.zeros_like(table), rest * np.sqrt(weights), table[:0])
 
     root = np.sqrt(np.where(weights > 0, weights, 1.0))
@@ -53,25 +54,9 @@ def fit_null_model(
 def refit(tables: Floats, weights: Floats, model: Model, null: NullModel) -> Floats:
     """The weighted residuals of each resample, from a model with as many terms as `null`."""
     if not len(null.environment_axes):
-        return additive_residuals(tables, weights, model) * np.sqrt(weights)
+        return (tables - main_effects(tables, weights, model)) * np.sqrt(weights)
     starts = np.broadcast_to(null.environment_axes, (len(tables), *null.environment_axes.shape))
     return alternate(tables, weights, model, starts, 3e-4, 30)[0] * np.sqrt(weights)
-
-
-def additive_residuals(tables: Floats, weights: Floats, model: Model) -> Floats:
-    """Weighted least squares for the main effects. `weights` is one table or one for each."""
-    if model == "ammi" and tables.shape[-1] > tables.shape[-2]:
-        return additive_residuals(tables.mT, weights.mT, model).mT  # solve on the short side
-    axis = -1 if model == "ammi" else -2
-    shares = weights / weights.sum(axis=axis, keepdims=True)
-    rest: Floats = tables - np.sum(shares * tables, axis=axis, keepdims=True)
-    if model == "gge":
-        return rest
-    information = np.eye(tables.shape[-1]) * weights.sum(axis=-2)[..., None] - weights.mT @ shares
-    totals = np.sum(weights * rest, axis=-2, keepdims=True)
-    # The pseudo-inverse also serves a table that suspect cells, once left out, have split in two.
-    effects = totals @ np.linalg.pinv(information, rcond=1e-12, hermitian=True)
-    return rest - effects + shares @ effects.mT
 
 
 def alternate(

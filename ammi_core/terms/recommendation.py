@@ -3,13 +3,17 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from ammi_core.errors import Note, counted
 from ammi_core.terms.catalogue import TERM_TESTS
 from ammi_core.terms.evidence import Evidence, TermResult, significant_terms
 
 Results = Mapping[str, tuple[TermResult, ...]]
 
-# Most trustworthy first: the stratified tests hold their level when some sites are noisier.
+# A term is one environment's own from this squared cosine with that environment's contrast.
+_LONE = 0.85
+# Most trustworthy first: the stratified tests keep nearest their level when some sites are noisier.
 _PATTERN_TESTS = (
     "stratified-permutation",
     "stratified-bootstrap",
@@ -92,7 +96,7 @@ def _caveats(
     if terms == len(tested) < TERM_TESTS[test].testable_terms(evidence):
         texts.append(
             f"Testing stopped at {counted(terms, 'term')}, all of them significant. Raise the "
-            "number of terms to test (max_terms) to look for more."
+            "number of terms to test (--max-terms) to look for more."
         )
     if tested[0].samples and 1 / (1 + tested[0].samples) > alpha:
         texts.append(
@@ -108,6 +112,22 @@ def _caveats(
                 "the decision; more samples would narrow it."
             )
     return [Note(text, warning=True, topic="terms") for text in texts]
+
+
+def lone_terms(evidence: Evidence, terms: int) -> dict[int, int]:
+    """The terms that are hardly more than one environment, each with that environment's column.
+
+    One site that is far noisier than the rest makes such a term, and no test of the table of means
+    can tell it from a site that truly differs. With few environments, most terms look like that.
+    """
+    environments = evidence.values.shape[1]
+    lone = {}
+    for term in range(1, terms + 1) if environments >= 5 else ():
+        rest = evidence.null_model(term - 1).residuals
+        axis = np.linalg.svd(rest, full_matrices=False)[2][0] ** 2
+        if axis.max() >= _LONE * (1 - (evidence.model == "ammi") / environments):
+            lone[term] = int(axis.argmax())
+    return lone
 
 
 def disagreements(results: Results, alpha: float) -> list[str]:

@@ -11,7 +11,7 @@ from ammi_core.analysis_table import TooSparseError
 from ammi_core.errors import AmmiError, counted, listing
 from ammi_core.imputation import IMPUTERS, imputer
 from ammi_ui.sections.empty_cells_comparison import show_comparison
-from ammi_ui.state import Work, bound, change
+from ammi_ui.state import bound, change
 from ammi_ui.text import literal, show_notes
 from ammi_ui.widgets import show_sources, show_table
 
@@ -94,7 +94,7 @@ def _filled(analysis: Analysis) -> pd.DataFrame:
     return frame
 
 
-def show_sparse_remedy(current: Work, error: AmmiError | None) -> None:
+def show_sparse_remedy(error: AmmiError | None) -> None:
     if not isinstance(error, TooSparseError):
         return
     means = error.means
