@@ -15,7 +15,7 @@ import traceback
 import warnings
 import zipfile
 from collections import Counter
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -54,6 +54,9 @@ TEXTS = [
 JSON_VALUES = [None, True, 0, -1, 1.5, 10**30, 1e308, "", "x", [], {}, [[]], [None], {"a": 1}]
 
 
+_grids = lru_cache(200)(read_grids)
+
+
 def damaged_bytes(rng, content):
     content = bytearray(content)
     for _ in range(rng.choice([1, 1, 3, 10])):
@@ -76,7 +79,7 @@ def damaged_part(rng, content):
 
 
 def damaged_cells(rng, upload):
-    rows = rng.choice(read_grids(upload)).cells.tolist()
+    rows = rng.choice(_grids(upload)).cells.tolist()
     for _ in range(rng.choice([1, 1, 2, 4, 8])):
         if rng.random() < 0.3:
             turned, rows = True, [list(column) for column in zip(*rows, strict=True)]
@@ -164,12 +167,12 @@ def markers(rng):
     uploads = [typed("\n".join(map(",".join, table))) for table in rng.choice(forms)]
     chosen = rng.randrange(len(uploads))
     uploads[chosen] = damaged(rng, uploads[chosen])
-    assert np.isfinite(read_markers(uploads).positions).all()
+    assert np.isfinite(read_markers(uploads, "backcross").positions).all()
 
 
 @cache
 def _saved_file():
-    calls = read_markers(typed("\n".join(map(",".join, _marker_rows()))))
+    calls = read_markers(typed("\n".join(map(",".join, _marker_rows()))), "backcross")
     trial = read_trial(FILES / "location_and_year.csv").trial
     return save(trial, Settings(trait="rdt"), calls)
 
@@ -211,6 +214,7 @@ def fuzz(target, seconds, seed):
             place = f"{ours[-1].filename}:{ours[-1].lineno}"
             findings.setdefault(place, f"{target.__name__}, seed {seed}: {error!r:.150} at {place}")
         slowest, seed = max(slowest, time.process_time() - start), seed + 1
+    assert outcomes["result"], "even the least damaged files are refused, so nothing was tested"
     print(*findings.values(), sep="\n", file=sys.stderr)
     counts = [outcomes.total(), *(outcomes[name] for name in ("result", "refusal", "finding"))]
     return [target.__name__, *(f"{count:,}" for count in counts), f"{slowest:.2f}"]

@@ -152,11 +152,11 @@ def _without_summaries(
     values = columns[0].book.rough(np.array([column.at[:2000] for column in columns]))
     sure_only = bool(roles.environment and roles.genotype) and not (kinds % SURE).any()
     summary = kinds == SURE if sure_only else find_summaries(kinds, values)
-    kept = [c for c, found in zip(columns, summary, strict=True) if not found or c in asked]
-    if not kept:
+    aside = [c for c, found in zip(columns, summary, strict=True) if found and c not in asked]
+    if len(aside) == len(columns):
         return columns
-    _set_aside([column for column in columns if column not in kept], "summaries", notes)
-    return kept
+    _set_aside(aside, "summaries", notes)
+    return [column for column in columns if column not in aside]
 
 
 def _without_descriptions(

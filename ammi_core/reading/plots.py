@@ -109,7 +109,7 @@ def _check_size(plots: int, traits: int) -> None:
 
 
 def _occurrence(key: Integers) -> Integers:
-    return pd.Series(key).groupby(key).cumcount().to_numpy(np.int64)
+    return np.array(pd.Series(key).groupby(key).cumcount(), dtype=np.int64)
 
 
 def _counted(labels: Labels) -> Labels:

@@ -178,7 +178,7 @@ class _Assignment:
 
     def _row_names(self) -> list[Column]:
         if texts := self.texts():
-            return sorted(texts, key=lambda c: (-len(c.labels), self.table.columns.index(c)))
+            return sorted(texts, key=lambda c: -len(c.labels))
         unknown = [c for c in self.table.with_role("", "other") if c not in self.reserved]
         factors = [c for c in unknown if _is_factor(c)]
         return factors or [c for c in unknown[:1] if c.is_whole or c.has_words]

@@ -123,7 +123,7 @@ def checked_roles(columns: list[Column]) -> list[Column]:
 
 def _is_measured(column: Column, span: tuple[float, float] | None) -> bool:
     """`span` is the size of the numbers beside it, where those may be a table of means."""
-    kind, varied = column.role.kind, len(column.labels) > len(column.at) / 2
+    kind, varied = column.role.kind, len(column.labels) > len(column.numbers) / 2
     if kind == "trait" or (len(column.name) == 1 and (varied or not column.is_whole)):
         return column.name != "#"
     if column.role.is_id or column.has_words or kind in ("plot", "year", "genotype"):
