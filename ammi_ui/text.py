@@ -24,7 +24,7 @@ def literal(text: object) -> str:
 
 def show_answer(first: str, *rest: str | None) -> None:
     """A page's answer in words: the first sentence stands out."""
-    with st.container(border=True, gap=None):
+    with st.container(border=True, gap="xxsmall"):
         st.subheader(literal(first), anchor=False)
         if any(rest):
             st.markdown(literal(" ".join(filter(None, rest))))

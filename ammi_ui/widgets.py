@@ -20,8 +20,18 @@ def file_name(title: str, extension: str) -> str:
     return f"{stem or 'ammi'}.{extension}"
 
 
-def show_table(frame: pd.DataFrame, title: str, *, key: str | None = None, **options: Any) -> Any:
-    """Sortable, with numbers rounded only for display. `options` go to `st.dataframe`."""
+def show_table(
+    frame: pd.DataFrame,
+    title: str,
+    *,
+    key: str | None = None,
+    exact: pd.DataFrame | None = None,
+    **options: Any,
+) -> Any:
+    """Sortable, with numbers rounded only for display. `options` go to `st.dataframe`.
+
+    Where `frame` has numbers written as text, `exact` is the table to download.
+    """
     formats = {
         name: st.column_config.NumberColumn(format=_number_format(column))
         for name, column in frame.items()
@@ -33,7 +43,7 @@ def show_table(frame: pd.DataFrame, title: str, *, key: str | None = None, **opt
     # Streamlit's own CSV button is hidden in style.css: it would let a name run as a formula.
     st.download_button(
         "CSV",
-        lambda: csv_bytes(frame),
+        lambda: csv_bytes(frame if exact is None else exact),
         file_name(title, "csv"),
         "text/csv",
         key=f"csv {key or title}",

@@ -3,20 +3,24 @@
 import streamlit as st
 
 from ammi_core import findings
-from ammi_core.figures import BiplotOptions
+from ammi_core.figures import VIEWS, BiplotOptions
 from ammi_core.figures.of_analysis import analysis_biplot, analysis_heat_map
+from ammi_core.figures.views import default_view
 from ammi_ui.frame import analysis_error, current_analysis
+from ammi_ui.places import page_script
 from ammi_ui.sections import checks, empty_cells, fits, traits, upload
 from ammi_ui.state import work
 from ammi_ui.text import literal, show_answer, show_notes
 from ammi_ui.widgets import show_chart
 
+NEXT = ":material/arrow_forward:"
+
 current = work()
 st.title("Your trial" if current else "AMMI Workbench", anchor=False)
 if current is None:
     st.markdown(
-        "Drop in your multi-environment trial as it is. You get the biplot, how many of its "
-        "terms are real, and what to grow where. The file stays in this session's memory only."
+        "Drop in your multi-environment trial as it is. You get the biplot, how much of its "
+        "pattern is real, and what to grow where. The file stays in this session's memory only."
     )
 upload.show_opener(current)
 if current is None:
@@ -34,15 +38,19 @@ with st.container():
             checks.show_warnings(analysis)
             show_notes(note for note in analysis.notes if note not in analysis.table.notes)
             fits.show_offer(analysis)
+            reading = VIEWS[default_view(analysis.settings.model, analysis.terms)].reading
+            st.caption("**How to read the plot.** " + literal(" ".join(reading)))
+            with st.container(horizontal=True):
+                st.page_link(page_script("selection"), label="What to grow where", icon=NEXT)
+                st.page_link(page_script("report"), label="Get the report", icon=NEXT)
         with picture:
-            show_chart(
-                analysis_biplot(analysis, options=BiplotOptions(height=400)), "biplot", width=700
-            )
+            biplot = analysis_biplot(analysis, options=BiplotOptions(height=400))
+            show_chart(biplot, "biplot", width=700)
     else:
         empty_cells.show_sparse_remedy(analysis_error(current))
         traits.show_trait_choice(current)
 
-table, reading, quality, editing = st.tabs(
+table, mapping, quality, editing = st.tabs(
     ["Table of means", "How the file was read", "Checks and field design", "Traits and exclusions"],
     key="trial tab" if analysis else "trial tab without analysis",
     default=None if analysis else "How the file was read",
@@ -51,8 +59,8 @@ table, reading, quality, editing = st.tabs(
 if table.open and analysis:
     with table:
         show_chart(analysis_heat_map(analysis), "heat map")
-if reading.open:
-    with reading:
+if mapping.open:
+    with mapping:
         upload.show_mapping(current)
 if quality.open:
     with quality:

@@ -1,12 +1,14 @@
 """`ammi analyze`."""
 
+import sys
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument
 
 from ammi_core.cli.options import Json, Report, Save, Workbook, takes_trial_options
-from ammi_core.cli.terminal import check_outputs, print_json, progress_bar
+from ammi_core.cli.terminal import check_outputs, print_json, printable, progress_bar
+from ammi_core.errors import AmmiError
 
 
 @takes_trial_options
@@ -37,8 +39,11 @@ def analyze(
         analysis = run_analysis(opened.trial, opened.settings, progress)
     scan = None
     if opened.markers and opened.qtl and (report or workbook):
-        with progress_bar("Scanning") as progress:
-            scan = scan_analysis(analysis, opened.markers, opened.qtl, progress)
+        try:
+            with progress_bar("Scanning") as progress:
+                scan = scan_analysis(analysis, opened.markers, opened.qtl, progress)
+        except AmmiError as error:
+            print(printable(f"The saved QTL scan is left out. {error}"), file=sys.stderr)
     # A report is handed on, so its command names the files without their folders.
     reading = {name: options[name] for name in READ_NAMES if name in options and name != "trait"}
     command = command_line([file.name for file in files], analysis.settings, ReadOptions(**reading))

@@ -134,7 +134,7 @@ def indices_table(analysis: Analysis) -> TitledTable:
         {
             "Index": index.label,
             "Reading": f"Not given. {absent[key]}" if key in absent else index.direction,
-            "Meaning": f"{index.explanation} ({index.authors})",
+            "Meaning": index.explanation,
         }
         for key, index in STABILITY_INDICES.items()
     ]

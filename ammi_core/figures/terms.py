@@ -13,20 +13,17 @@ def null_distribution(test: str, result: TermResult) -> Chart:
     noise: Layer
     if result.df:
         noise, across, up = _f_density(*result.df), "F", "Density"
-        caption = f"The F distribution with {result.df[0]:,.0f} and {result.df[1]:,.0f} df."
+        caption = f"F with {result.df[0]:,.0f} and {result.df[1]:,.0f} df."
     else:
         values = np.empty(0) if result.null_statistics is None else result.null_statistics
         noise = histogram(values, 30, name="If it were noise")
-        across, up = "T: the term's share of what is left", "Samples"
-        caption = (
-            f"{result.exceedances:,} of {result.samples:,} samples reached the observed value."
-        )
+        across, up = "T: the term's share of what is left", f"Of the first {len(values):,}"
+        caption = f"{result.exceedances:,} of {result.samples:,} samples reached it."
     observed = Rule(x=result.statistic, name="Observed", colour="warning", dash="solid", width=3)
     p_value = p_text(result.p_value)
-    title = f"{TERM_TESTS[test].label}, term {result.term}: p {'=' * (p_value[0] != '<')} {p_value}"
-    return Chart(
-        " ".join(title.split()), Axis(across), Axis(up), [noise, observed], caption, height=170
-    )
+    caption = f"p {p_value if p_value.startswith('<') else f'= {p_value}'}. {caption}"
+    title = f"{TERM_TESTS[test].label}, term {result.term}"
+    return Chart(title, Axis(across), Axis(up), [noise, observed], caption, height=170)
 
 
 def _f_density(df: float, error_df: float) -> Bars:

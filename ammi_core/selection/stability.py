@@ -18,7 +18,6 @@ class StabilityIndex:
     compute: Callable[[Performance], Floats]
     explanation: str
     formula: str  # in plain text, with the symbols of SYMBOLS
-    authors: str
     best: Literal["low", "high", "near 1"] = "low"
     includes_mean: bool = False  # it rewards a good mean too, so it is more than stability
 
@@ -40,14 +39,12 @@ STABILITY_INDICES: Mapping[str, StabilityIndex] = {
         "The genotype's average score on the kept terms, ignoring signs, with larger terms "
         "counting for more. A good first choice.",
         "Σ tₖ·|sₖ| / Σ tₖ",
-        "Olivoto et al. 2019",
     ),
     "waasy": StabilityIndex(
         "WAASY",
         indices.waasy,
         "Mean and WAAS in one mark out of 100. A genotype that is best in both gets 100.",
         "weighted mean of the genotype mean and WAAS, each rescaled from 0 (worst) to 100 (best)",
-        "Olivoto et al. 2019",
         best="high",
         includes_mean=True,
     ),
@@ -57,21 +54,18 @@ STABILITY_INDICES: Mapping[str, StabilityIndex] = {
         "AMMI stability value: distance from the centre of the two-axis biplot, with the first "
         "axis counting for more. It always uses two axes, however many terms are kept.",
         "√((s₁·d₁²/d₂²)² + s₂²)",
-        "Purchase et al. 2000",
     ),
     "masv": StabilityIndex(
         "MASV",
         indices.masv,
         "The idea of ASV, carried over to exactly the terms that are kept.",
         "√(Σ (sₖ·dₖ²/dₖ₊₁²)² + sₙ²), summed over k < n",
-        "Zali et al. 2012",
     ),
     "ysi": StabilityIndex(
         "YSI",
         indices.ysi,
         "Yield stability index: the genotype's rank for the mean plus its rank for ASV.",
         "rank of the mean + rank of ASV",
-        "Farshadfar 2008",
         includes_mean=True,
     ),
     "sipc": StabilityIndex(
@@ -79,21 +73,18 @@ STABILITY_INDICES: Mapping[str, StabilityIndex] = {
         indices.sipc,
         "The sum of the genotype's scores on the kept terms, ignoring signs.",
         "Σ |sₖ|",
-        "Sneller et al. 1997",
     ),
     "ev": StabilityIndex(
         "EV",
         indices.ev,
         "The genotype's average share of each kept term. Small terms count as much as large ones.",
         "Σ uₖ² / n",
-        "Zobel 1994",
     ),
     "za": StabilityIndex(
         "Za",
         indices.za,
         "The genotype's part in each kept term, weighted by how much the term explains.",
         "Σ tₖ·|uₖ|",
-        "Zali et al. 2012",
     ),
     "gge": StabilityIndex(
         "GGE distance",
@@ -101,14 +92,12 @@ STABILITY_INDICES: Mapping[str, StabilityIndex] = {
         "Distance from the average-environment axis in the plane of the first two GGE terms, as "
         "in the mean-against-stability biplot.",
         "length of (d₁u₁, d₂u₂) at right angles to the average environment",
-        "Yan 2001",
     ),
     "wricke": StabilityIndex(
         "Wricke",
         indices.wricke,
         "Ecovalence: the genotype's part of all the interaction, pattern and noise alike.",
         "W = the sum of the genotype's squared interaction effects",
-        "Wricke 1962",
     ),
     "shukla": StabilityIndex(
         "Shukla",
@@ -116,14 +105,12 @@ STABILITY_INDICES: Mapping[str, StabilityIndex] = {
         "Stability variance: how much the genotype varies beyond what the environments explain. "
         "It ranks like Wricke's. A negative estimate means about zero.",
         "(G(G − 1)W − ΣW) / ((E − 1)(G − 1)(G − 2))",
-        "Shukla 1972",
     ),
     "kang": StabilityIndex(
         "Kang",
         indices.kang,
         "Rank sum: the genotype's rank for the mean plus its rank for Shukla's variance.",
         "rank of the mean + rank of Shukla's variance",
-        "Kang 1988",
         includes_mean=True,
     ),
     "slope": StabilityIndex(
@@ -132,7 +119,6 @@ STABILITY_INDICES: Mapping[str, StabilityIndex] = {
         "How the genotype responds as the environment's mean rises. At 1 it follows the average "
         "genotype, above 1 it responds more, and below 1 less.",
         "regression of the genotype's values on the environment means",
-        "Finlay and Wilkinson 1963",
         best="near 1",
     ),
     "deviation": StabilityIndex(
@@ -141,14 +127,12 @@ STABILITY_INDICES: Mapping[str, StabilityIndex] = {
         "Scatter about the slope's line, less the plot error where there are replicates. "
         "A negative estimate means about zero.",
         "residual sum of squares / (E − 2) − error mean square / r",
-        "Eberhart and Russell 1966",
     ),
     "lin_binns": StabilityIndex(
         "Lin–Binns",
         indices.lin_binns,
         "Superiority: how far the genotype falls short of the best one in each environment.",
         "Σ (value − best in that environment)² / 2E",
-        "Lin and Binns 1988",
         includes_mean=True,
     ),
 }

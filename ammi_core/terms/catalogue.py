@@ -18,6 +18,11 @@ class TermTest(Method):
     resamples: bool = True
     normal: bool = False  # draws normal noise, which a complete table needs no matrices for
 
+    @property
+    def name(self) -> str:
+        """Within a sentence: "the stratified permutation test"."""
+        return f"{self.label.lower() if self.resamples else self.label} test"
+
     def effort(self, evidence: Evidence) -> float:
         """The time that it takes beside a permutation test, to share out a progress bar."""
         if not self.resamples:

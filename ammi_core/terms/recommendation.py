@@ -76,8 +76,7 @@ def recommend(
     verdict = f"{counted(terms, kind)} {'is' if terms == 1 else 'are'} real"
     if terms == 0:
         verdict = f"No {kind} stands out from the noise"
-    label = TERM_TESTS[test].label
-    sentence = f"{verdict} ({label} test, {alpha * 100:g}% level)."
+    sentence = f"{verdict} ({TERM_TESTS[test].name}, {alpha * 100:g}% level)."
     notes = _caveats(purpose, test, tested, evidence, alpha)
     return Recommendation(terms, test, sentence, tuple(notes))
 
@@ -85,12 +84,12 @@ def recommend(
 def _caveats(
     purpose: str, test: str, tested: tuple[TermResult, ...], evidence: Evidence, alpha: float
 ) -> list[Note]:
-    terms, label = significant_terms(tested, alpha), TERM_TESTS[test].label
+    terms, name = significant_terms(tested, alpha), TERM_TESTS[test].name
     preferred = TERM_TESTS[PURPOSES[purpose].tests[0]]
     texts = []
     if not preferred.testable_terms(evidence):
         lack = "a larger table" if preferred.resamples else "replicates or a typed-in plot error"
-        texts.append(f"The {preferred.label} test needs {lack}, so the {label} test decided.")
+        texts.append(f"The {preferred.name} needs {lack}, so the {name} decided.")
     if test == "gollob":
         texts.append("Gollob's test decided, and it keeps too many terms. Prefer any other test.")
     if terms == len(tested) < TERM_TESTS[test].testable_terms(evidence):
@@ -133,7 +132,8 @@ def lone_terms(evidence: Evidence, terms: int) -> dict[int, int]:
 def disagreements(results: Results, alpha: float) -> list[str]:
     """Why the tests that were run keep different numbers of terms."""
     kept = {key: significant_terms(tested, alpha) for key, tested in results.items() if tested}
-    within = [kept[key] for key in _PATTERN_TESTS[:2] if key in kept]
+    stratified = [kept[key] for key in _PATTERN_TESTS[:2] if key in kept]
+    within = stratified[:1]
     across = [kept[key] for key in _PATTERN_TESTS[2:] if key in kept]
     others = [count for key, count in kept.items() if key != "gollob"]
     reasons = []
@@ -164,10 +164,14 @@ def disagreements(results: Results, alpha: float) -> list[str]:
             "A stratified test keeps more terms than one that resamples across the whole table. "
             "It is better at seeing a pattern among the quieter environments."
         )
-    if len(set(within)) > 1 or len(set(across)) > 1:
+    if stratified[1:] and stratified[1] < stratified[0]:
+        reasons.append(
+            "The stratified bootstrap keeps fewer terms than stratified permutation. It is the "
+            "most cautious of all the tests, and misses real terms. Trust the permutation test."
+        )
+    if stratified[1:] > within or len(set(across)) > 1:
         reasons.append(
             "Tests of the same family differ. That happens when a p-value lies near the level, "
-            "or the residuals are far from normal. Permutation is then the safest, and the "
-            "bootstrap the most cautious."
+            "or the residuals are far from normal. Permutation is then the safest."
         )
     return reasons

@@ -1,11 +1,12 @@
 """Where the variation lies: the ANOVA, the scree plot and the variance components."""
 
-import pandas as pd
 import streamlit as st
-from ammi_core.figures.of_analysis import analysis_scree
 
 from ammi_core import findings
 from ammi_core.analysis import Analysis
+from ammi_core.export.parts import P_VALUE
+from ammi_core.export.tables import anova_table
+from ammi_core.figures.of_analysis import analysis_scree
 from ammi_core.models import describe_shares
 from ammi_ui.text import literal, show_answer
 from ammi_ui.widgets import show_chart, show_table
@@ -28,12 +29,12 @@ def show_anova(analysis: Analysis) -> None:
         show_chart(analysis_scree(analysis), "scree", width=460)
         st.caption(literal(describe_shares(settings.weights, settings.robust)))
     with table:
-        show_table(_anova_frame(analysis), "Analysis of variance", height="content")
-        split = "the interaction" if settings.model == "ammi" else "genotype plus interaction"
-        st.caption(
-            f"The terms split {split}, unweighted and from observed cells only. They are tested "
-            "on the Terms page: an F against the plot error would call noise significant."
-        )
+        anova = anova_table(analysis)
+        shown = anova.frame.copy()
+        if P_VALUE in shown:
+            shown[P_VALUE] = [findings.p_text(row.p_value) for row in analysis.anova]
+        show_table(shown, anova.title, exact=anova.frame, height="content")
+        st.caption(anova.caption)
     with st.expander("The model and its variance components"):
         st.latex(_FORMULAS[settings.model])
         st.markdown(
@@ -42,14 +43,3 @@ def show_anova(analysis: Analysis) -> None:
             "environment."
         )
         st.markdown(literal(findings.components_sentence(analysis)))
-
-
-def _anova_frame(analysis: Analysis) -> pd.DataFrame:
-    rows = [
-        (row.source, row.df, row.ss, row.ms, row.f, findings.p_text(row.p_value))
-        for row in analysis.anova
-    ]
-    numbers = ["df", "Sum of squares", "Mean square", "F"]
-    return pd.DataFrame(rows, columns=["Source", *numbers, "p"]).astype(
-        dict.fromkeys(numbers, float)
-    )

@@ -36,7 +36,7 @@ def show_stability(analysis: Analysis) -> None:
     with st.expander("What each index means, with its formula"):
         for index in STABILITY_INDICES.values():
             st.markdown(
-                f"**{index.label}** ({index.authors}). {literal(index.explanation)} "
+                f"**{index.label}.** {literal(index.explanation)} "
                 f"{index.direction}.  \n:gray[{literal(index.formula)}]"
             )
         st.caption(literal(SYMBOLS))

@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from ammi_core.analysis import Analysis
+from ammi_core.export.tables import term_tests_table
 from ammi_core.figures.terms import null_distribution
 from ammi_core.findings import p_text
 from ammi_core.limits import RESAMPLES
@@ -100,13 +101,14 @@ def _adopt(compared: Analysis) -> None:
 
 def show_results(analysis: Analysis) -> None:
     results = {key: rows for key, rows in analysis.tests.items() if rows}
-    if not results:
+    table = term_tests_table(analysis)
+    if table is None:
         return
     alpha = analysis.settings.alpha
-    show_table(_side_by_side(analysis), "Term tests", height="content")
+    show_table(_side_by_side(analysis), table.title, exact=table.frame, height="content")
     st.caption(
-        "Each cell is a p-value; ± is its 95% Monte Carlo margin. ✓ marks the terms that count: "
-        "those before the first that is not significant."
+        "Each cell is a p-value, with its 95% Monte Carlo margin or upper limit. ✓ marks the terms "
+        "that count: those before the first that is not significant."
     )
     if reasons := disagreements(results, alpha):
         st.subheader("Why the tests disagree", anchor=False)
@@ -151,5 +153,7 @@ def _side_by_side(analysis: Analysis) -> pd.DataFrame:
 
 def _cell(row: TermResult, counts: bool) -> str:
     low, high = row.interval()
-    margin = f" ± {max((high - low) / 2, 1e-4):.4f}" if row.samples else ""
+    margin = f" ± {max((high - low) / 2, 1e-4):.4f}" if row.exceedances else ""
+    if row.samples and not row.exceedances:  # the p-value is then the least that there could be
+        return f"{'✓ ' if counts else ''}<{max(high, 1e-4):.4f}"
     return f"{'✓ ' if counts else ''}{p_text(row.p_value)}{margin}"

@@ -85,9 +85,11 @@ def test_signing_in_uploading_and_downloading_through_the_proxy(hosted, page):
     expect(page.get_by_text("2 interaction terms are real")).to_be_visible()
     go_to(page, "Model")
     assert page.url == f"{hosted[0]}/model"
+    expect(page.get_by_test_id("stDataFrame")).to_be_visible()
+    expect(page.get_by_role("button", name="CSV")).to_have_count(1)  # ours, and not Streamlit's
     with page.expect_download() as download:
         page.get_by_role("button", name="CSV").first.click()
-    assert b"interaction" in download.value.path().read_bytes()
+    assert b"Interaction" in download.value.path().read_bytes()
     page.get_by_role("button", name="Sign out").click()
     expect(page.get_by_role("button", name="Sign in")).to_be_visible()
 
