@@ -74,7 +74,10 @@ def settle_duplicates(
     if rule == "keep":
         return plots, values
     merged = groups([np.where(suspect, key, key.max() + 1 + np.arange(len(key)))], len(key))
-    frame = frame.groupby(merged).agg(rule)
+    if rule == "mean":  # divided first, so that the largest numbers do not overflow
+        frame = (frame / frame.groupby(merged).transform("count")).groupby(merged).sum(min_count=1)
+    else:
+        frame = frame.groupby(merged).agg(rule)
     return plots[first_rows(merged)], {name: frame[name].to_numpy(float) for name in values}
 
 

@@ -24,6 +24,7 @@ class Measures:
 def find_measures(table: Table, roles: Roles, options: ReadOptions) -> Measures:
     notes: list[Note] = []
     asked = {table.find(n) for n in (options.trait, options.standard_error, options.weight) if n}
+    asked -= set(table.with_role(PART))  # the names of sheets are no measurements
     columns = _candidates(table, roles, asked, notes)
     columns = _without_summaries(columns, roles, options, asked, notes)
     if not roles.environment and not options.columns_are:

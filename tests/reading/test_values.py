@@ -161,6 +161,17 @@ def test_other_repeats_that_are_asked_about():
     ask(BLOCKS + long("", "{g},{e},{r},1{y}", PLOTS))
 
 
+def test_the_mean_of_huge_duplicates_stays_finite():
+    text = BLOCKS.replace("Bo,Hill,1,5.2", "Bo,Hill,1,1.5e308\nBo,Hill,1,1.7e308")
+    assert cells(read(text, duplicates="mean"))["Bo", "Hill"] == pytest.approx([6.2, 1.6e308])
+
+
+def test_the_names_of_files_are_no_trait():
+    files = [typed("gen,y\nA,4.1\nB,4.5", name) for name in ("Hill.csv", "Vale.csv")]
+    with pytest.raises(AmmiError, match="No environments|no trait"):
+        read(files, trait="File")
+
+
 def test_copied_rows_count_once():
     for extra in ("Bo,Hill,1,5.2\n", BLOCKS):
         assert cells(read(BLOCKS + extra)) == PLOTS
