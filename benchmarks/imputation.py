@@ -20,6 +20,7 @@ from ammi_core.terms.cross_validation import (
     cross_validate,
     standardised_press,
 )
+from benchmarks.tables import print_table
 from tests.shared import expected, trial_table
 
 # Every public trial whose table of means is complete.
@@ -37,18 +38,12 @@ TRIALS = (
 )
 
 
-def table(title, header, rows):
-    print(f"\n### {title}\n")
-    for row in (header, ["---"] * len(header), *rows):
-        print("|", " | ".join(row), "|")
-
-
 def paper(runs=200):
     published = expected("published")["arciniegas_2014_eucalyptus"]
     values = trial_table("eucalyptus").to_numpy()
     press = {"Paper": published["eigenvector_press"], "Ours": standardised_press(values, 7)}
     rows = [[source, *(f"{x:.4f}" for x in numbers)] for source, numbers in press.items()]
-    table("Eucalyptus: PRESS by eigenvector", ["Components", *map(str, range(1, 8))], rows)
+    print_table("Eucalyptus: PRESS by eigenvector", ["Components", *map(str, range(1, 8))], rows)
     published = published["mean_nrmse_at_10_20_40_percent"]
     rows = []
     for index, share in enumerate((0.1, 0.2, 0.4)):
@@ -56,7 +51,9 @@ def paper(runs=200):
         ours = comparison.values("nrmse").mean(axis=0)
         pairs = zip(published.values(), ours, strict=True)
         rows.append([f"{share:.0%}", *(f"{theirs[index]:.3f} / {x:.3f}" for theirs, x in pairs)])
-    table(f"Eucalyptus: mean NRMSE, paper / ours ({runs} deletions)", ["Deleted", *published], rows)
+    print_table(
+        f"Eucalyptus: mean NRMSE, paper / ours ({runs} deletions)", ["Deleted", *published], rows
+    )
 
 
 def accuracy(runs=40):
@@ -89,7 +86,7 @@ def accuracy(runs=40):
         )
     means = np.exp(np.log(ratios).mean(axis=0))
     rows.append(["**Geometric mean**", *(f"**{mean:.3f}**" for mean in means), "", ""])
-    table(
+    print_table(
         f"Error relative to cross-validated EM-SVD, 20% deleted ({runs} deletions)",
         [
             "Trial",
@@ -121,7 +118,7 @@ def speed():
         converged = impute(values, method).converged
         seconds = f"{time.process_time() - start:.2f}"
         rows.append([method, f"{height:,} × {width:,}", seconds, limit, str(converged)])
-    table("Speed, 20% empty", ["Method", "Table", "CPU seconds", "Target", "Converged"], rows)
+    print_table("Speed, 20% empty", ["Method", "Table", "CPU seconds", "Target", "Converged"], rows)
 
 
 def terms(runs=25):
@@ -145,7 +142,7 @@ def terms(runs=25):
             for counts in chosen.values()
         ]
         rows.append([", ".join(map(str, sizes)) or "none", f"{empty:.0%}", *shares])
-    table(
+    print_table(
         f"Terms chosen by cross-validation: too few / right / too many (18 × 9 × 3, {runs} runs)",
         ["True singular values, in SD of a mean", "Empty", *CROSS_VALIDATIONS],
         rows,

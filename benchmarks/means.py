@@ -8,12 +8,8 @@ import numpy as np
 
 from ammi_core.batches import hold_blas_to_one_thread
 from ammi_core.means import anova, check_trial, first_stage
+from benchmarks.tables import print_table
 from tests.means.trials import simulated, stage_of, trial_of
-
-
-def print_table(title, header, rows):
-    print(f"\n### {title}\n")
-    print(*(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows)), sep="\n")
 
 
 def lose_plots(frame):

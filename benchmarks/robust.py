@@ -5,7 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +14,7 @@ from ammi_core.arrays import Floats
 from ammi_core.batches import generator, hold_blas_to_one_thread
 from ammi_core.models import ROBUST_FITS, fit_model, suspect_cells
 from ammi_core.simulation.contamination import Contamination, contaminated_table, recovery
+from benchmarks.tables import print_table
 
 RUNS = 100
 PUBLISHED = [key for key, method in ROBUST_FITS.items() if method.decompose]
@@ -45,12 +46,6 @@ timed("grid", function() PcaGrid(r, k = 2))
 timed("spherical", function() PcaLocantore(r, k = 2))
 timed("projection", function() PcaProj(r, k = 2))
 """
-
-
-def show(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    print(f"\n### {title}\n")
-    for row in (header, ["---"] * len(header), *rows):
-        print("| " + " | ".join(row) + " |")
 
 
 def simulate(
@@ -87,12 +82,12 @@ def accuracy() -> None:
             [name, *(f"{s[:, 1].mean():.0f} / {np.median(s[:, 2]):.2f}" for s in scores.values())]
         )
     header = ["Scenario", "classical", *fits[1:]]
-    show(
+    print_table(
         f"Relative error of the interaction: 100 × 8, noise of SD 1, {RUNS} runs",
         [*header, "÷ classical", "÷ best published", "Outliers found", "False flags"],
         errors,
     )
-    show("MPEV / median maxsub", header, criteria)
+    print_table("MPEV / median maxsub", header, criteria)
 
 
 def small() -> None:
@@ -103,7 +98,7 @@ def small() -> None:
         )
         errors = (f"{runs[:, 0].mean():.3f}" for runs in scores.values())
         rows.append([f"{shape[0]} × {shape[1]}", str(shift), *errors, *record])
-    show(
+    print_table(
         f"Small tables and mild outliers: 5% scattered, {RUNS} runs",
         ["Table", "Shift", "classical", "l1", "cellwise", "Outliers found", "False flags"],
         rows,
@@ -123,7 +118,7 @@ def clean() -> None:
                 table = drawn.values + sds * rng.normal(size=(height, width))
                 counts.append(suspect_cells(table, "ammi", observed=~drawn.outliers).flags.sum())
             rows[-1].append(f"{np.mean(np.array(counts) > 0):.1%} / {np.mean(counts):.2f}")
-    show(
+    print_table(
         f"Clean tables with any flag / flags per table: no weights, {2 * RUNS} runs",
         ["Table", "Equal noise", "Noise SD from 1 to 3", "One environment of SD 4"],
         rows,
@@ -171,7 +166,7 @@ def speed() -> None:
             rows.append(
                 [size, "R", rlm, *(f"rlm + {1000 * r[k]:.0f}" if k in r else "–" for k in kinds)]
             )
-    show(
+    print_table(
         "Milliseconds of processor time for a fit of two terms", ["Table", "", "rlm", *kinds], rows
     )
     print("\nOurs are whole fits. Each of R's needs rlm first, timed at its looser default stop.")

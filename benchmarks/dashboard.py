@@ -1,0 +1,58 @@
+"""Waiting times in Chromium on a warm server: `python -m benchmarks.dashboard`."""
+
+import subprocess
+import time
+
+import numpy as np
+
+from tests.browser.driving import go_to, new_page, running_chromium, running_server, settle, upload
+from tests.shared import trial_file
+from tests.trials import one_term_trial
+
+RUNS = 5
+# The plot says this once Plotly has drawn it.
+DRAWN = "text => document.querySelector('.js-plotly-plot')?.textContent.includes(text)"
+
+
+def seconds_until(page, text, action):
+    start = time.perf_counter()
+    action()
+    page.wait_for_function(DRAWN, arg=text)
+    seconds = time.perf_counter() - start
+    settle(page)
+    return seconds
+
+
+def change_view(page, option, title):
+    page.get_by_label("View").first.click()
+    choice = page.get_by_role("option", name=option).first
+    choice.hover()
+    return seconds_until(page, title, lambda: page.mouse.down() or page.mouse.up())
+
+
+def visit(page, url, file):
+    """Each visit is a new session, so nothing is remembered from the last."""
+    page.goto(url)
+    settle(page)
+    seconds = [seconds_until(page, "IPC1", lambda: upload(page, file))]
+    go_to(page, "Biplots")
+    first, other = ("AMMI2", "AMMI1") if page.evaluate(DRAWN, "AMMI2:") else ("AMMI1", "AMMI2")
+    return [*seconds, *(change_view(page, view, f"{view}:") for view in (other, first))]
+
+
+def main():
+    large = one_term_trial(shape=(2000, 20), replicates=1).round(2).to_csv(index=False).encode()
+    files = {
+        "Wheat, 18 × 9": trial_file("wheat"),
+        "2,000 × 20": {"name": "large.csv", "mimeType": "text/csv", "buffer": large},
+    }
+    print(f"| Median of {RUNS}, seconds | Upload to biplot | Change of view |\n|---|---|---|")
+    with running_server(stdout=subprocess.DEVNULL) as (url, _), running_chromium() as browser:
+        page = new_page(browser)
+        for name, file in files.items():
+            seconds = np.array([visit(page, url, file) for _ in range(RUNS + 1)])[1:]
+            print(f"| {name} | {np.median(seconds[:, 0]):.2f} | {np.median(seconds[:, 1:]):.2f} |")
+
+
+if __name__ == "__main__":
+    main()
