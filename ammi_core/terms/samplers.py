@@ -17,7 +17,8 @@ from ammi_core.terms.spectrum import Stack
 
 Generator = np.random.Generator
 
-CHUNK_COST = 1.5e6  # as much as stays near the processor's cache
+CHUNK_COST = 5e5  # as much as stays near the processor's cache
+REFIT_COST = 3e6  # refitting passes over each table many times, which its cost counts
 
 
 class Sampler(Protocol):
@@ -156,7 +157,7 @@ def _refitting(evidence: Evidence, terms: int, noise: Noise, stratified: bool) -
     pattern = null.pattern / spread
 
     cost = weights.size * (8.0 + 30 * terms)
-    batch = max(2, math.isqrt(int(min(2 * CHUNK_COST / cost, 4096)))) ** 2
+    batch = max(2, math.isqrt(int(min(REFIT_COST / cost, 4096)))) ** 2
 
     def draw(rng: Generator, size: int) -> Iterator[Stack]:
         for errors in resample(residuals, strata, noise, rng, size, batch):
