@@ -168,7 +168,7 @@ def test_the_mean_of_huge_duplicates_stays_finite():
 
 def test_the_names_of_files_are_no_trait():
     files = [typed("gen,y\nA,4.1\nB,4.5", name) for name in ("Hill.csv", "Vale.csv")]
-    with pytest.raises(AmmiError, match="No environments|no trait"):
+    with pytest.raises(AmmiError, match="no trait “File”"):
         read(files, trait="File")
 
 
