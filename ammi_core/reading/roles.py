@@ -51,7 +51,8 @@ class _Assignment:
         }
         given = (self._given(name, "environments") for name in options.environment)
         self.roles.environment = list(dict.fromkeys(column for column in given if column))
-        self.reserved = {*self.given.values(), table.find(options.trait or "")}
+        trait = {table.find(options.trait or "")} - set(table.with_role(PART))
+        self.reserved = {*self.given.values(), *trait}
 
     def _given(self, name: str | None, purpose: str) -> Column | None:
         if name is None or (name == NO_COLUMN and not self.table.find(name)):
