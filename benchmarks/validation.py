@@ -1,6 +1,6 @@
 """The simulation studies beside the papers' figures: `python -m benchmarks.validation [part]`.
 
-With no part it runs all but `forkman-full`, which takes about ten minutes of CPU.
+With no part it runs all but `forkman-full`, which takes a quarter of an hour of CPU.
 """
 
 import sys

@@ -58,7 +58,9 @@ def study_chart(outcome: Outcome, panel: str) -> Chart:
         ]
     if published:
         x, y, texts = zip(*published, strict=True)
-        ring = Points(x, y, hover=texts, size=12, hollow=True, name="Paper", colour="ink")
+        ring = Points(
+            x, y, hover=texts, size=12, hollow=True, name=study.published_as, colour="ink"
+        )
         layers.append(ring)
     first = study.measures[series[0][1]]
     if first.ideal is not None:
@@ -109,19 +111,20 @@ def step_charts(walk: Walkthrough, step: Step) -> tuple[Chart, Chart]:
         limits = -max(reach, 0.1), max(reach, 0.1)
     genotypes, environments = step.truth.shape
 
-    def chart(title: str, values: Floats, marks: Sequence[Marks]) -> Chart:
+    empty = np.isnan(walk.trial.means)
+    marks = [Marks(walk.outliers, "Outlier"), Marks(empty, "Empty in the trial", "square")]
+    marks = [each for each in marks if each.cells.any()]
+
+    def chart(title: str, values: Floats) -> Chart:
         return Chart(
             f"{step.name}: {title}",
             Axis(categories=numbered("E", environments)),
             Axis(categories=numbered("G", genotypes)),
             [HeatMap(values, diverging=step.deviations, limits=limits, marks=marks)],
-            "× marks an outlier." if walk.outliers.any() else "",
-            legend=False,
             height=180,
         )
 
-    marks = [Marks(walk.outliers, "Outlier")] if walk.outliers.any() else []
-    return chart("the truth", step.truth, ()), chart("from the trial", step.estimate, marks)
+    return chart("the truth", step.truth), chart("from the trial", step.estimate)
 
 
 def truth_biplot(walk: Walkthrough) -> Chart:

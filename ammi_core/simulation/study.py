@@ -86,6 +86,7 @@ class Study:
     specimen: Callable[[Plan, int, int], Specimen]  # of a run, and a case counted from 0
     notes: Callable[[Plan], Sequence[Note]] = lambda _: ()  # raises if the plan cannot be run
     with_markers: bool = False
+    published_as: str = "Paper"  # in a chart's legend
 
     @property
     def rates(self) -> list[str]:

@@ -79,9 +79,9 @@ STUDY = Study(
     "method, and compares the result with the deleted values. NRMSE is the error over the spread "
     "of those values and Procrustes M² is how far the whole table moved, so lower is better; a "
     "higher Spearman correlation is better.",
-    lesson="Methods that hold back, such as BLUP, EM-SVD and plain main effects, restore cells "
-    "about equally well and lose little as more cells go. EM-AMMI1 and biplot imputation fit "
-    "their pattern to the few cells that are left, and can miss by far more.",
+    lesson="Methods that hold back, such as BLUP and EM-SVD, lose little as more cells go, and "
+    "where the pattern is weak, plain main effects do as well. EM-AMMI1 and biplot imputation fit "
+    "a pattern to whatever cells are left, and can then miss by far more.",
     paper="The paper ranks EM-SVD first, then EM-AMMI0, GabrielEigen and DFMI, with EM-AMMI1 and "
     "biplot imputation last. Those two get worse the longer they run, and the paper gives no "
     "stopping rule that fixes their figures, so only their place reproduces.",
@@ -107,4 +107,5 @@ STUDY = Study(
     run=run,
     specimen=specimen,
     notes=notes,
+    published_as="Paper, on eucalyptus",
 )
