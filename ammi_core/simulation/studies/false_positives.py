@@ -191,7 +191,8 @@ STUDY = Study(
     "alike and nearer 5% than the parametric bootstrap under skewed or unequal errors; with "
     "unequal environments, stratified permutation does best and the stratified bootstrap is "
     "conservative; and the bootstrap nears 5% as the table grows. It does not study the F tests "
-    "or empty cells.",
+    "or empty cells. Nor does it try one environment that is far noisier than the rest, which "
+    "fools even stratified permutation when genotypes outnumber environments.",
     source=MALIK,
     controls=CONTROLS,
     measures={"false_positives": Measure("False positives", "rate", 3, ALPHA)},

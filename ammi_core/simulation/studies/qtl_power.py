@@ -96,9 +96,9 @@ STUDY = Study(
     lesson="At low and middling heritability, scanning predictions makes far more true calls than "
     "scanning the means, because every environment borrows from the others. It finds hardly any "
     "new QTL, though, so the same peak in many environments is one finding and not many.",
-    paper="The paper prints no counts. It reports that WAQ and the mixed model find the "
-    "most, then AQ, then the means. The gain over the means reproduces; WAQ's lead over AQ does "
-    "not. The paper omits the crop model's constants, so ours are our own.",
+    paper="The paper prints no counts. It reports that WAQ and the mixed model find the most, then "
+    "AQ, then the means. The gain over the means reproduces; the lead of WAQ and the mixed model "
+    "over AQ does not. The paper omits the crop model's constants, so ours are our own.",
     source=RODRIGUES_WEIGHTED,
     controls=(
         Number("lines", "Lines", "The paper has 200.", 200, 100, 400, 50),
