@@ -122,7 +122,7 @@ def _show_so_far(plan: Plan, runs: int, store: Store, finished: Floats | None) -
     else:
         show_chart(study_chart(outcome, view), "learn chart", width=WIDTH)
     with st.expander("The numbers, with their 95% intervals"):
-        show_table(_numbers(outcome), study.label, key="learn table")
+        show_table(_numbers(outcome), study.label)
 
 
 def _numbers(outcome: Outcome) -> pd.DataFrame:
