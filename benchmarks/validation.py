@@ -15,6 +15,7 @@ from ammi_core.simulation.executors import local_processes
 from ammi_core.simulation.outcome import readable_table, summarise
 from ammi_core.simulation.runner import run_study
 from ammi_core.simulation.studies import contamination
+from benchmarks.tables import print_table
 from tests.shared import SHARED, trial_table
 
 # The rows of the robust paper's Table 2 that are run at its own size.
@@ -22,10 +23,9 @@ IN_FULL = {("scattered", 7, 0), ("scattered", 7, 5), ("scattered", 10, 10)}
 IN_FULL |= {("single-environment", 10, 20)}
 
 
-def print_table(rows):
-    for cells in (list(rows[0]), ["---"] * len(rows[0]), *(row.values() for row in rows)):
-        print("| " + " | ".join(map(str, cells)) + " |")
-    print(flush=True)
+def print_rows(rows):
+    print_table("", list(rows[0]), (row.values() for row in rows))
+    print()
 
 
 def study(pool, name, runs, trial=None, **settings):
@@ -46,7 +46,7 @@ def print_by_method(outcome, measure):
             cell += f" ({row.line.published[measure]:.{decimals}f})"
         first = {outcome.study.measures[measure].label: row.line.case}
         table.setdefault(row.line.case, first)[row.line.method] = cell
-    print_table(list(table.values()))
+    print_rows(list(table.values()))
 
 
 def forkman(pool, runs=4000):
@@ -55,7 +55,7 @@ def forkman(pool, runs=4000):
 
 
 def print_forkman(outcome):
-    print_table(readable_table(outcome, list(outcome.study.measures)))
+    print_rows(readable_table(outcome, list(outcome.study.measures)))
     for key, measure in outcome.study.measures.items():
         gap = max(abs(r.estimates[key].value - r.line.published[key]) for r in outcome.rows)
         print(f"- {measure.label}: at most {gap:.4f} from the paper.")
@@ -87,8 +87,8 @@ def robust(pool):
             row[label] = f"{ours.mean():.1f} ± {ours.std(ddof=1) / runs**0.5:.1f} ({paper})"
             gaps.setdefault(label, {})[cell] = abs(ours.mean() / paper - 1)
         table.append(row)
-    print_table(table)
-    print_table(
+    print_rows(table)
+    print_rows(
         [
             {
                 "Largest difference": label,
@@ -127,7 +127,7 @@ def malik(pool):
         rows.append(
             {"Errors": errors, "The paper's order": order, "Holds": "yes" if holds else "no"}
         )
-    print_table(rows)
+    print_rows(rows)
     print_by_method(study(pool, "false-positives", 300, vary="size"), "false_positives")
     print("### Empty cells, which the paper leaves open\n")
     print_by_method(study(pool, "false-positives", 300, vary="empty"), "false_positives")
@@ -144,7 +144,7 @@ def imputation(pool):
 def qtl(pool):
     print("## Rodrigues et al. 2014, Figures 3 and 4, which print no counts\n")
     outcome = study(pool, "qtl-power", 40)
-    print_table(readable_table(outcome, list(outcome.study.measures)))
+    print_rows(readable_table(outcome, list(outcome.study.measures)))
 
 
 PARTS = {part.__name__: part for part in (forkman, robust, malik, imputation, qtl)}
