@@ -1,6 +1,6 @@
 """Settings to analysis: the only place where the steps are chained."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -10,14 +10,14 @@ import numpy as np
 from ammi_core.analysis_json import as_json
 from ammi_core.analysis_table import Table, prepare_table
 from ammi_core.arrays import Flags, Floats, Integers
-from ammi_core.errors import AmmiError, Note, counted
-from ammi_core.imputation import Imputation, impute, thin_genotypes
-from ammi_core.means import INDEX, AnovaRow, FirstStage, anova
+from ammi_core.errors import AmmiError, Note, counted, listing
+from ammi_core.imputation import Imputation, impute
+from ammi_core.means import INDEX, AnovaRow, FirstStage, anova, thin_genotypes, unequal_precision
 from ammi_core.memo import Memo
 from ammi_core.models import cell_weights, fit_model, suspect_cells, weight_notes
 from ammi_core.models.fit import Fit, Model
 from ammi_core.progress import Progress, silent, span
-from ammi_core.selection.winners import rankings
+from ammi_core.selection.winners import Choice, choose_winners, tie_order
 from ammi_core.settings import MODELS, Settings
 from ammi_core.terms.anova import term_rows
 from ammi_core.terms.catalogue import TERM_TESTS, run_test
@@ -95,7 +95,10 @@ class Analysis:
         table, weights = self.completed, self.weights
         if scaled:
             spread = table.std(axis=0, ddof=1)
-            table = table / np.where(spread > 1e-12 * np.abs(table).max(), spread, 1.0)
+            spread = np.where(spread > 1e-12 * np.abs(table).max(), spread, spread.max() or 1.0)
+            table = table / spread
+            if weights is not None and settings.weights != "environment":
+                weights = weights * (spread / spread.max()) ** 2  # errors shrink with the values
         inputs = settings.table_inputs, settings.weight_inputs, settings.impute, settings.seed
         kind = chosen, scaled, settings.robust, settings.joint, None if classical else terms
         fit = self.memo.get(
@@ -145,9 +148,17 @@ class Analysis:
         return variance_components(self.evidence, self.terms)
 
     @cached_property
+    def tie_order(self) -> Integers:
+        return tie_order(self.completed, self.means.genotypes, self.lower_is_better)
+
+    @cached_property
+    def choice(self) -> Choice:
+        return choose_winners(self.fit.fitted, self.lower_is_better, self.tie_order)
+
+    @property
     def ranking(self) -> Integers:
         """Genotypes by their fitted values, best in the first row, a column per environment."""
-        return rankings(self.fit.fitted, self.lower_is_better)
+        return self.choice.rankings
 
     @property
     def winners(self) -> dict[str, str]:
@@ -158,25 +169,16 @@ class Analysis:
     def thin_genotypes(self) -> Flags:
         return thin_genotypes(self.means.observed)
 
+    @property
+    def untested_cells(self) -> Flags:
+        """The suspect cells that the term tests leave out."""
+        return self.means.observed & np.isnan(self.evidence.values)
+
     @cached_property
     def notes(self) -> tuple[Note, ...]:
-        notes = [*self.table.notes, *self.imputation.notes, *self.fit.notes]
+        notes = [*_table_notes(self), *self.imputation.notes, *self.fit.notes]
         notes += weight_notes(self.means, self.settings.weights)
-        if self.recommendation:
-            notes += self.recommendation.notes
-            for term, column in lone_terms(self.evidence, self.recommendation.terms).items():
-                text = (
-                    f"Term {term} is almost wholly {self.means.environments[column]}. That "
-                    "environment either ranks the genotypes in a way of its own, or is just "
-                    "noisier: the test cannot tell which. Check its plots, and try the analysis "
-                    "with weights or without it."
-                )
-                notes.append(Note(text, warning=True, topic="terms"))
-        left_out = int(np.sum(self.means.observed & np.isnan(self.evidence.values)))
-        if left_out and self.tests:
-            text = f"The term tests leave out {counted(left_out, 'suspect cell')}."
-            notes.append(Note(text, topic="terms"))
-        return tuple(dict.fromkeys(notes))
+        return tuple(dict.fromkeys([*notes, *_term_notes(self), *_tie_notes(self)]))
 
 
 def run_analysis(
@@ -285,3 +287,45 @@ def _decide(
             known=known,
         )
     return results, recommend(settings.purpose, decider, results, evidence, settings.alpha)
+
+
+def _table_notes(analysis: Analysis) -> list[Note]:
+    """Less the call for weights, once it is heeded."""
+    found = unequal_precision(analysis.stage) if analysis.weights is not None else None
+    heeded = found.warning if found and found.weights == analysis.settings.weights else None
+    return [note for note in analysis.table.notes if note.text != heeded]
+
+
+def _term_notes(analysis: Analysis) -> Iterator[Note]:
+    if analysis.recommendation is None:
+        return
+    yield from analysis.recommendation.notes
+    for term, column in lone_terms(analysis.evidence, analysis.recommendation.terms).items():
+        name = analysis.means.environments[column]
+        text = (
+            f"Term {term} is almost wholly {name}. That environment either ranks the genotypes in "
+            "a way of its own, or is just noisier: the test cannot tell which. Check its plots, "
+            f"and compare the analysis without {name}."
+        )
+        yield Note(text, warning=True, topic="terms")
+    if analysis.recommendation.test and (cells := analysis.means.named(analysis.untested_cells)):
+        text = f"The term tests leave out {counted(len(cells), 'suspect cell')}: {listing(cells)}."
+        yield Note(text, topic="terms")
+
+
+def _tie_notes(analysis: Analysis) -> Iterator[Note]:
+    choice = analysis.choice
+    if choice.undecided:
+        text = (
+            "This model predicts the same for every genotype, so its winners mean nothing: the "
+            "genotype with the best mean is named everywhere."
+        )
+        if analysis.fit.model == "gge" and analysis.evidence.residual_ss(0):
+            text += " To rank the genotypes, keep a term or use AMMI."
+        yield Note(text, warning=True, topic="winners")
+    elif tied := [analysis.means.environments[at] for at in np.flatnonzero(choice.tied > 1)]:
+        text = (
+            f"First place is tied in {listing(tied)}. Of the tied genotypes, the one with the best "
+            "mean is named, or else the first by name."
+        )
+        yield Note(text, topic="winners")

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 def as_json(analysis: "Analysis") -> dict[str, Any]:
     means, fit = analysis.means, analysis.fit
     split, components = signal_and_noise(analysis.anova), analysis.variance_components
-    outliers = [] if fit.outliers is None else np.argwhere(fit.outliers)
+    outliers = [] if fit.outliers is None else np.argwhere(fit.outliers).tolist()
     return {
         "trait": means.trait,
         "genotypes": list(means.genotypes),

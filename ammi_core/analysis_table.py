@@ -35,10 +35,6 @@ class TooSparseError(AmmiError):
 def prepare_table(trial: Trial, settings: Settings) -> Table:
     trait = str(settings.trait)
     indexed = trait == INDEX and bool(settings.index)
-    if trait in trial.unreadable:
-        raise trial.unreadable[trait]
-    if trait not in trial.traits and not indexed:
-        raise AmmiError(f"There is no trait {trait!r}. Choose one of {listing(trial.traits, 20)}.")
     genotypes, environments = settings.without_genotypes, settings.environments_left_out
     trial = subset(
         trial,

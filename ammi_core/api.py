@@ -40,6 +40,8 @@ def open_source(source: Source, options: Mapping[str, Any]) -> Saved:
     given = {name: value for name, value in options.items() if value is not None}
     chosen = {name: value for name, value in given.items() if name in SETTING_NAMES}
     reading = {name: value for name, value in given.items() if name in READ_NAMES}
+    for name in chosen.keys() & {"index", "environment_weights"}:  # checked before they are used
+        chosen[name] = getattr(Settings(**{name: chosen[name]}), name)
     typed_weights = chosen.get("environment_weights")
     if typed_weights and chosen.setdefault("weights", "environment") != "environment":
         raise AmmiError("environment_weights cannot go with other weights. Give one or the other.")
@@ -56,7 +58,8 @@ def open_source(source: Source, options: Mapping[str, Any]) -> Saved:
 
 def _read(source: Source, settings: Settings, reading: dict[str, Any]) -> Saved:
     if settings.index and settings.trait in (None, INDEX):
-        return Saved(read_trial(source, ReadOptions(**reading | {"trait": None})).trial, settings)
+        reading = reading | {"trait": None}
+        return Saved(read_trial(source, ReadOptions(**reading)).trial, settings)
     read = read_trial(source, ReadOptions(**reading))
     return Saved(read.trial, replace(settings, trait=read.options.trait))
 
@@ -71,7 +74,7 @@ def _reopened(upload: Upload, chosen: dict[str, Any], reading: dict[str, Any]) -
     settings = saved.settings
     trait = chosen.get("trait", INDEX if chosen.get("index") else settings.trait)
     if trait != settings.trait:
-        settings = settings.for_trait(trait)
+        settings = settings.for_trait(str(trait))
     return replace(saved, settings=replace(settings, **chosen))
 
 

@@ -14,7 +14,7 @@ from ammi_core.progress import Progress, part, silent
 from ammi_core.selection.bootstrap import SAMPLES, Bootstrap, bootstrap_fit
 from ammi_core.selection.indices import Performance
 from ammi_core.selection.stability import STABILITY_INDICES, Stability, stability
-from ammi_core.selection.winners import Choice, count_wins, recommend
+from ammi_core.selection.winners import Choice, count_wins
 from ammi_core.settings import MODELS
 
 # Where each fit is slow, as with weights, outliers or empty cells, fewer of them are made.
@@ -24,7 +24,7 @@ FULL_TABLE = "Full table"
 
 
 def choice_of(analysis: Analysis) -> Choice:
-    return recommend(analysis.fit.fitted, analysis.lower_is_better)
+    return analysis.choice
 
 
 def stability_of(analysis: Analysis) -> Stability:
@@ -46,7 +46,10 @@ def wins_by_terms(analysis: Analysis, progress: Progress = silent) -> dict[str, 
         for step, terms in enumerate(counts)
     }
     family[FULL_TABLE] = analysis.completed
-    return {name: count_wins(table, analysis.lower_is_better) for name, table in family.items()}
+    return {
+        name: count_wins(table, analysis.lower_is_better, analysis.tie_order)
+        for name, table in family.items()
+    }
 
 
 def bootstrap_samples(analysis: Analysis) -> int:
@@ -168,7 +171,7 @@ def advice(analysis: Analysis) -> list[str]:
     if tied := np.flatnonzero(choice.tied > 1).tolist():
         sentences.append(
             f"First place is tied in {listing(means.environments[column] for column in tied)}; "
-            "the genotype that comes first in the file is named."
+            "the genotype with the best mean is named."
         )
     if unseen := np.flatnonzero(~means.observed[choice.winners, range(len(choice.tied))]).tolist():
         sentences.append(

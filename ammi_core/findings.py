@@ -1,11 +1,10 @@
 """An analysis in words, for the terminal, the pages and the report. All of it is plain text."""
 
-from collections import Counter
-
 from ammi_core.analysis import Analysis
 from ammi_core.errors import counted, listing
 from ammi_core.means import signal_and_noise
 from ammi_core.settings import MODELS
+from ammi_core.terms.catalogue import TERM_TESTS
 
 
 def model_name(analysis: Analysis) -> str:
@@ -34,14 +33,17 @@ def terms_sentence(analysis: Analysis) -> str:
 
 def share_sentence(analysis: Analysis) -> str:
     fit = analysis.fit
-    if not analysis.evidence.residual_ss(0):
+    if not analysis.evidence.residual_df(0):
+        return "Too few cells are observed to show any interaction."
+    if not analysis.evidence.residual_ss(0) and not analysis.untested_cells.any():
         return (
             "The genotypes differ by the same amounts in every environment."
             if fit.model == "ammi"
             else "The genotypes do not differ in any environment."
         )
     if fit.terms == 0:
-        return "The model is then the main effects alone."
+        kept = "main effects" if fit.model == "ammi" else "environment means"
+        return f"The model is then the {kept} alone."
     whole = "the interaction" if fit.model == "ammi" else "the genotype effects and interaction"
     subject = "The kept term holds" if fit.terms == 1 else "The kept terms hold"
     return f"{subject} {fit.shares[: fit.terms].sum():.0%} of {whole}."
@@ -50,20 +52,44 @@ def share_sentence(analysis: Analysis) -> str:
 def winners_sentence(analysis: Analysis) -> str:
     if analysis.fit.model == "gge" and analysis.terms == 0:
         return "With no term, GGE ranks no genotype above another."
-    wins = Counter(analysis.winners.values()).most_common()
+    if analysis.choice.undecided:
+        return "The model ranks no genotype above another."
+    wins = [
+        (analysis.means.genotypes[group.winner], len(group.environments))
+        for group in analysis.choice.mega_environments
+    ]
     best = "lowest" if analysis.lower_is_better else "highest"
     if len(wins) == 1:
         return f"{wins[0][0]} has the {best} predicted {analysis.means.trait} in every environment."
     leaders = [f"{wins[0][0]} in {counted(wins[0][1], 'environment')}"]
     leaders += [f"{genotype} in {count:,}" for genotype, count in wins[1:]]
-    return f"The {best} predicted {analysis.means.trait} comes from {listing(leaders, 5)}."
+    if len(leaders) > 5:
+        leaders[4:] = [f"{len(leaders) - 4:,} other genotypes elsewhere"]
+    return f"The {best} predicted {analysis.means.trait} comes from {listing(leaders)}."
 
 
 def signal_sentence(analysis: Analysis) -> str | None:
     split = signal_and_noise(analysis.anova)
     if split is None or not split.signal + split.noise:
         return None
-    return f"About {split.signal_share:.0%} of the interaction is signal; the rest is plot error."
+    if split.signal_share < 0.005:
+        return "The interaction is no larger than plot error alone would make it."
+    sentence = (
+        f"About {split.signal_share:.0%} of the interaction is signal; the rest is plot error."
+    )
+    if split.signal_share >= 0.995:
+        sentence = "Nearly all of the interaction is signal, and hardly any is plot error."
+    advice, p_value = (
+        analysis.recommendation,
+        next(row.p_value for row in analysis.anova if row.source == "interaction"),
+    )
+    patternless = advice and advice.test and not advice.terms and TERM_TESTS[advice.test].resamples
+    if patternless and p_value is not None and p_value <= analysis.settings.alpha:
+        sentence += (
+            " So the interaction is real, but no single pattern in it stands out from the rest. "
+            "The F_R test, for the best genotype at a tested site, may keep terms."
+        )
+    return sentence
 
 
 def variation_sentence(analysis: Analysis) -> str:

@@ -6,8 +6,8 @@ import numpy as np
 
 from ammi_core.analysis import Analysis
 from ammi_core.arrays import Floats
-from ammi_core.errors import AmmiError, counted, listing
-from ammi_core.means.checks import bartlett
+from ammi_core.errors import AmmiError, Note, counted, listing
+from ammi_core.means import FirstStage, unequal_precision
 from ammi_core.models import (
     ROBUST_FITS,
     WEIGHTINGS,
@@ -24,9 +24,6 @@ from ammi_core.models.screen import SCREEN_TERMS
 from ammi_core.models.weights import has_error_variance
 from ammi_core.progress import Progress, part, silent
 from ammi_core.trial import CellMeans
-
-# Weights are advised where precision differs beyond chance, and by enough to matter.
-LEVEL, RATIO = 0.01, 3
 
 
 @dataclass(frozen=True)
@@ -60,7 +57,7 @@ class Alternative:
 
 def advise(analysis: Analysis, progress: Progress = silent) -> Advice:
     """From the data alone, whichever fit is chosen at present."""
-    weights, weights_reason = _advised_weights(analysis.means)
+    weights, weights_reason = _advised_weights(analysis.stage)
     suspects = int(_screen(analysis, weights, SCREEN_TERMS, progress).flags.sum())
     if suspects:
         verb = "lies" if suspects == 1 else "lie"
@@ -73,6 +70,18 @@ def advise(analysis: Analysis, progress: Progress = silent) -> Advice:
     else:
         reason = "No cell mean stands out from what the rest of the table predicts."
     return Advice(weights, "cellwise" if suspects else "none", weights_reason, reason)
+
+
+def notes_with_advice(analysis: Analysis) -> tuple[Note, ...]:
+    """For readers who have no Model page: also any suspect cells that the fit takes as they are."""
+    if analysis.settings.robust != "none":
+        return analysis.notes
+    cells = analysis.means.named(suspects_of(analysis).flags)
+    text = (
+        f"The rest of the table contradicts {counted(len(cells), 'cell')}: {listing(cells)}. One "
+        "such cell can turn a biplot. Check the field book, and compare the cellwise robust fit."
+    )
+    return (*analysis.notes, *[Note(text, warning=True, topic="outliers")] * bool(cells))
 
 
 def suspects_of(analysis: Analysis, progress: Progress = silent) -> Screen:
@@ -97,7 +106,7 @@ def alternatives(analysis: Analysis, progress: Progress = silent) -> list[Altern
     settings, means = analysis.settings, analysis.means
     weights, lacking = settings.weights, unavailable_weights(means)
     if weights == "none":
-        weights = _advised_weights(means)[0]
+        weights = _advised_weights(analysis.stage)[0]
     if weights == "none":
         weights = next((key for key in ("error-variance", "given") if key not in lacking), "none")
     robust = "cellwise" if settings.robust == "none" else settings.robust
@@ -126,7 +135,9 @@ def alternatives(analysis: Analysis, progress: Progress = silent) -> list[Altern
         kept = fit(weighting, method, analysis.terms, part(watch, 0, 2))
         drawn = kept if analysis.terms == 2 else fit(weighting, method, 2, part(watch, 1, 2))
         # The picture needs two axes; the winners are those of the terms that the model keeps.
-        winners = compare_fits(classical, kept, lower_is_better=analysis.lower_is_better)
+        winners = compare_fits(
+            classical, kept, lower_is_better=analysis.lower_is_better, ties=analysis.tie_order
+        )
         points = compare_fits(classical, drawn).other
         other = replace(points, winners=winners.other.winners)
         detail = (ROBUST_FITS[method] if method != "none" else WEIGHTINGS[weighting]).phrase
@@ -150,30 +161,20 @@ def difference_sentence(alternative: Alternative, means: CellMeans) -> str:
     )
 
 
-def _advised_weights(means: CellMeans) -> tuple[str, str]:
-    lacking, known = unavailable_weights(means), np.flatnonzero(has_error_variance(means))
-    reason = "Without replicates or standard errors, nothing says which cells are more precise."
-    if len(known) > 1:
-        variances = means.error_variances[known]
-        noisy, quiet = (means.environments[known[f(variances)]] for f in (np.argmax, np.argmin))
-        ratio = variances.max() / variances.min()
-        if ratio > RATIO and bartlett(variances, means.error_df[known]) < LEVEL:
-            return "error-variance", (
-                f"The error variance of {noisy} is {ratio:,.0f} times that of {quiet}, so its "
-                "noise can pass for pattern."
-            )
-        reason = "The error variances of the environments do not differ enough to call for weights."
-    elif len(known):
-        reason = "Only one environment has an error variance, so none can be compared with it."
-    if "given" not in lacking:
-        weights = cell_weights(means, "given", {})
-        low, high = np.quantile(weights[weights > 0], [0.1, 0.9])
-        if high > RATIO * low:
-            return "given", (
-                f"By the file's own figures, some means are {high / low:,.0f} times as precise "
-                "as others."
-            )
+def _advised_weights(stage: FirstStage) -> tuple[str, str]:
+    if found := unequal_precision(stage):
+        return found.weights, found.finding
+    known = int(has_error_variance(stage.means).sum())
+    if "given" not in unavailable_weights(stage.means):
         reason = "By the file's own figures, most means are of similar precision."
+    elif stage.means.given_weights is not None:
+        reason = "Some means have no standard error or weight, so the file's own cannot be used."
+    elif known > 1:
+        reason = "The error variances of the environments do not differ enough to call for weights."
+    elif known:
+        reason = "Only one environment has an error variance, so none can be compared with it."
+    else:
+        reason = "Without replicates or standard errors, nothing says which cells are more precise."
     return "none", reason
 
 

@@ -1,6 +1,7 @@
 """Every choice that shapes an analysis, checked once."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
 from numbers import Integral, Real
@@ -59,7 +60,7 @@ class Settings:
     def __post_init__(self) -> None:
         for name, value in self._tidied().items():
             object.__setattr__(self, name, value)
-        choose(MODELS, self.model, "model")  # type: ignore[misc]
+        choose(MODELS, self.model, "model")  # type: ignore[arg-type]
         choose(DESIGNS, self.design, "design")
         choose(PURPOSES, self.purpose, "purpose")
         choose({"none": None, **WEIGHTINGS}, self.weights, "weights")
@@ -76,13 +77,17 @@ class Settings:
                 "A typed-in plot error needs all three of error_mean_square, error_df and "
                 "replicate_count. Give the rest, or none of them."
             )
+        if (self.replicate_count or 1) < 1 or (self.error_df or 1) < 1:
+            raise AmmiError("error_df and replicate_count cannot be below 1. Give 1 or more.")
         if reason := conflict(self.weights, self.robust, self.joint):
             raise AmmiError(reason)
 
     def _tidied(self) -> dict[str, Any]:
         tidy: dict[str, Any] = {
             "trait": None if self.trait is None else _text(self.trait, "trait"),
-            "terms": None if self.terms in (None, "auto") else _whole(self.terms, "terms", 0),
+            "terms": None
+            if self.terms is None or str(self.terms) == "auto"
+            else _whole(self.terms, "terms", 0),
             "samples": None if self.samples is None else _whole(self.samples, "samples", 1),
             "max_terms": _whole(self.max_terms, "max_terms", 1),
             "seed": _whole(self.seed, "seed", 0),
@@ -98,6 +103,9 @@ class Settings:
         for name in ("index", "environment_weights"):
             pairs = _pairs(getattr(self, name), name)
             tidy[name] = tuple((_text(key, name), _number(value, name)) for key, value in pairs)
+            for key, count in Counter(key for key, _ in tidy[name]).most_common(1):
+                if count > 1:
+                    raise AmmiError(f"{name} names {key} more than once. Give it one weight.")
         for name in ("error_mean_square", "error_df", "replicate_count"):
             value = getattr(self, name)
             tidy[name] = None if value is None else _positive(value, name)
@@ -179,12 +187,13 @@ def _whole(value: object, name: str, least: int) -> int:
 
 
 def _number(value: object, name: str) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < math.inf:
-        raise AmmiError(f"{name} cannot be {value!r}. Give a number.")
     try:
-        return float(value)
+        number = float(value) if isinstance(value, Real) else math.nan
     except OverflowError:
         raise AmmiError(f"{name} is too large. Give a smaller number.") from None
+    if isinstance(value, bool) or not math.isfinite(number):
+        raise AmmiError(f"{name} cannot be {value!r}. Give a number.")
+    return number
 
 
 def _positive(value: object, name: str) -> float:

@@ -63,3 +63,7 @@ class CellMeans:
     @property
     def observed(self) -> Flags:
         return ~np.isnan(self.values)
+
+    def named(self, cells: Flags) -> list[str]:
+        """The flagged cells, each as "G1 in E2"."""
+        return [f"{self.genotypes[i]} in {self.environments[j]}" for i, j in np.argwhere(cells)]

@@ -1,4 +1,7 @@
+import html
 import json
+import re
+import shlex
 import subprocess
 import sys
 
@@ -8,6 +11,7 @@ from typer.testing import CliRunner
 from ammi_core import analyze
 from ammi_core.api import OPTION_NAMES
 from ammi_core.cli.options import OPTIONS
+from ammi_core.examples import FOLDER
 from ammi_ui.launcher import app
 from tests.browser.driving import AMMI
 from tests.trials import AWKWARD_NAMES, one_term_trial
@@ -113,3 +117,25 @@ def test_files_are_written_and_a_saved_analysis_reopens_to_the_same_results(tria
     changed = analyze(saved, model="ammi", lower_is_better=False)
     assert changed.to_dict() == analyze(trial).to_dict()
     assert "Leave out sheet" in ammi("analyze", saved, "--sheet", "A").stderr
+
+
+def command_in(page):
+    return shlex.split(html.unescape(re.search(r"ammi (analyze|qtl) [^<]*", page.read_text())[0]))
+
+
+def test_the_reports_command_repeats_what_overrode_a_saved_analysis(trial, monkeypatch):
+    monkeypatch.chdir(trial.parent)
+    ammi("analyze", trial, "--model", "gge", "--terms", 3, "--save", "s.ammi", "--json")
+    back = "--model", "ammi", "--terms", "auto", "--without-cells", "007=E1"
+    first = ammi("analyze", "s.ammi", *back, "--report", "r.html", "--json").stdout
+    assert json.loads(first)["model"] == "ammi"
+    assert ammi(*command_in(trial.parent / "r.html")[1:], "--json").stdout == first
+
+
+def test_the_report_of_a_scan_has_its_command(tmp_path, monkeypatch):
+    monkeypatch.chdir(FOLDER)
+    scan = "qtl", "pepper.csv", "pepper_markers.csv", "--method", "aq", "--permutations", 50
+    options = "--population", "backcross", "--terms", 1, "--seed", 4
+    first = ammi(*scan, *options, "--report", tmp_path / "r.html", "--json").stdout
+    assert json.loads(first)["peaks"]
+    assert ammi(*command_in(tmp_path / "r.html")[1:], "--json").stdout == first

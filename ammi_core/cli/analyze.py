@@ -26,12 +26,11 @@ def analyze(
 ) -> None:
     """Analyse a trial: how many terms are real, and what wins where."""
     from ammi_core.analysis import run_analysis
-    from ammi_core.api import READ_NAMES, open_source
+    from ammi_core.api import open_source
     from ammi_core.cli.outputs import write_outputs
     from ammi_core.cli.summary import print_summary
-    from ammi_core.export.command import command_line
+    from ammi_core.export.command import spelled
     from ammi_core.qtl_analysis import scan_analysis
-    from ammi_core.reading import ReadOptions
 
     check_outputs(files, report, workbook, save)
     with progress_bar("Analysing") as progress:
@@ -45,8 +44,8 @@ def analyze(
         except AmmiError as error:
             print(printable(f"The saved QTL scan is left out. {error}"), file=sys.stderr)
     # A report is handed on, so its command names the files without their folders.
-    reading = {name: options[name] for name in READ_NAMES if name in options and name != "trait"}
-    command = command_line([file.name for file in files], analysis.settings, ReadOptions(**reading))
+    fixed = {"trait": analysis.settings.trait, "seed": analysis.settings.seed}
+    command = spelled("analyze", [file.name for file in files], options | fixed)
     write_outputs(opened, analysis, scan, report, workbook, save, command)
     if json:
         print_json(analysis.to_dict())

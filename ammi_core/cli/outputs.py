@@ -15,7 +15,7 @@ def write_outputs(
     page: Path | None,
     book: Path | None,
     saved: Path | None,
-    command: str = "",
+    command: str,
 ) -> None:
     write_output(saved, lambda: save(opened.trial, analysis.settings, opened.markers, opened.qtl))
     if not (page or book):

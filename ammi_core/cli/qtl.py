@@ -64,6 +64,7 @@ def qtl(
     from ammi_core.analysis import run_analysis
     from ammi_core.api import open_source
     from ammi_core.cli.outputs import write_outputs
+    from ammi_core.export.command import spelled
     from ammi_core.progress import span
     from ammi_core.qtl_analysis import scan_analysis
 
@@ -86,7 +87,9 @@ def qtl(
         analysis = run_analysis(opened.trial, opened.settings, span(progress, 0, 0.2))
         scan = scan_analysis(analysis, calls, settings, span(progress, 0.2, 1))
     opened = replace(opened, markers=calls, qtl=settings)
-    write_outputs(opened, analysis, scan, report, workbook, save)
+    names = [path.name for path in (file, *(markers or []))]
+    flags = options | given | ({"population": population} if population else {})
+    write_outputs(opened, analysis, scan, report, workbook, save, spelled("qtl", names, flags))
     if json:
         print_json(scan.to_dict())
     else:
@@ -122,7 +125,7 @@ def _markers(opened: "Saved", trial: Path, files: list[Path], population: str | 
 
 
 def _print_scan(scan: "QtlScan") -> None:
-    from ammi_core.cli.summary import text_table
+    from ammi_core.cli.summary import print_notes, text_table
     from ammi_core.qtl.findings import answer, effect_meaning, marker_summary
 
     console = text_console()
@@ -155,6 +158,4 @@ def _print_scan(scan: "QtlScan") -> None:
             console.print("* The environment's own data do not support this peak.")
         if not scan.mixed:
             console.print(printable(effect_meaning(scan)), soft_wrap=True)
-    for note in scan.notes:
-        kind = "Warning" if note.warning else "Note"
-        console.print(printable(f"{kind}: {note.text}"), soft_wrap=True)
+    print_notes(scan.notes)

@@ -8,7 +8,9 @@ from rich.table import Table
 from ammi_core import findings
 from ammi_core.analysis import Analysis
 from ammi_core.cli.terminal import printable, text_console
+from ammi_core.errors import Note
 from ammi_core.findings import p_text
+from ammi_core.fit_advice import notes_with_advice
 from ammi_core.terms.catalogue import TERM_TESTS
 from ammi_core.terms.evidence import TermResult
 
@@ -25,7 +27,12 @@ def print_summary(analysis: Analysis) -> None:
     for table in filter(None, [_tests(analysis), _anova(analysis), _winners(analysis)]):
         console.print()
         console.print(table)
-    for note in analysis.notes:
+    print_notes(notes_with_advice(analysis))
+
+
+def print_notes(notes: Iterable[Note]) -> None:
+    console = text_console()
+    for note in notes:
         kind = "Warning" if note.warning else "Note"
         console.print(printable(f"{kind}: {note.text}"), soft_wrap=True)
 
@@ -66,13 +73,17 @@ def _anova(analysis: Analysis) -> Table:
     return text_table("Analysis of variance", ["Source", "df", "SS", "MS", "F", "p"], rows)
 
 
-def _winners(analysis: Analysis) -> Table:
-    predicted = analysis.fit.fitted
-    rows = [
-        [environment, genotype, _figure(predicted[analysis.ranking[0, column], column])]
-        for column, (environment, genotype) in enumerate(analysis.winners.items())
-    ]
-    return text_table("Winners", ["Environment", "Genotype", "Predicted"], rows, names=2)
+def _winners(analysis: Analysis) -> Table | None:
+    if analysis.choice.undecided:
+        return None
+    cells = analysis.ranking[0], range(len(analysis.winners))
+    headers = ["Environment", "Genotype", "Predicted"]
+    columns = [[*analysis.winners], [*analysis.winners.values()]]
+    columns.append([*map(_figure, analysis.fit.fitted[cells])])
+    if not (observed := analysis.means.observed[cells]).all():
+        headers.append("Tested here")
+        columns.append(["yes" if seen else "no" for seen in observed])
+    return text_table("Winners", headers, zip(*columns, strict=True), names=2)
 
 
 def _figure(value: float | None) -> str:

@@ -1,7 +1,7 @@
 """The command that repeats an analysis, quoted for a POSIX shell such as bash or zsh."""
 
 import shlex
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -13,15 +13,20 @@ def command_line(
     files: Sequence[str], settings: Settings | None = None, reading: ReadOptions | None = None
 ) -> str:
     """Leave out `settings` for a saved analysis, which holds its own."""
-    words = ["ammi", "analyze", *(f"./{name}" if name.startswith("-") else name for name in files)]
+    options: dict[str, Any] = {}
     if settings:
         options = _changed(reading or ReadOptions()) | _changed(settings)
         options["seed"] = settings.seed
         options["lower_is_better"] = settings.trait in options.pop("lower_traits", ())
         if settings.weights != "environment":  # typed weights are kept while others are in use
             options.pop("environment_weights", None)
-        for name, value in options.items():
-            words += _flags(name, value)
+    return spelled("analyze", files, options)
+
+
+def spelled(command: str, files: Sequence[str], options: Mapping[str, Any]) -> str:
+    words = ["ammi", command, *(f"./{name}" if name.startswith("-") else name for name in files)]
+    for name, value in options.items():
+        words += _flags(name, value)
     return shlex.join(words)
 
 
@@ -35,7 +40,7 @@ def _flags(name: str, value: Any) -> Iterator[str]:
     if isinstance(value, bool):
         yield from [flag] * value
         return
-    for item in value if isinstance(value, tuple) else [value]:
+    for item in value if isinstance(value, tuple | list) else [value]:
         if name == "without_cells":
             text = "=".join(part.replace("=", "\\=") for part in item)
         else:

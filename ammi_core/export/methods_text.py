@@ -65,8 +65,11 @@ def methods(
             f"The fit used {cite(WEIGHTINGS[settings.weights])}, and estimated the main effects "
             f"{order} the multiplicative terms."
         )
+    if settings.weights == "environment":
+        sentences.append(_typed_weights(analysis))
     if analysis.fit.outliers is not None:
-        sentences.append(f"It flagged {counted(int(analysis.fit.outliers.sum()), 'suspect cell')}.")
+        flagged = counted(int(analysis.fit.outliers.sum()), "suspect cell")
+        sentences.append(f"The robust fit flagged {flagged}.")
     tests = {
         key: cite(TERM_TESTS[key]) + _samples([result.samples for result in results])
         for key, results in analysis.tests.items()
@@ -74,10 +77,11 @@ def methods(
     }
     sentences += _terms(analysis, tests)
     best = "lowest" if analysis.lower_is_better else "highest"
-    sentences.append(
-        f"Genotypes were ranked by the model's predictions, the {best} being best, and "
-        "environments with the same winner were grouped into mega-environments."
-    )
+    if not analysis.choice.undecided:
+        sentences.append(
+            f"Genotypes were ranked by the model's predictions, the {best} being best, and "
+            "environments with the same winner were grouped into mega-environments."
+        )
     if bootstrap:
         sentences.append(
             "The chance of being best was estimated by refitting the model, with the same number "
@@ -125,6 +129,14 @@ def _data(analysis: Analysis) -> list[str]:
     return sentences
 
 
+def _typed_weights(analysis: Analysis) -> str:
+    typed, environments = dict(analysis.settings.environment_weights), analysis.means.environments
+    parts = [f"{typed[name]:g} for {name}" for name in environments if typed.get(name, 1) != 1]
+    if len(parts) < len(environments):
+        parts.append(f"1 for every {'other ' * bool(parts)}environment")
+    return f"The weights were {listing(parts, len(parts))}."
+
+
 def _on_index(analysis: Analysis) -> bool:
     return bool(analysis.settings.index) and analysis.means.trait == INDEX
 
@@ -148,6 +160,24 @@ def _terms(analysis: Analysis, tests: dict[str, str]) -> list[str]:
         ]
     if tests:
         sentences.append(f"They were also tested by {listing(tests.values(), len(tests))}.")
+    if advice.test and (basis := _basis_of_tests(analysis)):
+        sentences.append(f"The tests {listing(basis)}.")
     if settings.terms is not None:
         sentences.append("The number of terms kept was set by the analyst.")
     return sentences
+
+
+def _basis_of_tests(analysis: Analysis) -> list[str]:
+    """Wherever the tests do not see the table that was fitted, or not in the same way."""
+    basis = []
+    if not analysis.means.observed.all():
+        basis.append("used the observed cells only")
+    if analysis.evidence.weights is not None:
+        basis.append("followed the weights")
+    if analysis.settings.robust != "none":
+        left_out = counted(int(analysis.untested_cells.sum()), "suspect cell")
+        basis.append(f"were made by least squares after a cellwise screen left out {left_out}")
+    against_error = any(rows and rows[0].df for rows in analysis.tests.values())
+    if against_error and analysis.error is None:
+        basis.append("took the standard errors in the data as known")
+    return basis

@@ -26,6 +26,17 @@ class TitledTable:
         """For files that can mark cells."""
         return self.caption + " Those are shaded and in italics." * (self.filled is not None)
 
+    @property
+    def marked_frame(self) -> pd.DataFrame:
+        """For CSV and the pages, which cannot mark cells: a last column lists each row's."""
+        if self.filled is None:
+            return self.frame
+        header = "Not observed in"
+        while header in self.frame:
+            header += "*"
+        listed = [", ".join(self.frame.columns[row]) for row in self.filled]
+        return self.frame.assign(**{header: listed})
+
 
 @dataclass(frozen=True, eq=False)
 class Section:

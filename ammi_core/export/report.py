@@ -1,10 +1,10 @@
 """One HTML file that opens offline, makes no request and prints well."""
 
+import itertools
 import math
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import starmap
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,7 @@ from ammi_core.decisions import (
     stability_of,
     stability_sentence,
 )
+from ammi_core.errors import without_flags
 from ammi_core.export.methods_text import methods, software
 from ammi_core.export.numbers import column_decimals
 from ammi_core.export.parts import P_VALUE, Section, TitledTable
@@ -30,6 +31,8 @@ from ammi_core.figures import Chart, to_file
 from ammi_core.figures.of_analysis import standard_charts
 from ammi_core.figures.selection import chances_chart, gains_chart, stability_chart
 from ammi_core.figures.views import VIEWS
+from ammi_core.fit_advice import notes_with_advice
+from ammi_core.progress import Progress, silent, span
 from ammi_core.selection.bootstrap import Bootstrap
 from ammi_core.terms.recommendation import disagreements
 
@@ -44,12 +47,14 @@ def report(
     overview: Overview | None = None,
     extras: Sequence[Section] = (),
     command: str = "",
+    progress: Progress = silent,
 ) -> str:
     decision, *consequences = advice(analysis)
     evidence = [findings.terms_sentence(analysis), findings.share_sentence(analysis)]
     evidence += filter(None, [findings.signal_sentence(analysis)])
     if bootstrap:
         consequences.append(certainty_sentence(analysis, bootstrap))
+    notes = notes_with_advice(analysis)
     templates = Environment(
         loader=FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -57,7 +62,14 @@ def report(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters |= {"svg": _svg, "blocks": _blocks, "shortened": _shortened}
+    sections = _sections(analysis, bootstrap, overview, extras, span(progress, 0, 0.3))
+    charts, drawn = sum(len(section.charts) for section in sections), itertools.count()
+
+    def drawing(chart: Chart) -> Markup:
+        progress(0.3 + 0.7 * next(drawn) / charts)
+        return _svg(chart)
+
+    templates.filters |= {"svg": drawing, "blocks": _blocks, "shortened": _shortened}
     return templates.get_template("report.html").render(
         title=f"{analysis.trial.name}: {analysis.means.trait}",
         about=[
@@ -67,9 +79,9 @@ def report(
         ],
         decision=decision,
         summary=filter(None, [" ".join(consequences), " ".join(evidence)]),
-        warnings=[note.text for note in analysis.notes if note.warning],
-        notes=[note.text for note in analysis.notes if not note.warning],
-        sections=_sections(analysis, bootstrap, overview, extras),
+        warnings=[without_flags(note.text) for note in notes if note.warning],
+        notes=[without_flags(note.text) for note in notes if not note.warning],
+        sections=sections,
         methods=methods(analysis, bootstrap, extras),
         command=command,
         software=software(),
@@ -81,8 +93,10 @@ def _sections(
     bootstrap: Bootstrap | None,
     overview: Overview | None,
     extras: Sequence[Section],
+    progress: Progress,
 ) -> list[Section]:
-    made, biplots = tables(analysis, bootstrap, overview), standard_charts(analysis, bootstrap)
+    made = tables(analysis, bootstrap, overview, progress)
+    biplots = standard_charts(analysis, bootstrap)
     heat_map, scree = biplots.pop("heat-map"), biplots.pop("scree")
     choice, decisions = choice_of(analysis), []
     if choice.gain:
@@ -100,7 +114,7 @@ def _sections(
     differences = disagreements(analysis.tests, analysis.settings.alpha)
     sections = [
         section("What to grow where", decisions, "winners mega_environments wins ranges"),
-        section("The pattern", starmap(_explained, biplots.items()), ""),
+        section("The pattern", itertools.starmap(_explained, biplots.items()), ""),
         section("Stability", [stability], "stability indices", [stability_sentence(analysis)]),
         section("All traits", [], "traits trait_ranks"),
         section("How much is real", [scree] * bool(analysis.fit.axes), "anova tests", differences),

@@ -40,7 +40,7 @@ def tables(
         "environment_scores": environment_scores_table(analysis),
         "environments": environments_table(analysis),
         "means": means_table(analysis),
-        "fitted": _matrix(analysis, "Predictions", analysis.fit.fitted, "What the model predicts."),
+        "fitted": fitted_table(analysis),
         "residuals": residuals_table(analysis),
         "standard_errors": standard_errors_table(analysis),
         "weights": weights_table(analysis),
@@ -59,11 +59,12 @@ def anova_table(analysis: Analysis) -> TitledTable:
         dtype=float,
     )
     split = "the interaction" if analysis.fit.model == "ammi" else "genotype plus interaction"
-    return TitledTable(
-        "Analysis of variance",
-        frame.dropna(axis=1, how="all"),
-        f"Of the observed values, unweighted. The terms split {split}; they have their own tests.",
+    caption = (
+        f"Of the observed values, unweighted. The terms split {split}; they have their own tests."
     )
+    if np.ptp(analysis.means.plot_counts[analysis.means.observed]):
+        caption += " Cells have unequal numbers of plots, so the terms add up to it only roughly."
+    return TitledTable("Analysis of variance", frame.dropna(axis=1, how="all"), caption)
 
 
 def term_tests_table(analysis: Analysis) -> TitledTable | None:
@@ -140,6 +141,17 @@ def means_table(analysis: Analysis) -> TitledTable:
         analysis.completed,
         f"The {analysis.means.trait} of each genotype in each environment."
         + (" It includes the values listed under Filled cells." if empty.any() else ""),
+        empty if empty.any() else None,
+    )
+
+
+def fitted_table(analysis: Analysis) -> TitledTable:
+    empty = ~analysis.means.observed
+    return _matrix(
+        analysis,
+        "Predictions",
+        analysis.fit.fitted,
+        "What the model predicts" + (", for the empty cells too." if empty.any() else "."),
         empty if empty.any() else None,
     )
 

@@ -14,10 +14,13 @@ import xlsxwriter
 from ammi_core import findings
 from ammi_core.analysis import Analysis
 from ammi_core.decisions import Overview, advice
+from ammi_core.errors import without_flags
 from ammi_core.export.methods_text import methods
 from ammi_core.export.numbers import column_decimals
 from ammi_core.export.parts import P_VALUE, Section, TitledTable
 from ammi_core.export.tables import tables
+from ammi_core.fit_advice import notes_with_advice
+from ammi_core.progress import Progress, silent, span
 from ammi_core.selection.bootstrap import Bootstrap
 
 _HEADER_ROW = 3  # under the title, the caption and an empty row
@@ -31,15 +34,17 @@ def workbook(
     bootstrap: Bootstrap | None = None,
     overview: Overview | None = None,
     extras: Sequence[Section] = (),
+    progress: Progress = silent,
 ) -> bytes:
     file = io.BytesIO()
     # In memory, because the server must write no trial data to disk.
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         writer = _Writer(book)
         summary = book.add_worksheet("Summary")
-        every = [*tables(analysis, bootstrap, overview).values()]
+        every = [*tables(analysis, bootstrap, overview, span(progress, 0, 0.3)).values()]
         every += [table for section in extras for table in (*section.tables, *section.appendix)]
-        for table in every:
+        for done, table in enumerate(every):
+            progress(0.3 + 0.7 * done / len(every))
             writer.table(table)
         described = methods(analysis, bootstrap, extras)
         blocks = {
@@ -51,7 +56,7 @@ def workbook(
                 *(sentence for section in extras for sentence in section.findings),
             ],
             "Notes on the data": [
-                *(note.text for note in analysis.notes),
+                *(without_flags(note.text) for note in notes_with_advice(analysis)),
                 *(warning for section in extras for warning in section.warnings),
             ],
             "Methods": list(described.paragraphs),

@@ -7,7 +7,7 @@ from ammi_core.imputation.comparison import (
     compare_methods,
     compare_once,
 )
-from ammi_core.imputation.coverage import thin_genotypes, too_sparse, well_covered
+from ammi_core.imputation.coverage import too_sparse, well_covered
 from ammi_core.imputation.result import Imputation
 
 __all__ = [
@@ -20,7 +20,6 @@ __all__ = [
     "compare_once",
     "impute",
     "imputer",
-    "thin_genotypes",
     "too_sparse",
     "well_covered",
 ]

@@ -18,10 +18,10 @@ from ammi_core.imputation.dfmi import dfmi
 from ammi_core.imputation.em_ammi import em_ammi
 from ammi_core.imputation.em_svd import em_svd
 from ammi_core.imputation.gabriel_eigen import gabriel_eigen
-from ammi_core.imputation.holdout import own_order
 from ammi_core.imputation.iteration import TINY, additive_fit
 from ammi_core.imputation.result import TOPIC, Imputation
 from ammi_core.methods import ARCINIEGAS, Method, choose
+from ammi_core.models.order import own_order
 from ammi_core.progress import Progress, silent
 
 

@@ -16,7 +16,8 @@ from ammi_core.imputation.catalogue import (
     imputer,
     typical_spread,
 )
-from ammi_core.imputation.holdout import hold_out, own_order
+from ammi_core.imputation.holdout import hold_out
+from ammi_core.models.order import own_order
 from ammi_core.progress import Progress, part, silent
 
 # Key -> label, in the order of the last axis of every array of scores.

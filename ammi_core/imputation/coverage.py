@@ -7,7 +7,7 @@ import numpy as np
 
 from ammi_core.arrays import Flags, Floats, Integers
 from ammi_core.errors import AmmiError
-from ammi_core.imputation.holdout import own_order
+from ammi_core.models.order import own_order
 
 MOST_EMPTY = 0.7  # beyond this share a table is not filled
 SUBSET_EMPTY = 0.4  # the most that the published comparison of the methods covers
@@ -17,13 +17,6 @@ STARTS = 24  # environments from which the search for a subset sets out
 def too_sparse(observed: Flags) -> bool:
     """Mostly empty, or in parts that share no genotype or environment."""
     return bool(np.sum(~observed) > MOST_EMPTY * observed.size + 1e-9) or not connected(observed)
-
-
-def thin_genotypes(observed: Flags) -> Flags:
-    """Genotypes with empty cells that were seen in under three, or under half, of the sites."""
-    counts, environments = observed.sum(axis=1), observed.shape[1]
-    thin: Flags = (counts < environments) & (counts < max(3, environments / 2))
-    return thin
 
 
 def connected(observed: Flags) -> bool:

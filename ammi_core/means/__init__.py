@@ -1,6 +1,6 @@
 """From plots to cell means by field design; the ANOVA; checks before any model."""
 
-from ammi_core.means.checks import check_trial, thinly_tested
+from ammi_core.means.checks import check_trial, thin_genotypes, thinly_tested, unequal_precision
 from ammi_core.means.designs import DESIGNS
 from ammi_core.means.editing import INDEX, subset, with_index
 from ammi_core.means.plots import DisconnectedError, usable_plots
@@ -25,7 +25,9 @@ __all__ = [
     "signal_and_noise",
     "subset",
     "suspect_plots",
+    "thin_genotypes",
     "thinly_tested",
+    "unequal_precision",
     "usable_plots",
     "with_index",
 ]

@@ -1,16 +1,20 @@
 """What to look at before trusting any model. Each finding says what to do."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 from scipy.special import chdtrc
 
-from ammi_core.arrays import Floats
+from ammi_core.arrays import Flags, Floats
 from ammi_core.errors import Note, counted, listing
 from ammi_core.means.names import near_duplicates
 from ammi_core.means.stage import FirstStage
 from ammi_core.means.suspects import SuspectPlot, screen
 from ammi_core.means.two_way import linked_groups
+from ammi_core.models.fit import ROUNDING
+from ammi_core.models.weights import has_error_variance
 from ammi_core.trial import CellMeans
 
 # A finding must be both beyond chance and large enough to matter.
@@ -25,6 +29,7 @@ def check_trial(stage: FirstStage) -> tuple[Note, ...]:
     means, screening = stage.means, screen(stage)
     findings = {
         "coverage": _coverage(means),
+        "": _flat(means),
         "names": _names(means),
         "plots": _plots(screening.suspects),
         "variances": _variances(stage, screening.error_variances),
@@ -33,14 +38,20 @@ def check_trial(stage: FirstStage) -> tuple[Note, ...]:
     return tuple(Note(text, True, topic) for topic, texts in findings.items() for text in texts)
 
 
+def thin_genotypes(observed: Flags) -> Flags:
+    """Those in under three or under half of the environments, and in fewer than some others."""
+    counts = observed.sum(axis=1)
+    thin: Flags = counts < min(max(_FEW, observed.shape[1] / 2), counts.max())
+    return thin
+
+
 def thinly_tested(means: CellMeans) -> tuple[list[str], list[str]]:
-    """The genotypes and the environments with under three values, and under half of them."""
-
-    def thin(names: tuple[str, ...], axis: int) -> list[str]:
-        least = min(_FEW, means.values.shape[axis] / 2)
-        return [names[i] for i in np.flatnonzero(means.observed.sum(axis=axis) < least)]
-
-    return thin(means.genotypes, 1), thin(means.environments, 0)
+    """The thin genotypes, and the environments with under three genotypes and fewer than some."""
+    counts = means.observed.sum(axis=0)
+    return (
+        list(compress(means.genotypes, thin_genotypes(means.observed))),
+        list(compress(means.environments, counts < min(_FEW, counts.max()))),
+    )
 
 
 def _coverage(means: CellMeans) -> Iterator[str]:
@@ -59,7 +70,7 @@ def _coverage(means: CellMeans) -> Iterator[str]:
     ):
         if names:
             yield (
-                f"Too few {other} to place {counted(len(names), noun)} in a biplot: "
+                f"Too few {other} to place {counted(len(names), noun)} firmly in a biplot: "
                 f"{listing(names)}. Leave such {noun}s out, or read their scores with caution."
             )
     if loose := [name for name in _loosely_linked(means) if name not in environments]:
@@ -79,6 +90,20 @@ def _loosely_linked(means: CellMeans) -> list[str]:
     firm = (observed.T @ observed >= _FEW) | np.eye(environments, dtype=bool)
     group = linked_groups(*np.nonzero(firm))
     return [means.environments[j] for j in np.flatnonzero(group != np.bincount(group).argmax())]
+
+
+def _flat(means: CellMeans) -> Iterator[str]:
+    values = means.values
+    same = np.nanmax(values, axis=0) - np.nanmin(values, axis=0) <= ROUNDING * np.nanmax(
+        abs(values)
+    )
+    flat = same & (means.observed.sum(axis=0) >= 2 * _FEW)
+    if flat.any() and not same.all():
+        yield (
+            f"Every genotype has the same value in {listing(compress(means.environments, flat))}, "
+            "and that counts as interaction. If the crop failed or the trait was not scored "
+            "there, leave such environments out."
+        )
 
 
 def _names(means: CellMeans) -> Iterator[str]:
@@ -120,27 +145,51 @@ def _variances(stage: FirstStage, screened: Floats) -> Iterator[str]:
             "small for the other environments. Check for copied values, or leave such "
             "environments out."
         )
-    known = np.flatnonzero(means.error_df)
+    if found := _unequal_precision(means, screened):
+        yield found.warning
+
+
+@dataclass(frozen=True)
+class UnequalPrecision:
+    weights: str  # the weighting that allows for it
+    finding: str
+    remedy: str
+
+    @property
+    def warning(self) -> str:
+        return f"{self.finding} {self.remedy}"
+
+
+def unequal_precision(stage: FirstStage) -> UnequalPrecision | None:
+    """The one rule behind the warning of the checks and the advice to weight the fit."""
+    return _unequal_precision(stage.means, screen(stage).error_variances)
+
+
+def _unequal_precision(means: CellMeans, screened: Floats) -> UnequalPrecision | None:
+    known = np.flatnonzero(has_error_variance(means))
     if len(known) > 1:
         variances = screened[known]
         ratio = variances.max() / variances.min()
         if ratio > _VARIANCE_RATIO and bartlett(variances, means.error_df[known]) < _LEVEL:
             noisy, quiet = (means.environments[known[f(variances)]] for f in (np.argmax, np.argmin))
             as_tabled = np.allclose(variances / means.error_variances[known], 1)
-            yield (
-                f"Error variances differ{'' if as_tabled else ', suspect plots aside'}: "
-                f"that of {noisy} is {ratio:,.0f} times that of {quiet}. "
-                "Noisy environments can pass for pattern. Weight the fit by error variance, and "
-                "rely on the stratified tests."
+            return UnequalPrecision(
+                "error-variance",
+                f"The error variance of {noisy} is {ratio:,.0f} times that of {quiet}"
+                f"{'' if as_tabled else ', suspect plots aside'}, so its noise can pass for "
+                "pattern.",
+                "Weight the fit by error variance, and rely on the stratified tests.",
             )
-    elif means.given_weights is not None:
-        weights = means.given_weights[means.given_weights > 0]
-        low, high = np.quantile(weights, [0.1, 0.9])
+    if means.given_weights is not None and np.isfinite(means.given_weights).all():
+        low, high = np.quantile(means.given_weights[means.observed], [0.1, 0.9])
         if high > _VARIANCE_RATIO * low:
-            yield (
+            return UnequalPrecision(
+                "given",
                 f"By the file's own figures, some means are {high / low:,.0f} times as precise as "
-                "others. Weight the fit with the given weights."
+                "others.",
+                "Weight the fit with the given weights.",
             )
+    return None
 
 
 def bartlett(variances: Floats, df: Floats) -> float:

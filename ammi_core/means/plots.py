@@ -103,6 +103,13 @@ def usable_plots(trial: Trial, trait: str) -> Plots:
         return None if unknown.all() else np.where(unknown, np.nan, given)
 
     standard_errors = precision(trial.standard_errors.get(trait), "standard error")
+    if standard_errors is not None:
+        extreme = (standard_errors < _SMALLEST * 1e-20) | (standard_errors > _LARGEST)
+        if extreme.any():
+            raise AmmiError(
+                f"The standard error of {trait} is too small or too large to analyse for "
+                f"{cells(extreme)}. Correct it, or leave it empty."
+            )
     weights = precision(trial.weights.get(trait), "weight")
     if trait in trial.weights:
         weightless = int(np.sum((trial.weights[trait] == 0) & ~np.isnan(trial.traits[trait])))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ammi_core.arrays import Floats, Integers
+from ammi_core.arrays import Flags, Floats, Integers
 from ammi_core.models.fit import ROUNDING, Fit
 
 
@@ -36,25 +36,34 @@ class FitComparison:
         return np.flatnonzero(self.reference.winners != self.other.winners)
 
 
-def compare_fits(reference: Fit, other: Fit, *, lower_is_better: bool = False) -> FitComparison:
+def compare_fits(
+    reference: Fit, other: Fit, *, lower_is_better: bool = False, ties: Integers | None = None
+) -> FitComparison:
     """Align the first two axes of `other` with those of `reference`.
 
     Genotypes and environments are turned or mirrored together and never stretched, so the biplot
-    predicts what it did before. Winners come from all the terms that each fit keeps.
+    predicts what it did before. Winners come from all the terms that each fit keeps, and of
+    tied ones the first in `ties` is named.
     """
     target, points = _plane(reference), _plane(other)
     left, _, right = np.linalg.svd(points.T @ target)
     split = [len(reference.additive)]
     before, after = np.split(target, split), np.split(points @ left @ right, split)
-    sign = -1 if lower_is_better else 1
-    winners, merit = np.argmax(sign * reference.fitted, axis=0), sign * other.fitted
-    # A tie for first place is no change of winner.
-    shortfall = merit.max(axis=0) - merit[winners, np.arange(len(winners))]
-    beaten = shortfall > ROUNDING * np.abs(merit).max()
+    order = np.arange(split[0]) if ties is None else ties
+    first, second = (
+        _best(-fit.fitted if lower_is_better else fit.fitted) for fit in (reference, other)
+    )
+    winners, rivals = (order[best[order].argmax(axis=0)] for best in (first, second))
+    held = second[winners, np.arange(len(winners))]  # a tie for first place is no change of winner
     return FitComparison(
         Placement(before[0], before[1], winners),
-        Placement(after[0], after[1], np.where(beaten, merit.argmax(axis=0), winners)),
+        Placement(after[0], after[1], np.where(held, winners, rivals)),
     )
+
+
+def _best(merit: Floats) -> Flags:
+    best: Flags = merit >= merit.max(axis=0) - ROUNDING * np.abs(merit).max()
+    return best
 
 
 def _plane(fit: Fit) -> Floats:

@@ -13,7 +13,8 @@ def main_effects(table: Floats, weights: Floats, model: Model) -> Floats:
     """
     totals = weights.sum(axis=-2, keepdims=True)
     if model == "gge":
-        return np.zeros_like(table) + np.sum(weights * table, axis=-2, keepdims=True) / totals
+        means: Floats = np.sum(weights * table, axis=-2, keepdims=True) / totals
+        return np.zeros_like(table) + means
     if table.shape[-2] < table.shape[-1]:
         return main_effects(table.mT, weights.mT, model).mT
     # Eliminating the row effects leaves a system as small as the short side.

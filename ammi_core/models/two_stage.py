@@ -1,5 +1,7 @@
 """The robust fits of Rodrigues et al. (2016): Huber main effects, then a robust decomposition."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ammi_core.arrays import Floats
@@ -7,6 +9,7 @@ from ammi_core.batches import generator
 from ammi_core.models.decompositions.axes import Axes, Decomposition
 from ammi_core.models.fit import Fit, Model, orient, unsettled
 from ammi_core.models.huber import huber_effects
+from ammi_core.models.order import own_order
 from ammi_core.progress import Progress, span
 
 
@@ -17,7 +20,7 @@ def fit_two_stage(
     unit = np.abs(huber.residuals).max() or 1.0  # so that no tolerance depends on the trait's unit
     residuals = huber.residuals / unit
     if terms and residuals.any():
-        axes = decompose(residuals, terms, generator(seed), span(progress, 0.3, 1))
+        axes = _decomposed(residuals, terms, decompose, seed, span(progress, 0.3, 1))
     else:
         axes = Axes.empty(residuals)
     # Axes beyond those that the residuals hold, or with no robust spread, are zero.
@@ -40,4 +43,17 @@ def fit_two_stage(
         total_ss=float((np.sum(sizes**2) + np.sum(unexplained**2)) * unit**2),
         converged=converged,
         notes=axes.notes + (() if converged else (unsettled("robust"),)),
+    )
+
+
+def _decomposed(
+    residuals: Floats, terms: int, decompose: Decomposition, seed: int, progress: Progress
+) -> Axes:
+    """Scores on a short scale tie often. Neither file order nor rounding error may break a tie."""
+    residuals = residuals.round(11)
+    rows, columns = own_order(residuals)
+    axes = decompose(residuals[np.ix_(rows, columns)], terms, generator(seed), progress)
+    rows, columns = rows.argsort(), columns.argsort()
+    return replace(
+        axes, centre=axes.centre[columns], scores=axes.scores[rows], loadings=axes.loadings[columns]
     )

@@ -64,6 +64,8 @@ def fit_weighted(
         additive, rest, interaction = additive + shift, rest - shift, centred
     left, values, right = np.linalg.svd(interaction, full_matrices=False)
     genotype_vectors, environment_vectors = orient(left[:, :terms], right[:terms].T, model)
+    # Cells of little weight can be overshot, yet the terms cannot hold more than everything.
+    total = max(np.sum(np.where(weights > 0, rest, interaction) ** 2), np.sum(interaction**2))
     return Fit(
         model=model,
         terms=terms,
@@ -71,7 +73,7 @@ def fit_weighted(
         singular_values=np.where(values > rounding, values, 0.0)[:terms],
         genotype_vectors=genotype_vectors,
         environment_vectors=environment_vectors,
-        total_ss=float(np.sum(np.where(weights > 0, rest, interaction) ** 2)),
+        total_ss=float(total),
         converged=converged,
         notes=notes,
     )

@@ -11,6 +11,10 @@ from ammi_core.errors import AmmiError, Note, listing
 from ammi_core.methods import RODRIGUES_WEIGHTED, Method, choose
 from ammi_core.trial import CellMeans
 
+# Beyond these, rounding error leaves false terms or a singular system.
+MOST_UNEVEN = 1e6  # times the median weight
+LEAST_WEIGHT = 1e-12  # of the largest; a smaller one counts as this
+
 
 @dataclass(frozen=True)
 class Weighting(Method):
@@ -31,7 +35,13 @@ def cell_weights(
                 f"Every weight of {_named(names, weightless)} is 0, which leaves nothing to fit "
                 "there. Give it a weight above 0, or leave it out of the trial."
             )
-    scaled: Floats = weights / weights.max()
+    if cells := means.named(weights / MOST_UNEVEN > np.median(weights[weights > 0])):
+        raise AmmiError(
+            f"The weight of {listing(cells, 4)} is over a million times the typical one, which "
+            "is too uneven to fit reliably. Check the standard errors, weights or replicates "
+            "there, or choose other weights."
+        )
+    scaled: Floats = np.where(weights > 0, np.maximum(weights / weights.max(), LEAST_WEIGHT), 0.0)
     return scaled
 
 
@@ -82,10 +92,7 @@ def _from_file(means: CellMeans, _typed: Mapping[str, float]) -> Floats:
             "choose other weights."
         )
     unusable = means.observed & ~(np.isfinite(weights) & (weights >= 0))
-    if unusable.any():
-        cells = (
-            f"{means.genotypes[i]} in {means.environments[j]}" for i, j in np.argwhere(unusable)
-        )
+    if cells := means.named(unusable):
         raise AmmiError(
             f"There is no usable standard error or weight for {listing(cells, 4)}. Give each "
             "value a standard error above 0 or a weight of 0 or more, or choose other weights."

@@ -1,5 +1,6 @@
 """Which genotype wins where, and what choosing locally gains."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,13 +28,22 @@ def merit(values: Floats, lower_is_better: bool) -> Floats:
     return -values if lower_is_better else values
 
 
-def rankings(fitted: Floats, lower_is_better: bool = False) -> Integers:
+def tie_order(table: Floats, names: Sequence[str], lower_is_better: bool = False) -> Integers:
+    """Genotypes by their mean, the best first, and then by name: never by the file's order."""
+    standing = places(-merit(table.mean(axis=1), lower_is_better), rounding_error(table))
+    return np.lexsort((np.array(names), standing))
+
+
+def rankings(
+    fitted: Floats, lower_is_better: bool = False, ties: Integers | None = None
+) -> Integers:
     """Genotype indices, best in row 0, with a column per environment.
 
-    Genotypes that differ only by rounding error keep the order of the table.
+    Genotypes that differ only by rounding error come in the order of `ties`, or else the table's.
     """
-    standing = places(-merit(fitted, lower_is_better), rounding_error(fitted))
-    return np.argsort(standing, axis=0, kind="stable")
+    ties = np.arange(len(fitted)) if ties is None else ties
+    standing = places(-merit(fitted[ties], lower_is_better), rounding_error(fitted))
+    return ties[np.argsort(standing, axis=0, kind="stable")]
 
 
 def win_shares(fitted: Floats, lower_is_better: bool = False) -> Floats:
@@ -44,9 +54,9 @@ def win_shares(fitted: Floats, lower_is_better: bool = False) -> Floats:
     return shares
 
 
-def count_wins(fitted: Floats, lower_is_better: bool = False) -> Integers:
+def count_wins(fitted: Floats, lower_is_better: bool, ties: Integers) -> Integers:
     """The number of environments that each genotype wins."""
-    return np.bincount(rankings(fitted, lower_is_better)[0], minlength=len(fitted))
+    return np.bincount(rankings(fitted, lower_is_better, ties)[0], minlength=len(fitted))
 
 
 @dataclass(frozen=True)
@@ -84,11 +94,12 @@ class Choice:
         return bool(np.all(self.tied == len(self.rankings)))
 
 
-def recommend(fitted: Floats, lower_is_better: bool = False) -> Choice:
-    order = rankings(fitted, lower_is_better)
+def choose_winners(
+    fitted: Floats, lower_is_better: bool = False, ties: Integers | None = None
+) -> Choice:
+    order = rankings(fitted, lower_is_better, ties)
     winners = order[0]
-    means = merit(fitted.mean(axis=1), lower_is_better)
-    overall = int(np.argmin(places(-means, rounding_error(fitted))))
+    overall = int(rankings(fitted.mean(axis=1, keepdims=True), lower_is_better, ties)[0, 0])
     best = fitted[winners, np.arange(fitted.shape[1])]
     gains = np.abs(best - fitted[overall])
     gains[gains <= rounding_error(fitted)] = 0.0

@@ -116,9 +116,9 @@ def run_test(
     test = choose(TERM_TESTS, key, "A test")
     if not test.resamples and evidence.error is None:
         raise AmmiError(
-            f"The {test.label} test needs the plot error, and this trial has no replicates to "
-            "estimate it from. Give the error mean square with its degrees of freedom and the "
-            "number of replicates, or choose a resampling test."
+            f"The {test.label} test needs the plot error, and this trial has no replicates that "
+            "differ to estimate it from. Give the error mean square with its degrees of freedom "
+            "and the number of replicates, or choose a resampling test."
         )
     if test.resamples:
         evidence = evidence.in_own_order

@@ -9,6 +9,7 @@ from scipy.special import betaincinv
 
 from ammi_core.arrays import Floats
 from ammi_core.models.fit import ROUNDING, Model, free_dimensions
+from ammi_core.models.order import own_order
 from ammi_core.terms.null_model import NullModel, fit_null_model
 from ammi_core.trial import PlotError
 
@@ -57,7 +58,7 @@ class Evidence:
     def residual_ss(self, terms: int) -> float:
         """The weighted sum of squares that `terms` terms leave; 0 if that is rounding error."""
         ss = float(np.sum(self.null_model(terms).residuals ** 2))
-        floor = ROUNDING**2 * np.nansum(self.values**2)
+        floor = ROUNDING**2 * float(np.nansum(self.values**2))
         if terms and not self.plain:  # an iterative fit stops short of rounding error
             floor = max(floor, 1e-10 * self.residual_ss(0))
         return ss if ss > floor and self.residual_df(terms) else 0.0
@@ -67,9 +68,9 @@ class Evidence:
         """Sorted by the data, so that a seed gives the same draws however the file was ordered."""
         size = self.null_model(0).residuals ** 2
         size = size / (size.sum() or 1.0)
-        level = np.nan_to_num(self.values)
-        rows = np.lexsort((level.sum(axis=1), size.sum(axis=1).round(12)))
-        columns = np.lexsort((level.sum(axis=0), size.sum(axis=0).round(12)))
+        row_ties, column_ties = (order.argsort() for order in own_order(self.values))
+        rows = np.lexsort((row_ties, size.sum(axis=1).round(12)))
+        columns = np.lexsort((column_ties, size.sum(axis=0).round(12)))
         cells = np.ix_(rows, columns)
         return replace(
             self,

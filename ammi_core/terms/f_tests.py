@@ -39,7 +39,6 @@ class VarianceComponents:
 
     terms: int
     error: float
-    residual_mean_square: float
     random_interaction: float  # an unbiased estimate can be negative, and is left so
 
 
@@ -50,4 +49,4 @@ def variance_components(evidence: Evidence, terms: int) -> VarianceComponents | 
         return None
     residual = error.replicates * evidence.residual_ss(terms) / df
     random = (residual - error.mean_square) / error.replicates
-    return VarianceComponents(terms, error.mean_square, residual, random)
+    return VarianceComponents(terms, error.mean_square, random)

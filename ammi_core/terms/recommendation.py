@@ -64,12 +64,12 @@ def recommend(
     purpose: str, test: str | None, results: Results, evidence: Evidence, alpha: float
 ) -> Recommendation:
     if test is None:
-        return Recommendation(
-            0,
-            None,
-            "No term can be tested: without replicates, a table this small cannot tell pattern "
-            "from noise, so none is kept.",
+        lack = "" if evidence.error or not evidence.residual_df(0) else "without a plot error, "
+        sentence = (
+            f"No term can be tested: {lack}a table this small cannot tell pattern from noise, so "
+            "none is kept."
         )
+        return Recommendation(0, None, sentence)
     tested = results[test]
     terms = significant_terms(tested, alpha)
     kind = "interaction term" if evidence.model == "ammi" else "GGE term"
@@ -78,6 +78,11 @@ def recommend(
         verdict = f"No {kind} stands out from the noise"
     sentence = f"{verdict} ({TERM_TESTS[test].name}, {alpha * 100:g}% level)."
     notes = _caveats(purpose, test, tested, evidence, alpha)
+    notes += [
+        Note(f"The table is too small for the {TERM_TESTS[key].name}.", warning=True, topic="terms")
+        for key, rows in results.items()
+        if not rows and key != PURPOSES[purpose].tests[0]  # which has a caveat of its own
+    ]
     return Recommendation(terms, test, sentence, tuple(notes))
 
 
@@ -102,6 +107,13 @@ def _caveats(
             f"With {counted(tested[0].samples, 'sample')} no p-value can reach {alpha:g}. "
             "Use more samples."
         )
+    for later in tested[terms + 1 : terms + 2]:
+        if later.samples and later.p_value <= alpha / 5:
+            texts.append(
+                f"Term {later.term} would be significant, but counting stops at term {terms + 1}, "
+                "which is not. Two terms of like size can hide each other, so compare the model "
+                f"with {later.term} terms."
+            )
     for result in tested[: terms + 1]:
         low, high = result.interval()
         if result.samples and low <= alpha <= high:

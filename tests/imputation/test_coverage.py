@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ammi_core.errors import AmmiError
-from ammi_core.imputation import thin_genotypes, too_sparse, well_covered
+from ammi_core.imputation import too_sparse, well_covered
 from ammi_core.imputation.coverage import connected
 from ammi_core.imputation.holdout import folds, hold_out
 
@@ -64,12 +64,6 @@ def test_a_table_with_no_interaction_to_show_is_explained():
     chain = (np.eye(8) + np.eye(8, k=1)) > 0
     with pytest.raises(AmmiError, match="same two environments"):
         well_covered(chain)
-
-
-def test_thin_genotypes():
-    observed = np.arange(8) < np.array([[8], [4], [3], [1]])
-    assert thin_genotypes(observed).tolist() == [False, False, True, True]
-    assert thin_genotypes(observed[:, :2]).tolist() == [False, False, False, True]
 
 
 def test_hiding_cells_never_splits_a_table():

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from ammi_core.means import check_trial, environment_summaries, first_stage, suspect_plots
-from ammi_core.means.checks import bartlett
+from ammi_core.means.checks import bartlett, thin_genotypes
 from ammi_core.means.names import near_duplicates
 from tests.means.trials import at, public, reference, simulated, stage_of, trial_of
 
@@ -65,7 +65,7 @@ def test_a_mistake_in_a_lattice_is_found():
 
 def test_unequal_variances_name_the_noisy_environment():
     frame = simulated(noise=lambda rng, e: rng.normal(0, np.where(e == 3, 3, 1)))
-    assert "that of E4" in findings(frame, "variances")
+    assert "The error variance of E4 is" in findings(frame, "variances")
 
 
 def test_bartlett_matches_scipy():
@@ -104,7 +104,7 @@ def test_coverage():
     frame = simulated(environments=6)
     assert not findings(frame[~at(frame, "G1", "E1")], "coverage")
     lonely = frame[~at(frame, "G5") | at(frame, None, "E1")]
-    assert "1 genotype in a biplot: G5" in findings(lonely, "coverage")
+    assert "1 genotype firmly in a biplot: G5" in findings(lonely, "coverage")
     late = frame.environment.isin(["E5", "E6"]) & (frame.genotype != "G1")
     frame.loc[late, "genotype"] += "00"
     assert "48% of the table is empty" in findings(frame, "coverage")
@@ -175,3 +175,16 @@ def test_summaries_leave_out_what_cannot_be_known():
     frame = simulated()
     frame["yield"] -= 50
     assert {summary.cv for summary in environment_summaries(stage_of(frame))} == {None}
+
+
+def test_thin_genotypes():
+    observed = np.arange(8) < np.array([[8], [4], [3], [1]])
+    assert thin_genotypes(observed).tolist() == [False, False, True, True]
+    assert thin_genotypes(observed[:, :2]).tolist() == [False, False, False, True]
+    assert not thin_genotypes(~np.eye(3, dtype=bool)).any()  # leaving them out would leave none
+
+
+def test_an_environment_where_the_crop_failed_is_pointed_out():
+    frame = simulated(replicates=1)
+    frame.loc[at(frame, None, "E2"), "yield"] = 0.0
+    assert "same value in E2," in findings(frame, "")

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ammi_core.models.classical import fit_classical
-from ammi_core.selection.winners import rankings, recommend, winning_ranges
+from ammi_core.selection.winners import choose_winners, rankings, winning_ranges
 from tests.shared import expected, trial_table
 
 
@@ -22,7 +22,7 @@ def test_ties_keep_the_order_of_the_table(unit, lower, order):
 
 @pytest.mark.parametrize("sign", [1, -1])
 def test_gains_worked_by_hand(sign):
-    choice = recommend(sign * np.array([[5.0, 5, 5], [6, 8, 0], [1, 1, 1]]), sign < 0)
+    choice = choose_winners(sign * np.array([[5.0, 5, 5], [6, 8, 0], [1, 1, 1]]), sign < 0)
     assert choice.overall_winner == 0
     assert choice.gain == pytest.approx(4 / 3)
     groups = [(m.winner, m.environments, m.mean, m.gain) for m in choice.mega_environments]
@@ -32,7 +32,7 @@ def test_gains_worked_by_hand(sign):
 
 def test_gge_without_terms_decides_nothing():
     table = np.random.default_rng(1).normal(size=(5, 4))
-    choice = recommend(fit_classical(table, "gge", 0).fitted)
+    choice = choose_winners(fit_classical(table, "gge", 0).fitted)
     assert choice.undecided
     assert choice.gain == 0
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ammi_core.arrays import Floats
 from ammi_core.batches import generator
-from ammi_core.imputation.holdout import folds, own_order
+from ammi_core.imputation.holdout import folds
 from ammi_core.imputation.iteration import (
     additive_fit,
     column_means,
@@ -15,6 +15,7 @@ from ammi_core.imputation.iteration import (
     refill,
 )
 from ammi_core.models.fit import Model, centre, free_dimensions
+from ammi_core.models.order import own_order
 from ammi_core.progress import Progress, part
 from ammi_core.terms.cross_validation.result import CrossValidation, Problem, fewest_best
 
