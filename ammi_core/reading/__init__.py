@@ -3,8 +3,10 @@
 sources, decoding, delimited, workbooks   bytes to grids
 book, numerals                            every cell under one number, and what its text is
 headers, rows, finding, stacking          grids to one table
-words, summaries, roles, measures         what each column means
+words, clues, roles                       which columns say what plot a row is
+summaries, columns, measures              which hold measurements, and what they stand for
 plots, names, values, traits, duplicates  the table to plots and numbers
+scales                                    rows and columns that may be no genotype or site
 """
 
 from ammi_core.reading.grid import Grid, Upload

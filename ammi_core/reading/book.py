@@ -95,7 +95,10 @@ class Book:
     def distinct(self, at: Integers) -> tuple[Integers, list[str]]:
         """Each cell's index into the distinct texts, which are in order of appearance."""
         codes, entries = pd.factorize(self._entry[at])
-        merged, texts = pd.factorize(self._texts[entries])
+        texts = self._texts[entries]
+        if len(set(texts)) == len(texts):  # far quicker to check than to merge
+            return codes, texts.tolist()
+        merged, texts = pd.factorize(texts)
         return merged[codes], list(texts)
 
     def numbers(self, at: Integers) -> Floats:

@@ -85,8 +85,10 @@ def _table(
 
     body, repeats = at[start:].copy(), repeats[start:]
     text = text_rows(book, body, header.numeric) & ~repeats
-    summary, summary_names = summary_rows(book, body, roles, header.numeric, ~text & ~repeats)
-    data = ~(text | repeats | summary)
+    notes: list[Note] = []
+    data = ~(text | repeats)
+    summary, summary_names = summary_rows(book, body, roles, header.numeric, data, notes)
+    data &= ~summary
     if not data.any():
         return None
     titles = sections(book, at[: header.rows.start], body, text, data)
@@ -110,9 +112,8 @@ def _table(
         f"the summaries {quoted(summary_names, 8)}": lines[start:][summary],
     }
     said = [f"{what} ({_rows(numbers)})" for what, numbers in aside.items() if len(numbers)]
-    notes = [Note(f"Set aside{book.of(sheet, 'in')}: {'; '.join(said)}.", topic=SET_ASIDE)] * bool(
-        said
-    )
+    if said:
+        notes.append(Note(f"Set aside{book.of(sheet, 'in')}: {'; '.join(said)}.", topic=SET_ASIDE))
     if not rows:
         text_of_note = f"No header was found{book.of(sheet)}, so columns go by their letters."
         notes.append(Note(text_of_note, warning=True, topic="reading"))

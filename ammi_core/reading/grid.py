@@ -89,6 +89,8 @@ def check_cells(cells: int, what: str) -> None:
 
 def tidy(text: str) -> str:
     """Text as it looks: no invisible characters, single spaces, accents joined to letters."""
+    if text.isascii() and text.isalnum():
+        return text
     if not (text.isascii() and text.isprintable()):
         text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
     return " ".join(text.split())

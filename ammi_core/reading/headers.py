@@ -43,7 +43,8 @@ def find_header(book: Book, at: Integers, lines: Integers, given: int | None) ->
             return False
         if len(filled) == 1 and filled[0] <= np.argmax(kinds[main] != EMPTY):
             return not texts[main, filled[0]] or words.is_unit(texts[main, filled[0]])
-        return bool(numeric[filled].any())
+        under = set(texts[main, filled])  # titles of tables that stand side by side
+        return bool(numeric[filled].any()) or (len(filled) > 1 and len(under) == 1)
 
     def is_below(row: int) -> bool:
         labels = [text for text in texts[row, ~numeric] if text]
@@ -110,7 +111,7 @@ def column_headers(
 ) -> tuple[list[tuple[str, ...]], str, list[int]]:
     """Each column's levels, a trait named above them all, and which rows were of no use."""
     width = len(numeric)
-    used = [n for n, row in enumerate(rows) if not _is_unit_row(row, numeric)] or [main]
+    used = [n for n in range(len(rows)) if not _is_unit_row(rows, n, numeric)] or [main]
     own = [_own_header([rows[n][column] for n in used]) for column in range(width)]
     values = [c for c in range(width) if numeric[c] and not words.role_of(own[c]).kind]
     headers: list[tuple[str, ...]] = [(text,) if text else () for text in own]
@@ -155,7 +156,12 @@ def _own_header(texts: list[str]) -> str:
     return texts[-1] if texts else ""
 
 
-def _is_unit_row(row: list[str], numeric: Flags) -> bool:
+def _is_unit_row(rows: list[list[str]], number: int, numeric: Flags) -> bool:
+    """Not where units alone tell columns apart: "t/ha" and "%" under one merged site."""
+    row, above = rows[number], rows[max(0, number - 1)]
+    named = [c for c in np.flatnonzero(numeric[:-1] & numeric[1:]) if above[c] and row[c]]
+    if sum(not above[c + 1] and row[c + 1] not in ("", row[c]) for c in named) > 1:
+        return False
     over = [text for text, is_numeric in zip(row, numeric, strict=True) if text and is_numeric]
     if any(words.role_of(text).kind in LABELS and len(text) > 1 for text in row):
         return False

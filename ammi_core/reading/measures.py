@@ -2,14 +2,13 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from ammi_core.errors import AmmiError, Note
 from ammi_core.reading import words
+from ammi_core.reading.columns import alike, describes, measured_columns, padded, set_aside
 from ammi_core.reading.options import ReadOptions
 from ammi_core.reading.roles import Roles
-from ammi_core.reading.summaries import SURE, find_summaries, is_mean, summary_kind, summary_kinds
-from ammi_core.reading.table import PART, PLACES, SET_ASIDE, Column, Table, determines, quoted
+from ammi_core.reading.summaries import SURE, summary_kind
+from ammi_core.reading.table import PART, PLACES, Column, Table, quoted
 
 
 @dataclass(frozen=True)
@@ -25,16 +24,13 @@ def find_measures(table: Table, roles: Roles, options: ReadOptions) -> Measures:
     notes: list[Note] = []
     asked = {table.find(n) for n in (options.trait, options.standard_error, options.weight) if n}
     asked -= set(table.with_role(PART))  # the names of sheets are no measurements
-    columns = _candidates(table, roles, asked, notes)
-    columns = _without_summaries(columns, roles, options, asked, notes)
-    if not roles.environment and not options.columns_are:
-        columns = _without_descriptions(columns, asked, notes)
+    columns = measured_columns(table, roles, options, asked, notes)
     levels = _levels(columns, roles, options)
     meanings = _meanings(levels, columns, table, roles, options, notes)
     if meanings == ["traits"] and roles.genotype and not roles.trait:
-        kept = [n for n, c in enumerate(columns) if c in asked or not _describes(c, roles)]
+        kept = [n for n, c in enumerate(columns) if c in asked or not describes(c, roles)]
         if 0 < len(kept) < len(columns):
-            _set_aside([c for n, c in enumerate(columns) if n not in kept], "not traits", notes)
+            set_aside([c for n, c in enumerate(columns) if n not in kept], "not traits", notes)
             columns, levels = [columns[n] for n in kept], [[levels[0][n] for n in kept]]
         levels = [[column.name for column in columns]]
 
@@ -58,130 +54,9 @@ def joined(parts: tuple[str, ...]) -> str:
     return " ".join([*names, *(year for year in years if not any(year in n for n in names))])
 
 
-def _set_aside(columns: list[Column], why: str, notes: list[Note], warning: bool = False) -> None:
-    if columns:
-        text = f"Columns set aside as {why}: {quoted(c.name for c in columns)}."
-        notes.append(Note(text, warning, SET_ASIDE))
-
-
-def _candidates(
-    table: Table, roles: Roles, asked: set[Column | None], notes: list[Note]
-) -> list[Column]:
-    key = set(roles.key)
-    free = [c for c in table.columns if c not in key and (not c.role.kind or c in asked)]
-    if roles.trait and (values := [c for c in free if words.is_value(c.name)]):
-        return values[:1]
-    numeric = [c for c in free if c.is_numeric or c in asked or _is_spoilt(c)]
-    counters = [c for c in numeric if c not in asked and _counts_rows(c)]
-    if len(counters) > len(numeric) / 2:  # a table of ranks
-        counters = [c for c in counters if not c.levels]
-    _set_aside([c for c in counters if c.levels], "running numbers", notes)
-    numeric = [c for c in numeric if c not in counters]
-    unheaded = [c for c in numeric if not c.levels and c not in asked]
-    _set_aside(unheaded, "having no header", notes, warning=True)
-    columns = [c for c in numeric if c not in unheaded]
-    if not columns:
-        raise AmmiError(
-            f"No column of measurements was found among {quoted(c.name for c in table.columns)}. "
-            "A trait needs a header, and numbers under it."
-        )
-    empty = [c for c in free if c.levels and not c.has_words and not len(c.numbers)]
-    _set_aside([c for c in empty if c not in columns], "empty", notes)
-    text = [c for c in free if c.has_words and len(c.numbers) > 0.1 * len(c.at)]
-    _set_aside([c for c in text if c not in columns], "mostly text", notes, warning=True)
-    return columns
-
-
-def _is_spoilt(column: Column) -> bool:
-    """A yield that is mostly text must be asked about, not passed over for the next trait."""
-    some = column.labels[:20]
-    digits = sum(any(map(str.isdigit, label)) for label in some)
-    return words.is_yield(column.name) and digits > len(some) / 2
-
-
-def _counts_rows(column: Column) -> bool:
-    """Row numbers, entry numbers or ranks."""
-    named = words.is_trait(column.name) or summary_kind(column.name) == SURE
-    if named or not column.is_whole or len(column.numbers) < 3:
-        return False
-    values = np.sort(column.numbers)
-    if not column.levels:
-        return bool((np.diff(column.numbers) > 0).all())
-    return bool(values[0] in (0, 1) and (np.diff(values) == 1).all() and len(values) > 5)
-
-
-def _describes(column: Column, roles: Roles) -> bool:
-    """Numbers that belong to a genotype or to an environment, and not to a plot."""
-    if words.is_trait(column.name) or _is_precision(column.name) or not roles.genotype:
-        return False
-    owners = ([roles.genotype], roles.environment)
-    return any(
-        owner and len(column.labels) <= len(column.at) / 2 and determines(owner, column)
-        for owner in owners
-    )
-
-
-def _is_precision(label: str) -> bool:
-    return words.standard_error_of(label) is not None or words.is_weight(label)
-
-
-def _without_summaries(
-    columns: list[Column],
-    roles: Roles,
-    options: ReadOptions,
-    asked: set[Column | None],
-    notes: list[Note],
-) -> list[Column]:
-    depth = max(len(column.levels) for column in columns)
-    kinds = np.zeros(len(columns), dtype=np.int64)
-    for level in _padded(columns):
-        found = summary_kinds(level)
-        plain = [label for label, kind in zip(level, found, strict=True) if label and not kind]
-        placed = any(c.role.kind in ("environment", "location") for c in roles.environment)
-        if depth == 1 and placed and roles.genotype and options.columns_are in (None, "traits"):
-            placed = not any(words.is_replicate(t) or words.has_year(t) for t in plain)
-        else:
-            placed = False
-        if placed or not plain or any(map(words.is_trait, plain)):
-            # Among traits, a mean with its standard error is the measurement itself.
-            own = [is_mean(t) or _is_precision(t) or words.is_trait(t) for t in level]
-            counts = [words.fold(label) in ("n", "sd", "std") for label in level]
-            found = np.where(((found == SURE) | counts) & ~np.array(own), SURE, 0)
-        kinds = np.maximum(kinds, found)
-    if not kinds.any():
-        return columns
-    values = columns[0].book.rough(np.array([column.at[:2000] for column in columns]))
-    sure_only = bool(roles.environment and roles.genotype) and not (kinds % SURE).any()
-    summary = kinds == SURE if sure_only else find_summaries(kinds, values)
-    aside = [c for c, found in zip(columns, summary, strict=True) if found and c not in asked]
-    if len(aside) == len(columns):
-        return columns
-    _set_aside(aside, "summaries", notes)
-    return [column for column in columns if column not in aside]
-
-
-def _without_descriptions(
-    columns: list[Column], asked: set[Column | None], notes: list[Note]
-) -> list[Column]:
-    """A table of means may also give each genotype's height or maturity."""
-    named = [c for c in columns if words.is_trait(c.name) and len(c.levels) == 1]
-    if not named or len(named) >= len(columns) / 2 or any(words.is_yield(c.name) for c in named):
-        return columns
-    sites = [column for column in columns if column not in named]
-    apart = [c for c in named if c not in asked and _alike(sites) and not _alike([*sites, c])]
-    _set_aside(apart, "other traits in a table of means", notes, warning=True)
-    return [column for column in columns if column not in apart]
-
-
-def _padded(columns: list[Column]) -> list[list[str]]:
-    depth = max(1, *(len(column.levels) for column in columns))
-    headers = [("",) * (depth - len(c.levels or "_")) + (c.levels or (c.name,)) for c in columns]
-    return [list(level) for level in zip(*headers, strict=True)]
-
-
 def _levels(columns: list[Column], roles: Roles, options: ReadOptions) -> list[list[str]]:
     """The header's rows, with names such as "Lindow_R1" and "yield_2023" taken apart."""
-    levels = _padded(columns)
+    levels = padded(columns)
     if len(levels) > 1 or len(columns) < 2 or options.columns_are:
         return levels
     if not roles.replicate:
@@ -217,7 +92,7 @@ def _meanings(
         return ["traits"]
     elif meanings == ["replicates"] and not roles.environment and not _surely_replicates(levels[0]):
         return ["environments"]
-    elif meanings == ["traits"] and not roles.environment and _alike(columns):
+    elif meanings == ["traits"] and not roles.environment and alike(columns):
         # A site may be called PH or Sugar Creek.
         named = [label for label in levels[0] if words.is_trait(label)]
         if len(named) < len(columns) / 2 and not any(map(words.is_yield, named)):
@@ -238,7 +113,7 @@ def _meanings(
             meanings[n] = "environments"
         elif all(label.isdecimal() and len(label) < 3 for label in level) and not roles.replicate:
             meanings[n] = "replicates"
-        elif not _alike(columns) or any(c.role.kind != PART for c in sites):
+        elif not alike(columns) or any(c.role.kind != PART for c in sites):
             meanings[n] = "traits"
         else:
             meanings[n] = "environments" if not sites or len(set(level)) > 2 else "traits"
@@ -273,9 +148,3 @@ def _names_sites(column: Column) -> bool:
 def _surely_replicates(labels: list[str]) -> bool:
     """ "Rep 1" and "R1" are; "B1" and "II" may be sites, if nothing else is."""
     return any(words.mentions(label, "replicate", "block", "plot") for label in labels)
-
-
-def _alike(columns: list[Column]) -> bool:
-    """Whether the columns could hold one trait, by the size of their numbers."""
-    sizes = [np.abs(column.numbers).max() for column in columns if len(column.numbers)]
-    return len(sizes) > 1 and max(sizes) / 5 <= min(sizes)

@@ -5,6 +5,7 @@ import re
 import unicodedata
 
 EMPTY, LOST, NUMBER, WORD = range(4)
+_WORD = WORD, math.nan, math.nan, ""
 
 _LOST = re.compile(
     r"[-–—−._*?/:\s]+|x{1,3}|m|#[\w/¡¿!?. ]+[!?]|#(?:n/?[adv]|nv|nb|n\.a\.|null|num)|err:\d+"
@@ -27,14 +28,22 @@ UNIT = (
     r"|(?:[kmcd]?g|t|tons?|tonnes?|dt|qq?|qx|bu|lbs?|sc|mt|no\.?)"
     r"(?: ?/ ?[a-z]+[²2]?|[ .·]?(?:ha|m|hl|kg|ac) ?[-−⁻] ?[12¹²])"
 )
-# Letters of a multiple comparison, stars, a standard error or a unit, after a number.
+# Of a multiple comparison: "ab", "b-e", and "aB" for rows and columns at once. No month's name.
+LETTERS = (
+    r"(?!(?i:jan|gen|ene|feb|mai|mag|d[ei]c))"
+    r"(?:[a-n]{1,10}(?: ?[A-H]{1,6})?|[a-n]-[b-z]|[A-H]{1,6} ?[a-h]{1,6}|(?<= )[A-H]{1,6})"
+)
+# After a number: its standard error or rank, then letters or stars; or else a unit.
 _TRAILER = re.compile(
-    rf"(.*?\d)( ?(?:\*+|†|[a-h]{{1,6}}|± ?[\d.,]+ ?[a-h]*|(?i:{UNIT}))| [A-H]{{1,6}})"
+    r"(.*?\d)((?: ?(?:±|\+/?-) ?[\d.,]+| ?\(±? ?[\d.,]+\))?"
+    rf"(?: ?(?:[*†‡]+|ns|{LETTERS}))?| ?(?i:{UNIT}))"
 )
 
 
 def classify(text: str) -> tuple[int, float, float, str]:
     """The kind; the value with a decimal point and with a decimal comma; what follows it."""
+    if text[:1].isalpha() and text[-1].isdigit() and ":" not in text:  # most names
+        return _WORD
     if plain := _PLAIN.fullmatch(text):  # nearly every number, by the short way
         sign, whole, mark, fraction = plain.groups()
         value = other = float(text.replace(",", "."))
@@ -44,7 +53,7 @@ def classify(text: str) -> tuple[int, float, float, str]:
         return (NUMBER, other, value, "") if mark == "," else (NUMBER, value, other, "")
     if not text:
         return EMPTY, math.nan, math.nan, ""
-    if len(text) <= 40 and not (text[0].isalpha() and text[-1].isdigit() and ":" not in text):
+    if len(text) <= 40:
         if not text.isascii():
             text = unicodedata.normalize("NFKC", text).translate(_SIGNS)
         if text[0] in "0123456789+-.,'":
@@ -56,7 +65,7 @@ def classify(text: str) -> tuple[int, float, float, str]:
                 return NUMBER, point, comma, trailer
         if _LOST.fullmatch(text.lower()):
             return LOST, math.nan, math.nan, ""
-    return WORD, math.nan, math.nan, ""
+    return _WORD
 
 
 _SIGNS = str.maketrans("−–’", "--'")

@@ -15,7 +15,7 @@ from ammi_core.reading.names import Labels, combined, counter, labels_of, merge_
 from ammi_core.reading.numerals import NUMBER, WORD
 from ammi_core.reading.options import Question, ReadOptions
 from ammi_core.reading.roles import Roles
-from ammi_core.reading.table import Column, Table, count_groups, first_rows, groups, quoted
+from ammi_core.reading.table import PART, Column, Table, count_groups, first_rows, groups, quoted
 
 UNNAMED_TRAIT = "value"
 
@@ -69,8 +69,9 @@ def reshape(
     if "environments" in across:
         places = {"": across["environments"][columns], **places}
     if not places:
+        headers = quoted(c.name for c in table.columns if c.role.kind != PART)
         raise AmmiError(
-            f"No environments were found among the columns {quoted(c.name for c in table.columns)}"
+            f"No environments were found among the columns {headers}"
             ", so the trial seems to have only one. At least two are needed: add the others, or "
             "choose the environment's column (--environment). If the columns of numbers are the "
             "environments, say so (--columns-are environments)."
@@ -124,7 +125,7 @@ def _labelled_rows(
     """The rows that say which plot they are. A value without its labels is asked about."""
     values = np.array([column.at for column in measures.columns])
     measured: Flags = np.logical_or.reduce(np.isin(book.kinds(values), (NUMBER, WORD)))
-    own = [column for column in roles.key if column.role.kind != "part"]
+    own = [column for column in roles.key if column.role.kind != PART]
     nameless = np.logical_and.reduce([c.blank for c in own]) if own else ~measured
     # With a single column of labels, only a last row is likely to be a total.
     nameless[: -1 if len(own) == 1 else 0] = False

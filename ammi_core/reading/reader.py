@@ -18,6 +18,7 @@ from ammi_core.reading.names import Labels
 from ammi_core.reading.options import NO_COLUMN, ReadOptions
 from ammi_core.reading.plots import UNNAMED_TRAIT, Plots, reshape
 from ammi_core.reading.roles import Roles, assign_roles
+from ammi_core.reading.scales import off_scale
 from ammi_core.reading.sources import Source, source_grids
 from ammi_core.reading.stacking import whole_table
 from ammi_core.reading.table import PART, SET_ASIDE, Column, Table, first_rows, groups, quoted
@@ -79,6 +80,8 @@ def read_trial(source: Source, options: ReadOptions = _DETECT) -> Reading:
     wide = "environments" in measures.labels or "genotypes" in measures.labels
     plots, values = settle_duplicates(book, everything[present], values, options, wide, notes)
     notes += _check_names(everything, plots)
+    if wide:
+        notes += off_scale(plots, values[traits.names[0]])
     assumed = roles.direction_assumed and "environments" in measures.labels
     if assumed:
         notes.append(_direction_note(plots))

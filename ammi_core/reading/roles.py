@@ -6,10 +6,10 @@ import numpy as np
 
 from ammi_core.errors import AmmiError, Note
 from ammi_core.reading import words
+from ammi_core.reading.clues import genotype_clue, is_dose, is_factor, is_unnamed, names_traits
 from ammi_core.reading.options import COLUMN_OPTIONS, NO_COLUMN, Question, ReadOptions
 from ammi_core.reading.table import (
     PART,
-    PLACES,
     Column,
     Table,
     count_groups,
@@ -154,7 +154,7 @@ class _Assignment:
         if roles.environment:
             crossed = [c for c in self.texts() if not determines(roles.environment, c)]
             if not crossed and self._repeated() > 0.25:
-                crossed = [c for c in [*self.free("other"), *values] if _is_factor(c)]
+                crossed = [c for c in [*self.free("other"), *values] if is_factor(c)]
             if crossed:
                 self._guess_genotype(crossed)
             elif direction == "rows" and across and not self.options.environment:
@@ -170,7 +170,7 @@ class _Assignment:
         if crossed or not across:
             self._guess_genotype([names[0], *crossed])
             return
-        clue = _genotype_clue(names[0].labels) - _genotype_clue(headers)
+        clue = genotype_clue(names[0].labels) - genotype_clue(headers)
         if direction is None and clue < 0:
             roles.environment = names[:1]
         else:
@@ -181,11 +181,11 @@ class _Assignment:
         if texts := self.texts():
             return sorted(texts, key=lambda c: -len(c.labels))
         unknown = [c for c in self.table.with_role("", "other") if c not in self.reserved]
-        factors = [c for c in unknown if _is_factor(c)]
+        factors = [c for c in unknown if is_factor(c)]
         return factors or [c for c in unknown[:1] if c.is_whole or c.has_words]
 
     def _guess_genotype(self, columns: list[Column]) -> None:
-        best = max(columns, key=lambda c: (_genotype_clue(c.labels), c.is_text, len(c.labels)))
+        best = max(columns, key=lambda c: (genotype_clue(c.labels), c.is_text, len(c.labels)))
         self.roles.genotype = best
         self._guessed(best, "the genotypes")
 
@@ -220,7 +220,7 @@ class _Assignment:
     def _add_parts(self) -> None:
         """Sheets, files and sections stand for whatever their names suggest."""
         roles, options = self.roles, self.options
-        for part in self.free(PART):
+        for part in sorted(self.free(PART), key=is_unnamed):
             labels = part.labels
             if len(labels) < 2 or "" in labels:
                 continue
@@ -230,7 +230,7 @@ class _Assignment:
             if all(map(words.is_replicate, labels)) and needed and not roles.replicate:
                 roles.replicate = part if options.replicate is None else None
             elif (
-                _names_traits(labels)
+                names_traits(labels)
                 and not roles.trait
                 and (roles.environment or not traits_across)
             ):
@@ -272,11 +272,15 @@ class _Assignment:
             elif counts.min() > counts.max() / 2 and self._crosses(column):
                 roles.environment.append(column)
                 self._guessed(column, "part of the environments' names")
+        for column in self.free("", "other") if roles.replicate else ():
+            if is_dose(column) and self._repeated() >= 0.25 and self._crosses(column):
+                roles.environment.append(column)
+                self._guessed(column, "part of the environments' names")
         if self._repeated() < 0.25:
             return
         # Counters are told from scores by this: with them, every row is a different plot.
         factors: list[Column] = []
-        for column in [c for c in self.free("") if _is_factor(c)][:6]:
+        for column in [c for c in self.free("") if is_factor(c)][:6]:
             if self._repeated(*factors) > 0.02 and self._told_apart(*factors, column) > 0:
                 factors.append(column)
         if self._repeated(*factors) > 0.02 or len(factors) == len(self.values()):
@@ -315,27 +319,3 @@ class _Assignment:
             share = count_groups([*places, block, roles.genotype]) / (entries * blocks).sum()
         if share > 0.7 and options.replicate is None:
             roles.replicate, roles.block = block, None
-
-
-def _is_factor(column: Column) -> bool:
-    """Whole numbers that count from 1, or years, each used about equally often."""
-    if not column.is_whole or words.is_trait(column.name) or len(column.labels) < 2:
-        return False
-    values, counts = np.unique(column.numbers, return_counts=True)
-    counting = values[-1] - values[0] == len(values) - 1 and values[0] in (0, 1, 101)
-    years = all(map(words.is_year, column.labels))
-    return bool((counting or years) and counts.min() >= max(2, counts.max() / 2))
-
-
-def _genotype_clue(labels: list[str]) -> int:
-    """1 for names like G1 and Line 7, -1 for names like E1 and Lindow 2023, otherwise 0."""
-    some = labels[:30]
-    genotypes = sum(words.mentions(label, "genotype") for label in some)
-    places = sum(words.mentions(label, *PLACES) or words.has_year(label) for label in some)
-    return (genotypes > 0.7 * len(some)) - (places > 0.7 * len(some))
-
-
-def _names_traits(labels: list[str]) -> bool:
-    """ "Yield" and "Height" do; "Yield 2023" and "Yield 2024" do not."""
-    traits = [{w for w in words.tokens(label) if words.is_trait(w)} for label in labels]
-    return any(traits) and not set.intersection(*traits)

@@ -5,14 +5,26 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ammi_core.arrays import Flags, Integers
+from ammi_core.arrays import Flags, Floats, Integers
+from ammi_core.errors import Note
 from ammi_core.reading import words
 from ammi_core.reading.book import Book
 from ammi_core.reading.numerals import EMPTY, NUMBER, WORD
-from ammi_core.reading.summaries import DOUBTFUL, NO, SURE, find_summaries, summary_kinds
-from ammi_core.reading.table import LABELS, PLACES
+from ammi_core.reading.summaries import (
+    DOUBTFUL,
+    NO,
+    SURE,
+    find_summaries,
+    holds_means,
+    lies_among,
+    may_be_name,
+    summary_kinds,
+)
+from ammi_core.reading.table import LABELS, PLACES, groups
 
-_DITTO = ('"', "''", "〃", "”", "idem", "ditto")
+_DITTO = {'"', "''", "〃", "”", "idem", "Idem", "IDEM", "ditto", "Ditto", "DITTO"}
+_GROUPING = (*PLACES, "replicate", "block")
+_NAMING = {*LABELS, "plot"} - {"trait", "trial"}
 
 
 def text_rows(book: Book, body: Integers, numeric: Flags) -> Flags:
@@ -29,17 +41,22 @@ def text_rows(book: Book, body: Integers, numeric: Flags) -> Flags:
     labels = set(book.distinct(body[:end, ~numeric].ravel())[1]) - {""} if len(below) else set()
     for row in below:
         texts = book.texts(body[row])
-        mistyped = any(re.search(r"\d", text) and len(text) < 16 for text in texts[numeric])
+        short = [text for text in texts[numeric] if re.search(r"\d", text) and len(text) < 16]
+        mistyped = len(short) == 1 or not all(map(words.is_date, short))
         found[row] = not mistyped and labels.isdisjoint(texts[~numeric])
     return found
 
 
 def summary_rows(
-    book: Book, body: Integers, roles: Sequence[words.Role], numeric: Flags, data: Flags
+    book: Book,
+    body: Integers,
+    roles: Sequence[words.Role],
+    numeric: Flags,
+    data: Flags,
+    notes: list[Note],
 ) -> tuple[Flags, list[str]]:
     """Which rows are summaries, and what they are called."""
-    naming = ("genotype", "name", "environment", "location", "year", "replicate", "block", "plot")
-    columns = [c for c, role in enumerate(roles) if role.kind in naming]
+    columns = [c for c, role in enumerate(roles) if role.kind in _NAMING]
     if not any(roles[c].kind == "genotype" for c in columns):
         columns += [c for c, role in enumerate(roles) if not role.kind and not numeric[c]][:2]
     rows = body[data]
@@ -63,13 +80,55 @@ def summary_rows(
     if not kinds.any():
         return summary, []
     values = [c for c, role in enumerate(roles) if numeric[c] and not role.kind]
-    chosen = find_summaries(kinds, book.rough(rows[:, values]))
+    numbers = book.rough(rows[:, values])
+    for column in [c for c in columns if roles[c].kind in ("", "genotype", "name", "treatment")]:
+        codes, labels = book.distinct(rows[:, column])
+        others = [(roles[c], rows[:, c]) for c in columns if roles[c].kind in _GROUPING]
+        for code in [n for n, label in enumerate(labels) if may_be_name(label)]:
+            mine = (codes == code) & ~has_gap
+            if mine.any() and _is_name(book, mine, kinds == NO, numbers, others, named, notes):
+                kinds[mine] = NO
+    chosen = find_summaries(kinds, numbers)
     named = np.where(named > 0, named, rows[:, columns[0] if columns else 0])
     # A name that labels a plot anywhere is a name everywhere.
     names = book.distinct(named)[0]
     chosen &= (kinds == SURE) | ~np.isin(names, names[~chosen])
     summary[data] = chosen
     return summary, list(dict.fromkeys(book.texts(named[chosen])))
+
+
+def _is_name(
+    book: Book,
+    rows: Flags,
+    data: Flags,
+    values: Floats,
+    others: list[tuple[words.Role, Integers]],
+    named: Integers,
+    notes: list[Note],
+) -> bool:
+    """Whether rows headed Media are a variety. The mean of a larger trial may close a table."""
+    keys, sites, in_replicate = [], [], False
+    for role, cells in others:
+        filled = book.kinds(cells) != EMPTY
+        written = np.maximum.accumulate(np.where(filled, np.arange(len(cells)), 0))
+        keys.append(book.distinct(cells[written])[0])
+        if role.kind in PLACES:
+            sites.append(keys[-1])
+        else:
+            in_replicate |= bool(filled[rows].all())
+    site = groups(sites, len(rows))
+    if holds_means(rows, data, values, [site, groups(keys, len(rows))]):
+        return False
+    is_name = in_replicate or lies_among(rows, data, site)
+    cell = int(named[rows][0])
+    outcome = "read as a genotype" if is_name else "set aside all the same"
+    remedy = "If it is a summary, call it Overall" if is_name else "If it is a genotype, rename it"
+    text = (
+        f"“{book.text(cell)}” in {book.row(cell)} is not the mean of the other rows, and was "
+        f"{outcome}. {remedy} (--corrections {book.address(cell)}=NAME)."
+    )
+    notes.append(Note(text, warning=True, topic="reading"))
+    return is_name
 
 
 def fill_down(
@@ -94,7 +153,7 @@ def fill_down(
         if _may_be_values(book, cells, role, column > first_value):
             continue
         codes, labels = book.distinct(cells)
-        ditto = np.array([label.lower() in _DITTO for label in labels])[codes]
+        ditto = np.fromiter(map(_DITTO.__contains__, labels), dtype=bool)[codes]
         gap = (book.kinds(cells) == EMPTY) | ditto
         source = np.maximum.accumulate(np.where(gap, -1, np.arange(len(rows))))
         wanted = gap & data[rows]

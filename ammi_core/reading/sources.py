@@ -44,8 +44,8 @@ def as_upload(file: File) -> Upload:
 
 
 def source_grids(source: Source, encoding: str | None) -> list[Grid]:
-    if isinstance(source, pd.DataFrame):
-        return [_frame_grid(source)]
+    if isinstance(source, pd.DataFrame | pd.Series):
+        return [_frame_grid(pd.DataFrame(source))]
     files = source if isinstance(source, Sequence) and not isinstance(source, str) else [source]
     if not files or not all(isinstance(file, str | os.PathLike | Upload) for file in files):
         raise AmmiError("Give the trial as a file's path, a list of paths or a pandas DataFrame.")

@@ -15,6 +15,7 @@ from ammi_core.reading.summaries import SURE, summary_kind
 from ammi_core.reading.table import LABELS, PART, PLACES, Column, Table, quoted
 
 _OVERVIEWS = ("summary", "resumen", "resumo", "resume", "ubersicht", "riepilogo", "anova")
+_JOINT = {"combined", "pooled", "across", "conjunta", "conjunto", "combinado", "regroupement"}
 
 
 def whole_table(book: Book, options: ReadOptions) -> Table:
@@ -31,13 +32,20 @@ def whole_table(book: Book, options: ReadOptions) -> Table:
     if not tables:
         raise failures[0] if failures else _no_table(book)
     best = max(tables, key=lambda table: _promise(book, table, options))
-    chosen = [t for t in tables if t is best or _belongs(book, t, best)]
-    notes = [note for table in chosen for note in table.notes]
+    keys = _keys(tables)
+    chosen = [t for t in tables if t is best or _belongs(book, t, best, keys)]
+    notes = [note for table in chosen for note in table.notes if not note.warning]
     if len(notes) > 4:  # sheets that are laid out alike would each say the same
         notes[3:] = [Note(f"The same was done in {len(notes) - 3} more tables.", topic="reading")]
+    notes += [note for table in chosen for note in table.notes if note.warning][:3]
     used = {table.sheets[0] for table in chosen}
     others = [table for table in tables if table not in chosen and _values(table)]
-    if unread := [sheet for sheet in sheets if sheet not in used]:
+    unread = [sheet for sheet in sheets if sheet not in used]
+    if overviews := [sheet for sheet in unread if _is_joint(book.labels[sheet])]:
+        names = quoted(book.labels[sheet] for sheet in overviews)
+        text = f"Not read, as a summary by its name: {names}. Choose a sheet to read it instead."
+        notes.append(Note(text, topic="reading"))
+    if unread := [sheet for sheet in unread if sheet not in overviews]:
         trials = any(t.sheets[0] in unread and t.with_role("genotype") for t in others)
         text = (
             f"Not read: {quoted(book.labels[sheet] for sheet in unread)}, where the columns are "
@@ -50,7 +58,8 @@ def whole_table(book: Book, options: ReadOptions) -> Table:
             "read. To read it instead, give its header row."
         )
         notes.append(Note(text, warning=True, topic="reading"))
-    return replace(best if len(chosen) == 1 else _stacked(book, chosen), notes=tuple(notes))
+    whole = best if len(chosen) == 1 else _stacked(book, chosen, notes)
+    return replace(whole, notes=tuple(notes))
 
 
 def _no_table(book: Book) -> AmmiError:
@@ -78,7 +87,12 @@ def _values(table: Table) -> list[Column]:
 
 
 def _is_overview(label: str) -> bool:
-    return summary_kind(label) == SURE or words.fold(label) in _OVERVIEWS
+    return summary_kind(label) == SURE or any(word in _OVERVIEWS for word in words.tokens(label))
+
+
+def _is_joint(label: str) -> bool:
+    """A sheet that is no environment of its own, though it may hold the whole trial."""
+    return _is_overview(label) or not _JOINT.isdisjoint(words.tokens(label))
 
 
 def _promise(book: Book, table: Table, options: ReadOptions) -> tuple[int, ...]:
@@ -89,21 +103,23 @@ def _promise(book: Book, table: Table, options: ReadOptions) -> tuple[int, ...]:
         options.header_row is not None and table.header_row == options.header_row,
         options.trait in names,
         bool(table.with_role("genotype", *PLACES)) or table.height * len(values) > 30,
-        bool(table.with_role("replicate", "block")),
+        bool(table.with_role("replicate", "block"))
+        or sum(words.is_replicate(column.name) for column in values) > 1,
         not _is_overview(label),
         bool(table.with_role("genotype")) and any(map(words.is_yield, names)),
+        bool(table.with_role(*PLACES)) or len(values) > 1 or not _is_joint(label),
         sum(len(column.numbers) for column in values),
     )
 
 
-def _belongs(book: Book, table: Table, best: Table) -> bool:
+def _belongs(book: Book, table: Table, best: Table, keys: dict[Column, str]) -> bool:
     labels = [book.labels[t.sheets[0]] for t in (table, best)]
-    if table.sheets != best.sheets and _is_overview(labels[0]):
+    if table.sheets != best.sheets and _is_joint(labels[0]) and not _is_joint(labels[1]):
         return False
     for kinds in (("genotype",), ("environment", "location")):
         if bool(table.with_role(*kinds)) != bool(best.with_role(*kinds)):
             return False
-    mine, theirs = ({_key(column) for column in _values(t)} for t in (table, best))
+    mine, theirs = ({keys[column] for column in _values(t)} for t in (table, best))
     if not mine or not theirs:
         return False
     if len(mine & theirs) >= min(len(mine), len(theirs)) / 2:
@@ -116,18 +132,40 @@ def _belongs(book: Book, table: Table, best: Table) -> bool:
     return all(map(words.has_year, labels))
 
 
-def _key(column: Column) -> str:
-    return "".join(words.tokens(column.name)) or column.name
+def _keys(tables: list[Table]) -> dict[Column, str]:
+    """Headers without case or unit, unless some table has the same trait in two units."""
+    keys = {column: words.trait_key(column.name) for table in tables for column in table.columns}
+    counts = (Counter(keys[column] for column in table.columns) for table in tables)
+    twice = {key for count in counts for key in count if count[key] > 1}
+    return {c: "".join(words.tokens(c.name)) if key in twice else key for c, key in keys.items()}
 
 
-def _stacked(book: Book, tables: list[Table]) -> Table:
+def _check_units(book: Book, parts: list[Column], notes: list[Note]) -> None:
+    """Columns that go under each other, though their headers differ."""
+    headers = {"".join(words.tokens(c.name)): c for c in parts if len(c.numbers)}
+    if len(headers) < 2:
+        return
+    low, *_, high = sorted(headers.values(), key=lambda c: float(np.median(np.abs(c.numbers))))
+    if np.median(np.abs(high.numbers)) > 8 * np.median(np.abs(low.numbers)) > 0:
+        first, second = (f"“{c.name}”{book.of(book.position(c.at[0])[0])}" for c in (low, high))
+        raise AmmiError(
+            f"{first} and {second} seem to be in different units. Convert them to one unit, "
+            "under the same header."
+        )
+    names = quoted((column.name for column in headers.values()), 6)
+    text = f"{names} were read as one trait. Check that they are in the same unit."
+    notes.append(Note(text, warning=True, topic="reading"))
+
+
+def _stacked(book: Book, tables: list[Table], notes: list[Note]) -> Table:
     """Columns are matched by header, or by role, so that "Variety" goes under "Genotype"."""
+    keys = _keys(tables)
     matched: dict[object, dict[int, Column]] = {}
     for number, table in enumerate(tables):
         roles = Counter(column.role.kind for column in table.columns)
         for index, column in enumerate(table.columns):
             kind = column.role.kind
-            key: object = _key(column) if column.levels else index
+            key: object = keys[column] if column.levels else index
             if kind in LABELS and roles[kind] == 1:
                 key = (kind,)
             if number in matched.get(key, {}):
@@ -137,6 +175,7 @@ def _stacked(book: Book, tables: list[Table]) -> Table:
     check_cells(sum(heights) * len(matched), "Put under each other, the sheets have")
     columns = []
     for parts in matched.values():
+        _check_units(book, [c for c in parts.values() if c.levels and not c.role.kind], notes)
         cells = [
             parts[n].at if n in parts else np.zeros(height, dtype=np.int64)
             for n, height in enumerate(heights)

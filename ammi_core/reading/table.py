@@ -12,7 +12,7 @@ from ammi_core.arrays import Flags, Floats, Integers
 from ammi_core.errors import AmmiError, Note, listing
 from ammi_core.reading import words
 from ammi_core.reading.book import Book
-from ammi_core.reading.numerals import EMPTY, NUMBER, WORD
+from ammi_core.reading.numerals import EMPTY, LETTERS, NUMBER, WORD
 
 PLACES = ("environment", "location", "year", "season", "management", "trial")
 LABELS = ("genotype", "name", "treatment", "replicate", "block", "trait", *PLACES)
@@ -113,12 +113,25 @@ def checked_roles(columns: list[Column]) -> list[Column]:
     checked = []
     for index, column in enumerate(columns):
         kind, role = column.role.kind, column.role
-        if kind in LABELS and (column.blank.all() or any(map(_GPS.match, column.labels[:9]))):
+        unusable = kind in LABELS and (
+            column.blank.all() or any(map(_GPS.match, column.labels[:9]))
+        )
+        if unusable or (index and columns[index - 1] in peers and _annotates(column, columns)):
             role = words.Role("other")
         elif kind and column.is_numeric and _is_measured(column, span if index else None):
             role = words.Role()
         checked.append(column if role is column.role else replace(column, role=role))
     return checked
+
+
+def _annotates(column: Column, columns: list[Column]) -> bool:
+    """Ranks, or the letters of a comparison, in a column of their own after each of means."""
+    some = [label for label in column.labels[:50] if label]
+    ranks = column.is_numeric and column.levels in (("R",), ("Rk",), ("Rg",), ("Rang",))
+    letters = bool(some) and all(label.islower() and re.fullmatch(LETTERS, label) for label in some)
+    if not (ranks or letters):
+        return False
+    return not column.levels or "ab" in some or [c.levels for c in columns].count(column.levels) > 1
 
 
 def _is_measured(column: Column, span: tuple[float, float] | None) -> bool:

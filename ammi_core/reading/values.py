@@ -131,8 +131,10 @@ class Values:
         """Letters after many numbers are a habit of the table. After a few, they are slips."""
         trailers = self.book.trailers(at)
         marked: Flags = trailers != ""
-        units = {trailer for trailer in set(trailers[marked]) if words.is_unit(trailer)} - {"g"}
-        if marked.sum() < max(3, 0.2 * numbers.sum()) or len(units) > 1:
+        distinct = set(trailers[marked])
+        units = {text for text in distinct if words.is_unit(text) and text[0] != "("} - {"g"}
+        starred = all(not text.strip("*†‡") for text in distinct)
+        if marked.sum() < (2 if starred else max(3, 0.2 * numbers.sum())) or len(units) > 1:
             return marked
         example = self.book.text(at[marked][0])
         text = f"In “{trait}”, what follows the numbers was ignored, as in “{example}”."

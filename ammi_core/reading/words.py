@@ -13,7 +13,7 @@ _ROLE_WORDS = {
         sorte sorten hybrid hibrido hybride hybriden ibrido ibridi clone clon klon cloni accession
         accesion acesso accessione akzession linhagem linhagens lignee linie linien stamm
         prufglied pruefglied line linea linee material materiel materiale strain entry entries
-        entrada entree gid g""",
+        entrada entree seedname gid g""",
     "name": """name pedigree genealogia cross cruza cruzamento progeny progenies progenie family
         families familia famille familie famiglia provenance procedencia population poblacion
         populacao""",
@@ -68,7 +68,8 @@ _ID = _set("id ids db code codigo codice cod uuid key")
 _COUNTER = _set("no n nr num number numero nummer nro")
 _YIELD = _set(
     """yield yields yld gy gyld rendimiento rendimento rendement rend rdt rdto produtividade
-    productividad producao produccion prod ertrag kornertrag resa produzione grainyield"""
+    productividad producao produccion prod ertrag kornertrag resa produzione grainyield
+    rinde"""
 )
 _TRAIT = _YIELD | _set(
     """height ht ph altura hauteur hohe wuchshohe altezza protein proteina proteine proteinas oil
@@ -76,8 +77,9 @@ _TRAIT = _YIELD | _set(
     gewicht tkw tgw tkg pmg days dias jours tage giorni heading flowering floracion floracao
     floraison fioritura epiaison maturity madurez maturacao lodging acame acamamento verse score
     biomass biomasa biomassa starch sugar brix length diameter dbh severity disease trait value
-    valor valeur wert valore response blue blup"""
+    valor valeur wert valore response blue blup rm dth dtf dtm"""
 )
+_OF_TRAIT = _set("to plant planta plants test grain grains grano graos seed kernel relative")
 _VALUE = _set("value values valor valeur wert valore result resultado")
 _STANDARD_ERROR = re.compile(
     r"\b(se|sem|s e|stderr|std err(or)?|standard error|error estandar|erro padrao|erreur type"
@@ -91,6 +93,14 @@ _ROMAN = _set("i ii iii iv v vi vii viii ix x")
 _UNIT = re.compile(
     rf"[(\[].*[)\]]|{UNIT}|[-–—:]+|units?|unidad(e|es)?|unit[eéà]s?|einheit|text|count|score|\d-\d+",
     re.IGNORECASE,
+)
+_LAST_UNIT = re.compile(
+    rf"[ ,_]*[(\[] ?(?:{UNIT}) ?[)\]]$|[ ,_]+(?:{UNIT}|(?:t|kg|dt|q|bu)[ _.]?(?:ha|ac))$",
+    re.IGNORECASE,
+)
+_DATE = re.compile(
+    r"\d{1,4}([-/.])\d\d?\1\d{1,4}( [\d:]+)?|\d\d?/\d\d?"
+    r"|(\d\d?[-/ .]+[^\W\d]{3,9}\.?|[^\W\d]{3,9}[-/ .]+\d\d?)([-/ ,]+\d{2,4})?"
 )
 
 
@@ -147,6 +157,22 @@ def is_trait(text: str) -> bool:
     return not _TRAIT.isdisjoint(tokens(text)) or bool(re.search(r"CO_\d+:\d+", text))
 
 
+def is_only_trait(text: str) -> bool:
+    """ "Days to maturity" is. "Sugar Creek" and "PH" may be sites."""
+    own = set(tokens(without_unit(text).partition("(")[0])) - _FILLER - _OF_TRAIT
+    return bool(own) and own <= _TRAIT - {"ph", "blue"}
+
+
+def without_unit(text: str) -> str:
+    return _LAST_UNIT.sub("", text[:200]) or text
+
+
+def trait_key(text: str) -> str:
+    """The same for "Grain yield (t/ha)" and "YLD"."""
+    own = ["yield" if word in _YIELD else word for word in tokens(without_unit(text))]
+    return "".join(own).replace("grainyield", "yield") or text
+
+
 def is_value(text: str) -> bool:
     return fold(text) in _VALUE
 
@@ -187,6 +213,10 @@ def is_year(text: str) -> bool:
 
 def has_year(text: str) -> bool:
     return bool(re.search(r"(?<!\d)(19|20)\d\d(?!\d)", text))
+
+
+def is_date(text: str) -> bool:
+    return bool(_DATE.fullmatch(text))
 
 
 def is_unit(text: str) -> bool:

@@ -61,7 +61,8 @@ def read_workbook(upload: Upload) -> list[Grid]:
             if cells > _EMPTY_CELLS / 2:
                 raise LimitError(
                     f"{upload.name} stretches over about {cells:,} cells, most of them empty: "
-                    f"that is over the limit for a workbook of its size. {STRAY_CELL}"
+                    f"the limit is {likely_cells:,} for a workbook of its size, and "
+                    f"{most_cells:,} for any (AMMI_MAX_SHEET_CELLS). {STRAY_CELL}"
                 )
         raise _damaged(upload)
 

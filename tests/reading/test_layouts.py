@@ -289,7 +289,8 @@ def test_sheets_that_are_no_environments_are_passed_over():
     }
     reading = read(workbook(book))
     assert cells(reading) == MEANS
-    assert "Not read: “Entries” and “Means”" in told(reading)
+    assert "Not read: “Entries”," in told(reading)
+    assert "Not read, as a summary by its name: “Means”" in told(reading)
 
 
 def test_two_versions_of_a_trial_are_asked_about():

@@ -38,7 +38,9 @@ def test_each_limit_is_named(monkeypatch, variable, value, source):
     [
         (oversized.stray_xlsx, "XFD1048576.*Ctrl"),
         (oversized.stray_ods, "AMMI_MAX_SHEET_CELLS"),
-        pytest.param(oversized.stray_xls, "most of them empty", marks=ONLY_LINUX),
+        pytest.param(
+            oversized.stray_xls, "them empty: the limit is 8,0.*AMMI_MAX", marks=ONLY_LINUX
+        ),
         (lambda: typed("a\n" * 5000 + "," * 5000 + "x"), "AMMI_MAX_SHEET_CELLS"),
         (lambda: oversized.unique_names(2000), "2,000 genotypes in 2,000 environments"),
     ],

@@ -1,0 +1,222 @@
+"""Which columns hold measurements: not counters, summaries or what describes a genotype."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from ammi_core.errors import AmmiError, Note
+from ammi_core.reading import words
+from ammi_core.reading.options import ReadOptions
+from ammi_core.reading.roles import Roles
+from ammi_core.reading.summaries import (
+    NO,
+    SURE,
+    find_summaries,
+    holds_means,
+    is_mean,
+    lies_among,
+    may_be_name,
+    summary_kind,
+    summary_kinds,
+)
+from ammi_core.reading.table import SET_ASIDE, Column, Table, determines, quoted
+
+
+def measured_columns(
+    table: Table, roles: Roles, options: ReadOptions, asked: set[Column | None], notes: list[Note]
+) -> list[Column]:
+    """`asked` holds the columns that the user named, which are never set aside."""
+    columns = _candidates(table, roles, asked, notes)
+    if roles.genotype and roles.environment and not roles.replicate and not options.columns_are:
+        columns = _with_replicates_named(columns, asked, notes)
+        columns = _only_replicates(columns, asked, notes)
+    elif not (roles.genotype and roles.environment) and options.columns_are != "traits":
+        columns = _without_descriptions(columns, asked, notes)
+    return _without_summaries(columns, roles, options, asked, notes)
+
+
+def set_aside(columns: list[Column], why: str, notes: list[Note], warning: bool = False) -> None:
+    if columns:
+        text = f"Columns set aside as {why}: {quoted(c.name for c in columns)}."
+        notes.append(Note(text, warning, SET_ASIDE))
+
+
+def _candidates(
+    table: Table, roles: Roles, asked: set[Column | None], notes: list[Note]
+) -> list[Column]:
+    key = set(roles.key)
+    free = [c for c in table.columns if c not in key and (not c.role.kind or c in asked)]
+    if roles.trait and (values := [c for c in free if words.is_value(c.name)]):
+        return values[:1]
+    numeric = [c for c in free if c.is_numeric or c in asked or _is_spoilt(c)]
+    counters = [c for c in numeric if c not in asked and _counts_rows(c)]
+    if len(counters) > len(numeric) / 2:  # a table of ranks
+        counters = [c for c in counters if not c.levels]
+    set_aside([c for c in counters if c.levels], "running numbers", notes)
+    numeric = [c for c in numeric if c not in counters]
+    unheaded = [c for c in numeric if not c.levels and c not in asked]
+    set_aside(unheaded, "having no header", notes, warning=True)
+    columns = [c for c in numeric if c not in unheaded]
+    if not columns:
+        raise AmmiError(
+            f"No column of measurements was found among {quoted(c.name for c in table.columns)}. "
+            "A trait needs a header, and numbers under it."
+        )
+    empty = [c for c in free if c.levels and not c.has_words and not len(c.numbers)]
+    set_aside([c for c in empty if c not in columns], "empty", notes)
+    text = [c for c in free if c.has_words and len(c.numbers) > 0.1 * len(c.at)]
+    set_aside([c for c in text if c not in columns], "mostly text", notes, warning=True)
+    return columns
+
+
+def _is_spoilt(column: Column) -> bool:
+    """A yield that is mostly text must be asked about, not passed over for the next trait."""
+    some = column.labels[:20]
+    digits = sum(any(map(str.isdigit, label)) for label in some)
+    return words.is_yield(column.name) and digits > len(some) / 2
+
+
+def _counts_rows(column: Column) -> bool:
+    """Row numbers, entry numbers or ranks."""
+    named = words.is_trait(column.name) or summary_kind(column.name) == SURE
+    if named or not column.is_whole or len(column.numbers) < 3:
+        return False
+    values = np.sort(column.numbers)
+    if not column.levels:
+        return bool((np.diff(column.numbers) > 0).all())
+    return bool(values[0] in (0, 1) and (np.diff(values) == 1).all() and len(values) > 5)
+
+
+def describes(column: Column, roles: Roles) -> bool:
+    """Numbers that belong to a genotype or to an environment, and not to a plot."""
+    if words.is_trait(column.name) or _is_precision(column.name) or not roles.genotype:
+        return False
+    owners = ([roles.genotype], roles.environment)
+    return any(
+        owner and len(column.labels) <= len(column.at) / 2 and determines(owner, column)
+        for owner in owners
+    )
+
+
+def _is_precision(label: str) -> bool:
+    return words.standard_error_of(label) is not None or words.is_weight(label)
+
+
+def _without_summaries(
+    columns: list[Column],
+    roles: Roles,
+    options: ReadOptions,
+    asked: set[Column | None],
+    notes: list[Note],
+) -> list[Column]:
+    depth = max(len(column.levels) for column in columns)
+    kinds = np.zeros(len(columns), dtype=np.int64)
+    for level in padded(columns):
+        found = summary_kinds(level)
+        plain = [label for label, kind in zip(level, found, strict=True) if label and not kind]
+        placed = any(c.role.kind in ("environment", "location") for c in roles.environment)
+        if depth == 1 and placed and roles.genotype and options.columns_are in (None, "traits"):
+            placed = not any(words.is_replicate(t) or words.has_year(t) for t in plain)
+        else:
+            placed = False
+        traits = sum(map(words.is_trait, plain))
+        among_traits = traits > (0 if roles.environment and roles.genotype else len(plain) / 4)
+        if placed or not plain or among_traits:
+            # Among traits, a mean with its standard error is the measurement itself.
+            own = [is_mean(t) or _is_precision(t) or words.is_trait(t) for t in level]
+            counts = [words.fold(label) in ("n", "sd", "std") for label in level]
+            found = np.where(((found == SURE) | counts) & ~np.array(own), SURE, 0)
+        kinds = np.maximum(kinds, found)
+    if not kinds.any():
+        return columns
+    values = columns[0].book.rough(np.array([column.at[:2000] for column in columns]))
+    if depth == 1 and not roles.genotype:  # a variety may be called Media
+        for column in [c for c in columns if may_be_name(c.name)]:
+            mine, data = np.array([c is column for c in columns]), kinds == NO
+            if lies_among(mine, data, 0 * kinds) and not holds_means(mine, data, values, []):
+                kinds[mine] = NO
+                text = f"“{column.name}” is not the mean of the others, and was read as a genotype."
+                notes.append(Note(text, warning=True, topic="reading"))
+    sure_only = bool(roles.environment and roles.genotype) and not (kinds % SURE).any()
+    summary = kinds == SURE if sure_only else find_summaries(kinds, values)
+    aside = [c for c, found in zip(columns, summary, strict=True) if found and c not in asked]
+    if len(aside) == len(columns):
+        return columns
+    set_aside(aside, "summaries", notes)
+    return [column for column in columns if column not in aside]
+
+
+def _without_descriptions(
+    columns: list[Column], asked: set[Column | None], notes: list[Note]
+) -> list[Column]:
+    """A table of means may also give each genotype's height or maturity."""
+    named = [c for c in columns if words.is_trait(c.name) and len(c.levels) == 1]
+    if not named or len(named) >= len(columns) / 2 or any(words.is_yield(c.name) for c in named):
+        return columns
+    sites = [c for c in columns if c not in named and not summary_kind(c.name)]
+    apart = [c for c in named if words.is_only_trait(c.name) or not alike([*sites, c])]
+    apart = [c for c in apart if c not in asked and alike(sites)]
+    set_aside(apart, "other traits in a table of means", notes, warning=True)
+    return [column for column in columns if column not in apart]
+
+
+def _with_replicates_named(
+    columns: list[Column], asked: set[Column | None], notes: list[Note]
+) -> list[Column]:
+    """Yield1, Yield2 and a, b, c are likely replicates. Cut1, Cut2 are only pointed out."""
+    series: dict[str, list[tuple[Column, int]]] = {}
+    for column in [c for c in columns if len(c.levels) == 1 and not _is_replicate(c)]:
+        if found := re.fullmatch(r"(\D+?)[ ._-]*(\d\d?)", words.without_unit(column.name)):
+            series.setdefault(found[1], []).append((column, int(found[2])))
+        elif re.fullmatch("[a-fA-F]", column.name):
+            series.setdefault("", []).append((column, int(column.name, 16) - 9))
+    series = {
+        stem: own
+        for stem, own in series.items()
+        if [n for _, n in own] == list(range(1, len(own) + 1)) and alike([c for c, _ in own])
+    }
+    headers = {c: f"{stem} R{n}".strip() for stem, own in series.items() for c, n in own}
+    if not headers or not asked.isdisjoint(headers):
+        return columns
+    likely = any(not stem or words.is_yield(stem) for stem in series)
+    taken, other = ("replicates", "traits") if likely else ("traits", "replicates")
+    text = (
+        f"The columns {quoted((c.name for c in headers), 5)} were taken for {taken}. "
+        f"If they are {other}, say so (--columns-are {other})."
+    )
+    notes.append(Note(text, warning=True, topic="reading"))
+    return [replace(c, levels=(headers[c],)) if likely and c in headers else c for c in columns]
+
+
+def _is_replicate(column: Column) -> bool:
+    header = " ".join(column.levels)
+    return words.is_replicate(header) or words.split_replicate(header) is not None
+
+
+def _only_replicates(
+    columns: list[Column], asked: set[Column | None], notes: list[Note]
+) -> list[Column]:
+    """Beside a trait's replicates there may be other traits, measured once."""
+    others = [c for c in columns if not _is_replicate(c)]
+    replicates = [c for c in columns if c not in others]
+    flat = all(len(column.levels) == 1 for column in columns)
+    if not flat or not alike(replicates[:2]) or not asked.isdisjoint(columns):
+        return columns
+    if any(words.is_yield(c.name) and not summary_kind(c.name) for c in others):
+        return columns
+    apart = [column for column in others if summary_kind(column.name) != SURE]
+    set_aside(apart, "having no replicates, unlike the others", notes, warning=True)
+    return [column for column in columns if column not in apart]
+
+
+def padded(columns: list[Column]) -> list[list[str]]:
+    depth = max(1, *(len(column.levels) for column in columns))
+    headers = [("",) * (depth - len(c.levels or "_")) + (c.levels or (c.name,)) for c in columns]
+    return [list(level) for level in zip(*headers, strict=True)]
+
+
+def alike(columns: list[Column]) -> bool:
+    """Whether the columns could hold one trait, by the size of their numbers."""
+    sizes = [np.abs(column.numbers).max() for column in columns if len(column.numbers)]
+    return len(sizes) > 1 and max(sizes) / 5 <= min(sizes)
