@@ -1,6 +1,7 @@
 """The reader: `python -m benchmarks.reading [speed|limits|layouts]`."""
 
 import multiprocessing
+import re
 import resource
 import sys
 import time
@@ -31,7 +32,7 @@ def _measure(upload):
         first_stage(trial, next(iter(trial.traits)))
         outcome = f"read {len(trial.plots):,} plots"
     except AmmiError as error:
-        named = (word for word in str(error).split() if word.startswith("AMMI_"))
+        named = iter(re.findall(r"AMMI_\w+", str(error)))
         read, outcome = _cpu(), next(named, str(error).split(". ")[0])
     times = read - start, _cpu() - start, time.perf_counter() - began
     peaks = [

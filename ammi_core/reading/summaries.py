@@ -134,6 +134,8 @@ def find_summaries(kinds: Integers, values: Floats) -> Flags:
                 found[row] = far and seen.any()
                 continue
             exact = any((mine == extreme[seen]).all() for extreme in (low, high))
+            if 0 < row < len(kinds) - 1 and kinds[row - 1] == kinds[row + 1] == NO:
+                exact = False  # in the midst of the varieties, Max may just tie for the best
             close = any(np.allclose(mine, s[seen], rtol=1e-3, atol=0) for s in (mean, total))
             follows = row > 0 and found[row - 1] and (kinds == DOUBTFUL)[row]
             found[row] = follows or (seen.sum() > 1 and (far or exact or close))

@@ -70,6 +70,10 @@ def test_a_variety_may_be_called_media(text):
     assert "read as a genotype" in told(reading)
 
 
+def test_a_variety_called_max_may_tie_for_the_best():
+    assert ("Max", "Hill") in cells(read(TABLE.replace("Cy", "Max,5.2,7.4\nCy")))
+
+
 def test_means_of_a_group_or_of_a_larger_trial_are_no_variety():
     assert cells(read(TABLE.replace("Cy", "Mean,4.65,6.1\nCy"))) == MEANS
     reading = read(TABLE + "Mean,3.9,5.5\n")
