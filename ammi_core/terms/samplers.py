@@ -96,7 +96,7 @@ class _Bidiagonal:
                 shift = share - beside * shift / pivot
                 pivot = shift - diagonal
                 lowest = np.fmin(lowest, pivot)
-        return lowest <= 0
+        return np.asarray(lowest <= 0)
 
 
 @dataclass(frozen=True)
@@ -125,8 +125,8 @@ def _complete(evidence: Evidence, terms: int, noise: Noise, stratified: bool) ->
     enough = np.linalg.norm(null.pattern) < 5 * unit and null.pattern.size >= 50
     precision = np.float32 if enough else np.float64
     genotypes, environments = null.pattern.shape
-    pattern = (null.pattern.T / unit).astype(precision, order="C")
-    residuals = (null.residuals.T / unit).astype(precision).ravel()
+    pattern: Stack = (null.pattern.T / unit).astype(precision, order="C")
+    residuals: Stack = (null.residuals.T / unit).astype(precision).ravel()
     strata = np.full(environments, genotypes) if stratified else np.array([pattern.size])
 
     chunk = math.ceil(CHUNK_COST / pattern.size)

@@ -50,7 +50,8 @@ def statistics(products: Stack, terms: int) -> Floats:
     total = rest.sum(axis=1)
     # A resample with nothing left has no T. Counting it as 1 errs on the safe side.
     usable = total > 10 * np.finfo(products.dtype).eps * values[:, -1]
-    return np.minimum(np.divide(rest[:, -1], total, out=np.ones_like(total), where=usable), 1.0)
+    shares: Floats = np.divide(rest[:, -1], total, out=np.ones_like(total), where=usable)
+    return np.minimum(shares, 1.0)
 
 
 def exceed(products: Stack, known_axes: Floats, observed: float) -> Flags:
