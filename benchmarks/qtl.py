@@ -17,7 +17,7 @@ from ammi_core.batches import generator, hold_blas_to_one_thread
 from ammi_core.qtl import POPULATIONS, Markers, QtlSettings, run_scan
 from ammi_core.simulation.pepper import inherit
 from benchmarks.means import print_table
-from tests.qtl.helpers import barley, barley_markers, genome_of, predictions
+from tests.qtl.crosses import barley, barley_markers, genome_of, predictions
 from tests.shared import expected, trial_file
 
 R_SCAN = """

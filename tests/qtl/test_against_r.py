@@ -11,7 +11,7 @@ import pytest
 from ammi_core.qtl.covariance import LEAST_SPECIFIC, factor_analytic
 from ammi_core.qtl.mixed import MixedModel
 from ammi_core.qtl.peaks import support_intervals
-from tests.qtl.helpers import genome_of, pepper, quick_scan
+from tests.qtl.crosses import genome_of, pepper, quick_scan
 
 R = json.loads(Path(__file__).with_name("reference.json").read_text(encoding="utf-8"))
 

@@ -21,7 +21,7 @@ from ammi_core.qtl import SCANS, QtlSettings
 from ammi_core.qtl.findings import answer
 from ammi_core.qtl_analysis import scan_analysis
 from ammi_core.simulation.pepper import TRUE_QTL
-from tests.qtl.helpers import pepper, predictions
+from tests.qtl.crosses import pepper, predictions
 from tests.shared import expected, trial_file
 
 TRIAL, MARKERS = EXAMPLES["pepper"].path, FOLDER / "pepper_markers.csv"

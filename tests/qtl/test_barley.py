@@ -5,7 +5,7 @@ import pytest
 
 from ammi_core.qtl.intervals import interval_scan
 from ammi_core.qtl.mixed import MixedModel
-from tests.qtl.helpers import barley, barley_markers, genome_of, quick_scan
+from tests.qtl.crosses import barley, barley_markers, genome_of, quick_scan
 from tests.shared import expected
 
 FITS = ["means", "ammi2", "wammi2"]

@@ -8,7 +8,7 @@ from ammi_core.errors import AmmiError
 from ammi_core.qtl.covariance import Cells, regress, unstructured
 from ammi_core.qtl.mixed import MixedModel
 from ammi_core.qtl.tails import chi_squared_tail, f_tail
-from tests.qtl.helpers import genome_of, pepper, quick_scan
+from tests.qtl.crosses import genome_of, pepper, quick_scan
 
 
 def uneven_trial(rng, x, effect):

@@ -5,7 +5,7 @@ import pytest
 
 from ammi_core.qtl import POPULATIONS
 from ammi_core.simulation.pepper import TRUE_QTL, inherit, simulate_pepper
-from tests.qtl.helpers import pepper, quick_scan
+from tests.qtl.crosses import pepper, quick_scan
 from tests.shared import expected
 
 DATA = Path(__file__).parents[2] / "data"

@@ -11,7 +11,7 @@ from ammi_core.qtl.intervals import interval_scan, shuffled_lods
 from ammi_core.qtl.matching import match_lines
 from ammi_core.qtl.peaks import find_peaks, support_intervals
 from ammi_core.qtl.thresholds import critical_value
-from tests.qtl.helpers import genome_of, pepper, predictions, quick_scan
+from tests.qtl.crosses import genome_of, pepper, predictions, quick_scan
 
 KINDS = [{}, {"cofactors": 3}, {"method": "mixed"}]
 FACTOR_ANALYTIC = {"method": "mixed", "covariance": "factor-analytic"}

@@ -5,7 +5,7 @@ import pandas as pd
 
 from ammi_core.examples import EXAMPLES
 from ammi_core.qtl import QtlSettings
-from tests.qtl.helpers import pepper
+from tests.qtl.crosses import pepper
 from tests.ui.app import button, go_to, open_page, settle, words
 
 ODD = "<b>A*B*C</b>"
