@@ -39,6 +39,7 @@ def in_background(
     *,
     label: str,
     button: str | None = None,
+    primary: bool = True,
     then: Callable[[Result], None] | None = None,
 ) -> Result | None:
     """The result if it is ready. Until then, draws the button or the progress and returns None.
@@ -50,11 +51,15 @@ def in_background(
         job = current_job(name, inputs)
         if job and job.error:
             apologise(job.error)
+            if isinstance(job.error, AmmiError):  # the same inputs would be refused again
+                return None
         if job is None or job.cancelled or job.error:
             if job and job.cancelled:
                 st.caption("Cancelled.")
             if (job or button) and not st.button(
-                button or "Start again", key=f"start {name}", type="primary"
+                button or "Start again",
+                key=f"start {name}",
+                type="primary" if primary else "secondary",
             ):
                 return None
             try:
@@ -101,10 +106,32 @@ def start_job(
     return job
 
 
+def pooled(work: Callable[[Progress], bytes]) -> Callable[[], bytes]:
+    """For a download button, whose own thread would escape the bound on the server's work."""
+
+    def make() -> bytes:
+        job = shared_pool().submit(work)
+        while not job.ended.wait(1):
+            job.keep_alive()
+        if job.result is None:
+            raise job.error or AmmiError("The file was not made. Try again.")
+        return job.result
+
+    return make
+
+
 def forget(*names: str) -> None:
     for name in names:
         if task := _tasks().pop(name, None):
             task.job.cancel()
+
+
+def forget_outdated(outdated: list[object]) -> None:
+    """End the running jobs that have one of these among their inputs, whatever their page."""
+    for name, task in list(_tasks().items()):
+        inputs = task.inputs if isinstance(task.inputs, tuple) else (task.inputs,)
+        if not task.job.ended.is_set() and any(each in outdated for each in inputs):
+            forget(name)
 
 
 def forget_all(keeping: str) -> None:

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from ammi_core.errors import AmmiError, without_flags
-from ammi_ui.text import literal
+from ammi_core.errors import AmmiError
+from ammi_ui.text import message
 
 APOLOGY = (
     "Something went wrong on our side. Your trial and choices are kept. Try another option or "
@@ -12,5 +12,5 @@ APOLOGY = (
 
 
 def apologise(error: Exception) -> bool:
-    st.error(literal(without_flags(str(error))) if isinstance(error, AmmiError) else APOLOGY)
+    st.error(message(error) if isinstance(error, AmmiError) else APOLOGY)
     return True

@@ -4,7 +4,7 @@ import streamlit as st
 
 from ammi_core import findings
 from ammi_core.analysis import Analysis, run_analysis
-from ammi_core.errors import AmmiError
+from ammi_core.errors import AmmiError, counted, listing
 from ammi_core.examples import EXAMPLES
 from ammi_core.reading import Upload, read_trial
 from ammi_ui.background import current_job, forget, show_progress, start_job
@@ -13,6 +13,7 @@ from ammi_ui.places import page_script
 from ammi_ui.state import Work, change, open_trial, work
 from ammi_ui.text import literal
 
+NEXT = ":material/arrow_forward:"
 _JOB = "analysis"
 
 
@@ -64,8 +65,18 @@ def current_analysis(current: Work) -> Analysis | None:
             f"{settings.trait} (lower is better)" if analysis.lower_is_better else settings.trait
         )
         about = [trial.name, trait, findings.model_name(analysis), findings.trial_size(analysis)]
-        st.caption(literal(" · ".join(map(str, about))))
+        st.caption(literal(" · ".join(filter(None, [*about, _left_out(analysis)]))))
     return analysis
+
+
+def _left_out(analysis: Analysis) -> str:
+    settings, means, plots = analysis.settings, analysis.means, analysis.trial.plots
+    counts = {"cell": len(settings.without_cells)}
+    if settings.well_covered or settings.without_genotypes or settings.environments_left_out:
+        used = {"genotype": means.genotypes, "environment": means.environments}
+        counts = {side: len(plots[side].cat.categories) - len(used[side]) for side in used} | counts
+    parts = [counted(count, noun) for noun, count in counts.items() if count]
+    return f"{listing(parts)} left out" if parts else ""
 
 
 def analysis_error(current: Work) -> AmmiError | None:
@@ -86,7 +97,7 @@ def _offer_way_on(current: Work, error: Exception | None) -> None:
             st.button("Start again", on_click=forget, args=(_JOB,))
             st.button("Keep one term, untested", on_click=change, kwargs={"terms": 1, "tests": ()})
         if st.session_state.get("page") != "trial":
-            st.page_link(page_script("trial"), label="Go to the Trial page")
+            st.page_link(page_script("trial"), label="Go to the Trial page", icon=NEXT)
 
 
 def _undo(current: Work) -> None:

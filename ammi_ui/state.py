@@ -11,8 +11,8 @@ from ammi_core.memo import Memo
 from ammi_core.reading import Reading, ReadOptions, Upload
 from ammi_core.settings import Settings
 from ammi_core.trial import Trial
-from ammi_ui.background import forget_all
-from ammi_ui.text import literal
+from ammi_ui.background import forget_all, forget_outdated
+from ammi_ui.text import message
 
 
 @dataclass(eq=False)
@@ -53,11 +53,12 @@ def change(**changes: Any) -> None:
         switched = changes.get("trait", before.trait) != before.trait
         after = replace(before.for_trait(changes["trait"]) if switched else before, **changes)
     except AmmiError as error:
-        st.toast(literal(error), icon=":material/error:", duration="long")
+        st.toast(message(error), icon=":material/error:", duration="long")
         return
     if "tests" not in changes and _compared(after) != _compared(before):
         after = replace(after, tests=(), samples=None)  # a long comparison restarts only on request
     current.settings = after
+    forget_outdated([part for part in _job_inputs(before) if part not in _job_inputs(after)])
 
 
 def bound(name: str, key: str | None = None) -> dict[str, Any]:
@@ -67,6 +68,10 @@ def bound(name: str, key: str | None = None) -> dict[str, Any]:
     value = getattr(current.settings, name)
     st.session_state[widget] = list(value) if isinstance(value, tuple) else value
     return {"key": widget, "on_change": lambda: change(**{name: st.session_state[widget]})}
+
+
+def _job_inputs(settings: Settings) -> tuple[object, ...]:
+    return settings, settings.table_inputs, settings.test_inputs
 
 
 def _compared(settings: Settings) -> tuple[object, ...]:

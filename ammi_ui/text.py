@@ -22,6 +22,11 @@ def literal(text: object) -> str:
     return re.sub(r"\s*\n\s*", "  \n", _PUNCTUATION.sub(r"\\\1", joined))
 
 
+def message(text: object) -> str:
+    """An error or a note from the core, less the flags that it names for the command's users."""
+    return literal(without_flags(str(text)))
+
+
 def show_answer(first: str, *rest: str | None) -> None:
     """A page's answer in words: the first sentence stands out."""
     with st.container(border=True, gap="xxsmall"):
@@ -33,6 +38,6 @@ def show_answer(first: str, *rest: str | None) -> None:
 def show_notes(notes: Iterable[Note]) -> None:
     for note in notes:
         if note.warning:
-            st.warning(literal(without_flags(note.text)), icon=":material/warning:")
+            st.warning(message(note.text), icon=":material/warning:")
         else:
-            st.caption(literal(without_flags(note.text)))
+            st.caption(message(note.text))

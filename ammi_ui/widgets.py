@@ -10,7 +10,10 @@ import streamlit as st
 
 from ammi_core.export.csv import csv_bytes
 from ammi_core.figures import FORMATS, JOURNAL_WIDTHS, Chart, to_file, to_plotly
+from ammi_core.figures.screen import WIDTH
 from ammi_core.methods import Method
+from ammi_core.progress import Progress
+from ammi_ui.background import pooled
 from ammi_ui.text import literal
 
 
@@ -24,10 +27,9 @@ def show_table(
     frame: pd.DataFrame,
     title: str,
     *,
-    key: str | None = None,
     exact: pd.DataFrame | None = None,
     **options: Any,
-) -> Any:
+) -> None:
     """Sortable, with numbers rounded only for display. `options` go to `st.dataframe`.
 
     Where `frame` has numbers written as text, `exact` is the table to download.
@@ -37,21 +39,25 @@ def show_table(
         for name, column in frame.items()
         if column.dtype.kind == "f"
     }
-    options = {"hide_index": frame.index.name is None, "placeholder": "", "alt": title} | options
+    if frame.index.name is not None:  # Streamlit can measure this column too narrow
+        letters = max(len(str(name)) for name in [frame.index.name, *frame.index])
+        formats["_index"] = st.column_config.Column(width=min(24 + 8 * letters, 300))
+    # Stretched, a column's numbers would stand nearer to the next heading than to their own.
+    options = {"width": "content", "alt": title, "key": f"table {title}"} | options
+    options = {"hide_index": frame.index.name is None, "placeholder": ""} | options
     options["column_config"] = formats | options.get("column_config", {})
-    shown = st.dataframe(frame, key=key, **options)
+    st.dataframe(frame, **options)
     # Streamlit's own CSV button is hidden in style.css: it would let a name run as a formula.
     st.download_button(
         "CSV",
         lambda: csv_bytes(frame if exact is None else exact),
         file_name(title, "csv"),
         "text/csv",
-        key=f"csv {key or title}",
+        key=f"csv {title}",
         on_click="ignore",
         type="tertiary",
         icon=":material/download:",
     )
-    return shown
 
 
 def _number_format(column: "pd.Series[float]") -> str:
@@ -66,15 +72,13 @@ def _number_format(column: "pd.Series[float]") -> str:
     return f"%.{sum(typical < 10.0**power for power in (3, 2, 1, -1, -2, -3))}f"
 
 
-def show_chart(chart: Chart, key: str, *, width: int | None = None, **options: Any) -> Any:
-    """Text is laid out for `width` pixels. `options` go to `st.plotly_chart`."""
-    dark = st.context.theme.type == "dark"
-    figure = to_plotly(chart, dark, width) if width else to_plotly(chart, dark)
+def show_chart(chart: Chart, key: str, *, width: int = WIDTH, **options: Any) -> None:
+    """Text is laid out for `width` pixels, by default a tablet's. `options` go to Streamlit."""
+    figure = to_plotly(chart, st.context.theme.type == "dark", width)
     config = {"displaylogo": False, "modeBarButtonsToRemove": ["toImage", "select2d", "lasso2d"]}
     options = {"config": config, "alt": chart.finding or chart.title, "theme": None} | options
-    shown = st.plotly_chart(figure, key=key, **options)
+    st.plotly_chart(figure, key=key, **options)
     _offer_file(chart, key)
-    return shown
 
 
 def _offer_file(chart: Chart, key: str) -> None:
@@ -92,11 +96,15 @@ def _offer_file(chart: Chart, key: str) -> None:
         plain = st.toggle("Black and white", key=f"plain {key}")
         titled = st.toggle("With its title", True, key=f"titled {key}")
         drawn = chart if titled else replace(chart, title="")
+
+        def draw(kind: str, progress: Progress) -> bytes:
+            return to_file(drawn, kind, JOURNAL_WIDTHS[size], plain)
+
         with st.container(horizontal=True):
             for kind, mime in FORMATS.items():
                 st.download_button(
                     kind.upper(),
-                    partial(to_file, drawn, kind, JOURNAL_WIDTHS[size], plain),
+                    pooled(partial(draw, kind)),
                     file_name(chart.title, kind),
                     mime,
                     key=f"{kind} {key}",

@@ -6,7 +6,7 @@ from ammi_core.figures import VIEWS
 from ammi_core.figures.of_analysis import analysis_for
 from ammi_ui.background import in_background
 from ammi_ui.frame import start_page
-from ammi_ui.sections import biplot_details, biplot_options
+from ammi_ui.sections import biplot_details, biplot_options, fits
 from ammi_ui.text import literal
 
 analysis = start_page("What does the pattern look like?")
@@ -23,11 +23,13 @@ with controls:
     )
     if shown is None:
         st.stop()
-    chart = biplot_details.chart_with_regions(shown, view, options, own=shown is analysis)
+    own = shown.settings == analysis.settings
+    chart = biplot_details.chart_with_regions(shown, view, options, own)
     st.caption("Click a point for its profile. Zoom with the buttons at the plot's top right.")
 with picture:
     st.markdown(f"**{literal(chart.finding)}**")
     biplot_details.show_biplot(analysis, chart)
+    fits.show_meaning(analysis)
 
 scores, profiles, heat_map = st.tabs(
     ["Scores", "Profiles", "Heat maps"], key="trial biplot tab", on_change="rerun"

@@ -4,12 +4,13 @@ import streamlit as st
 
 from ammi_core import findings
 from ammi_ui.frame import start_page
-from ammi_ui.sections import cross_validation, term_tests
+from ammi_ui.sections import cross_validation, fits, term_tests
 from ammi_ui.text import show_answer, show_notes
 
 analysis = start_page("How many terms are real?")
 show_answer(findings.terms_sentence(analysis), findings.share_sentence(analysis))
 show_notes(note for note in analysis.notes if note.topic == "terms")
+fits.show_meaning(analysis)
 term_tests.show_choices(analysis)
 
 tests, validation = st.tabs(["Tests", "Cross-validation"], key="terms tab", on_change="rerun")

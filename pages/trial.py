@@ -3,17 +3,17 @@
 import streamlit as st
 
 from ammi_core import findings
+from ammi_core.export.tables import means_table
 from ammi_core.figures import VIEWS, BiplotOptions
 from ammi_core.figures.of_analysis import analysis_biplot, analysis_heat_map
 from ammi_core.figures.views import default_view
-from ammi_ui.frame import analysis_error, current_analysis
+from ammi_ui.frame import NEXT, analysis_error, current_analysis
 from ammi_ui.places import page_script
 from ammi_ui.sections import checks, empty_cells, fits, traits, upload
+from ammi_ui.sections.titled import show_titled
 from ammi_ui.state import work
 from ammi_ui.text import literal, show_answer, show_notes
 from ammi_ui.widgets import show_chart
-
-NEXT = ":material/arrow_forward:"
 
 current = work()
 st.title("Your trial" if current else "AMMI Workbench", anchor=False)
@@ -46,19 +46,28 @@ with st.container():
         with picture:
             biplot = analysis_biplot(analysis, options=BiplotOptions(height=400))
             show_chart(biplot, "biplot", width=700)
+            fits.show_meaning(analysis)
     else:
         empty_cells.show_sparse_remedy(analysis_error(current))
         traits.show_trait_choice(current)
 
+# The tabs keep one key: under a new one, the browser can stay on a tab that is not drawn.
+if analysis_error(current) and not current.analysis and "trial steered" not in st.session_state:
+    st.session_state.update({"trial tab": "How the file was read", "trial steered": True})
 table, mapping, quality, editing = st.tabs(
     ["Table of means", "How the file was read", "Checks and field design", "Traits and exclusions"],
-    key="trial tab" if analysis else "trial tab without analysis",
-    default=None if analysis else "How the file was read",
+    key="trial tab",
     on_change="rerun",
 )
 if table.open and analysis:
     with table:
         show_chart(analysis_heat_map(analysis), "heat map")
+        numbers = st.expander("The means as numbers", key="trial means", on_change="rerun")
+        if numbers.open:
+            with numbers:
+                show_titled(means_table(analysis))
+elif table.open:
+    table.caption("The table appears here once the trial has been analysed.")
 if mapping.open:
     with mapping:
         upload.show_mapping(current)

@@ -32,9 +32,10 @@ def means_and_scores(ground: Ground) -> Sketch:
     means, scores = ground.genotypes.points.T
     grand = Rule(x=float(means.mean()), name="Trial mean", width=0.8)
     good = merit(means - means.mean(), ground.scene.lower_is_better) / (means.std() or 1)
+    best, wildest = ground.first("genotype", good), ground.first("genotype", np.abs(scores))
     return Sketch(
-        f"{ground.first('genotype', good)} has the best mean, and "
-        f"{ground.first('genotype', np.abs(scores))} interacts most on this axis.",
+        f"{best} has the best mean, and {'also' if wildest == best else wildest} interacts most "
+        "on this axis.",
         (ORIGIN[1], grand),
         interest=np.maximum(1.3 * good, np.abs(scores) / (scores.std() or 1)),
         x=Axis(_trait_title(ground.scene, "Mean"), reverse=ground.options.flip_x),

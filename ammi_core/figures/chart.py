@@ -46,6 +46,7 @@ class Points(Layer):
     y_error: tuple[Numbers, Numbers] | None = None
     shape: Shape | None = None
     size: float = 8  # pixels on screen; 0 leaves only the labels
+    opacity: float = 1.0  # less in a crowd, so that labels over it can be read
     hollow: bool = False
     bold: bool = False  # bold labels also get the first choice of place
     italic: bool = False

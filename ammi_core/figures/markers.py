@@ -150,6 +150,7 @@ class Markers:
                     name=name,
                     colour=colour,
                     size=9 if bold else min(size, 5) if self.in_background else size,
+                    opacity=0.45 if count > 400 and not bold else 1,
                     hollow=hollow,
                     bold=bold,
                     italic=self.side == "environment",

@@ -108,7 +108,7 @@ class Pen:
             marker = self._marker(shape, layer.size, "none", colour, 1.2)
         else:
             marker = self._marker(shape, layer.size, colour, self.palette.paper)
-        return self.axes.plot(x, y, linestyle="none", **marker, **common)[0]
+        return self.axes.plot(x, y, linestyle="none", alpha=layer.opacity, **marker, **common)[0]
 
     def _arrow_heads(self, layer: Segments, colour: str, order: float) -> None:
         for x0, y0, x1, y1 in zip(layer.x0, layer.y0, layer.x1, layer.y1, strict=True):

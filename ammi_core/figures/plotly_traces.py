@@ -103,9 +103,10 @@ def _points(layer: Points, palette: Palette) -> Spec:
         "symbol": SYMBOLS[shape] + ("-open" if layer.hollow else ""),
         "size": layer.size * (1 if shape in ("circle", "square") else 1.15),
         "color": colour,
+        "opacity": layer.opacity,
         "line": {"color": palette.paper, "width": 1.4 if layer.hollow else 0.5},
     }
-    trace["unselected"] = {"marker": {"opacity": 1}}
+    trace["unselected"] = {"marker": {"opacity": layer.opacity}}
     if not layer.size:  # Plotly would still draw a dot
         trace |= {"mode": "none", "hoverinfo": "skip"}
     if len(layer.ids):

@@ -182,7 +182,7 @@ def _curve(scan: QtlScan, curve: int, track: _Track, leads: bool) -> Line:
         x,
         y,
         dash="solid" if leads else ("dot", "dashdot", "longdash")[_colour(scan) % 3],
-        width=2 if leads else 1.3,
+        width=2 if leads else 1.7,
         markers=any(len(loci) == 1 for loci in track.loci),
         hover=hover,
         name=scan.label,

@@ -5,11 +5,15 @@ import numpy as np
 from ammi_core.analysis import Analysis
 from ammi_core.arrays import Flags, Floats
 from ammi_core.decisions import amount, choice_of
+from ammi_core.errors import listing
 from ammi_core.figures.chart import Axis, Bars, Chart, Colour, Layer, Points, Rule
 from ammi_core.selection.bootstrap import Bootstrap
 from ammi_core.selection.stability import STABILITY_INDICES, Stability
+from ammi_core.selection.winners import merit
 
 _MOST_LABELS = 30
+_CROWD = 200  # genotypes; beyond it, markers shrink and half as many are named
+_MOST_LEADERS = 12
 _MOST_ROWS = 25
 _GAUGE = 0.86  # of the width of a column
 
@@ -17,7 +21,8 @@ _GAUGE = 0.86  # of the width of a column
 def stability_chart(analysis: Analysis, result: Stability, key: str | None = None) -> Chart:
     key = key or result.usual
     index, values, names = STABILITY_INDICES[key], result.values[key], analysis.means.genotypes
-    leading = np.argsort(result.mean_ranks, kind="stable")[:_MOST_LABELS]
+    crowded = len(names) > _CROWD
+    leading = np.argsort(result.mean_ranks, kind="stable")[: _MOST_LABELS // (1 + crowded)]
     labels = np.full(len(names), "", dtype=object)
     labels[leading] = [names[row] for row in leading]
     wins = np.zeros(len(names), dtype=bool)
@@ -41,6 +46,8 @@ def stability_chart(analysis: Analysis, result: Stability, key: str | None = Non
                     hover,
                     name="Wins somewhere" if winners else "Other genotypes",
                     colour=int(winners),
+                    size=4 if crowded and not winners else 8,
+                    opacity=0.45 if crowded and not winners else 1,
                     bold=winners,
                 )
             )
@@ -50,7 +57,7 @@ def stability_chart(analysis: Analysis, result: Stability, key: str | None = Non
     caption = f"Look to the {place} {side}: a good mean, and {index.label} {index.best}."
     caption += f" Dashed lines mark {lines}."
     if len(names) > _MOST_LABELS:
-        caption += f" The winners and the {_MOST_LABELS} best means are named."
+        caption += f" The winners and the {len(leading)} best means are named."
     return Chart(
         f"Mean against {index.label}",
         Axis(f"Mean {analysis.means.trait}"),
@@ -64,7 +71,9 @@ def stability_chart(analysis: Analysis, result: Stability, key: str | None = Non
 
 def gains_chart(analysis: Analysis) -> Chart:
     choice, means = choice_of(analysis), analysis.means
-    largest = np.argsort(-choice.gains, kind="stable")[:_MOST_ROWS].tolist()
+    local = choice.winners != choice.overall_winner
+    order = np.argsort(-choice.gains, kind="stable")
+    largest = order[local[order]][:_MOST_ROWS].tolist()
     layers: list[Layer] = []
     rows: list[str] = []
     for group in choice.mega_environments:
@@ -81,9 +90,11 @@ def gains_chart(analysis: Analysis) -> Chart:
     overall = means.genotypes[choice.overall_winner]
     caption = (
         f"Each bar is the predicted lead of an environment's winner over {overall}, the best "
-        "overall. Environments with the same winner stand together."
+        "overall."
     )
-    if len(largest) < len(choice.gains):
+    if own := [means.environments[column] for column in np.flatnonzero(~local)]:
+        caption += f" {overall} itself wins in {listing(own)}."
+    if len(largest) < local.sum():
         caption += f" Only the {len(largest)} largest gains are drawn."
     return Chart(
         "What each local winner gains",
@@ -92,7 +103,29 @@ def gains_chart(analysis: Analysis) -> Chart:
         layers,
         caption,
         legend=False,
-        height=max(120, 22 * len(rows)),
+        height=max(70, 22 * len(rows)),
+    )
+
+
+def leaders_chart(analysis: Analysis) -> Chart:
+    """Where one genotype wins everywhere, the question left is how close the others come."""
+    means, predicted = analysis.means, analysis.fit.fitted.mean(axis=1)
+    rows = np.argsort(-merit(predicted, analysis.lower_is_better), kind="stable")[:_MOST_LEADERS]
+    names = [means.genotypes[row] for row in rows]
+    hover = [f"{means.genotypes[row]}\n{amount(predicted[row])}" for row in rows]
+    caption = "Predictions averaged over the environments, the best first."
+    if not analysis.terms:
+        caption += " The model keeps no interaction term, so the order is the same everywhere."
+    return Chart(
+        "The leading genotypes",
+        Axis(f"Predicted mean {means.trait}"),
+        Axis(categories=names),
+        [
+            Rule(x=float(predicted.mean()), name="Trial mean"),
+            Points(predicted[rows], np.arange(len(rows)), hover=hover),
+        ],
+        caption,
+        height=max(70, 20 * len(rows)),
     )
 
 

@@ -17,8 +17,10 @@ def null_distribution(test: str, result: TermResult) -> Chart:
     else:
         values = np.empty(0) if result.null_statistics is None else result.null_statistics
         noise = histogram(values, 30, name="If it were noise")
-        across, up = "T: the term's share of what is left", f"Of the first {len(values):,}"
+        across, up = "T: the term's share of what is left", "Samples"
         caption = f"{result.exceedances:,} of {result.samples:,} samples reached it."
+        if len(values) < result.samples:
+            caption += f" The first {len(values):,} are drawn."
     observed = Rule(x=result.statistic, name="Observed", colour="warning", dash="solid", width=3)
     p_value = p_text(result.p_value)
     caption = f"p {p_value if p_value.startswith('<') else f'= {p_value}'}. {caption}"

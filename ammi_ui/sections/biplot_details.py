@@ -25,7 +25,6 @@ from ammi_ui.sections.biplot_options import pick, point_ids, point_name, remembe
 from ammi_ui.sections.selection import run_bootstrap
 from ammi_ui.widgets import show_chart, show_table
 
-WIDTH = 840
 _CHART, _CLICKED = "biplot page", "trial biplot clicked"
 
 
@@ -55,7 +54,7 @@ def chart_with_regions(analysis: Analysis, view: str, options: BiplotOptions, ow
 
 
 def show_biplot(analysis: Analysis, chart: Chart) -> None:
-    show_chart(chart, _CHART, width=WIDTH, on_select=_note_click, selection_mode="points")
+    show_chart(chart, _CHART, on_select=_note_click, selection_mode="points")
     clicked = st.session_state.pop(_CLICKED, None)
     if clicked in point_ids(analysis):
         _profile_dialog(analysis, clicked)
@@ -74,7 +73,7 @@ def _profile_dialog(analysis: Analysis, point: str) -> None:
 
 def show_profile(analysis: Analysis) -> None:
     point = pick("Genotype or environment", point_ids(analysis), "profile", point_name)
-    show_chart(analysis_profile(analysis, *parse_point_id(point)), "profile", width=WIDTH)
+    show_chart(analysis_profile(analysis, *parse_point_id(point)), "profile")
 
 
 def show_scores(analysis: Analysis, view: str, options: BiplotOptions) -> None:
@@ -85,7 +84,7 @@ def show_scores(analysis: Analysis, view: str, options: BiplotOptions) -> None:
         "summed over the terms, is what the model adds to the main effects."
     )
     table = scores_table(analysis, fit, max(analysis.terms, *options.axes))
-    show_table(table, f"{fit.model.upper()} scores of {analysis.means.trait}", key="scores")
+    show_table(table, f"{fit.model.upper()} scores of {analysis.means.trait}")
 
 
 def show_heat_map(analysis: Analysis) -> None:
@@ -93,4 +92,4 @@ def show_heat_map(analysis: Analysis) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         kind = pick("Show", kinds, "heat map", HEAT_MAPS.__getitem__, kinds.index("interaction"))
         ordered = st.toggle("Sort by mean", True, **remembered("sorted"))
-    show_chart(analysis_heat_map(analysis, kind, ordered), "pattern heat map", width=WIDTH)
+    show_chart(analysis_heat_map(analysis, kind, ordered), "pattern heat map")

@@ -18,7 +18,7 @@ from ammi_core.means import (
 )
 from ammi_core.models import conflict
 from ammi_ui.state import Work, bound, change
-from ammi_ui.text import literal, show_answer, show_notes
+from ammi_ui.text import message, show_answer, show_notes
 from ammi_ui.widgets import show_table
 
 _HEADLINES = {
@@ -51,7 +51,8 @@ def show_warnings(analysis: Analysis) -> None:
     """Beside the biplot: the checks in a line, and any other warning about the table in full."""
     warnings = [note for note in analysis.table.notes if note.warning]
     show_notes(note for note in warnings if note.topic not in _HEADLINES)
-    if findings := [note for note in _findings(analysis) if not _allowed_for(analysis, note)]:
+    settled = _weighted(analysis)
+    if findings := [n for n in _findings(analysis) if not (settled and n.topic == "variances")]:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(f":orange[:material/warning:] {_headline(findings)}", width="stretch")
             with st.popover("What to do"):
@@ -79,9 +80,8 @@ def _findings(analysis: Analysis) -> list[Note]:
     return [note for note in analysis.table.notes if note.warning and note.topic in _HEADLINES]
 
 
-def _allowed_for(analysis: Analysis, note: Note) -> bool:
-    weighted = analysis.settings.weights in ("error-variance", "given")
-    return weighted and note.topic == "variances"
+def _weighted(analysis: Analysis) -> bool:
+    return analysis.settings.weights in ("error-variance", "given")
 
 
 def _headline(findings: Sequence[Note]) -> str:
@@ -91,8 +91,8 @@ def _headline(findings: Sequence[Note]) -> str:
 def _show_findings(analysis: Analysis, findings: Sequence[Note], place: str) -> None:
     last = {note.topic: note for note in findings}
     for note in findings:
-        st.warning(literal(note.text))
-        if _allowed_for(analysis, note):
+        st.warning(message(note.text))
+        if note.topic == "variances" and _weighted(analysis):
             st.caption("The fit is now weighted by precision.")
         if note is last[note.topic] and (remedies := _remedies(analysis, note.topic)):
             with st.container(horizontal=True):

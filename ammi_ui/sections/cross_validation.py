@@ -122,5 +122,4 @@ def _show_published_form(analysis: Analysis) -> None:
         pd.DataFrame({"Components": range(1, len(press) + 1), "PRESS": press}),
         "PRESS of the standardised table",
         column_config={"PRESS": st.column_config.NumberColumn(format="%.4f")},
-        width="content",
     )

@@ -30,6 +30,19 @@ def show_offer(analysis: Analysis) -> None:
             _offer(advice, settings)
 
 
+def show_meaning(analysis: Analysis) -> None:
+    """What shares and tests mean, where the fit is not the classical one."""
+    weights, robust = analysis.settings.weights, analysis.settings.robust
+    kinds = ["robust"] * (robust != "none") + ["weighted"] * (weights != "none")
+    tests = ["use the same weights"] * (weights != "none")
+    tests += ["leave out any suspect cells"] * (robust != "none")
+    if kinds:
+        st.caption(
+            f"**This is a {' '.join(kinds)} fit.** {describe_shares(weights, robust)} "
+            f"The term tests {listing(tests)}."
+        )
+
+
 def show_fits(analysis: Analysis) -> None:
     advice, settings = _advice(analysis), analysis.settings
     if advice:
@@ -58,7 +71,7 @@ def show_fits(analysis: Analysis) -> None:
 def _advice(analysis: Analysis) -> Advice | None:
     return in_background(
         "fit advice",
-        analysis.settings.table_inputs,
+        (analysis.settings.table_inputs,),
         lambda progress: advise(analysis, progress),
         label="Looking for outliers",
     )

@@ -10,12 +10,6 @@ from ammi_core.errors import AmmiError
 from ammi_core.simulation.controls import Choice, Control, Number, Value, applies
 from ammi_ui.text import literal
 
-_STICKY = """<style>@media (min-width: 641px) and (min-height: 640px) {
-  [data-testid="stColumn"]:has(.st-key-learn-controls) {
-    position: sticky; top: 4rem; align-self: flex-start;
-  }
-}</style>"""
-
 
 def _remembered() -> dict[str, dict[str, str]]:
     """Each topic's last address, the latest last. Streamlit clears it on a change of page."""
@@ -47,8 +41,7 @@ def choose_topic(topics: Choice) -> str:
 
 
 def controls_and_results() -> tuple[DeltaGenerator, DeltaGenerator]:
-    """The controls stay in view, so that a chart lower down can be watched while they move."""
-    st.html(_STICKY)
+    """The controls' key is for style.css, which keeps them in view."""
     controls, results = st.columns([1, 4], gap="medium")
     return controls.container(key="learn-controls"), results
 

@@ -25,7 +25,6 @@ from ammi_ui.widgets import show_chart, show_table
 
 JOB = "learn study"
 QUANTILES = "p-value quantiles"
-WIDTH = 900  # pixels
 
 
 def show_study(name: str) -> None:
@@ -118,9 +117,9 @@ def _show_so_far(plan: Plan, runs: int, store: Store, finished: Floats | None) -
     )
     if view == QUANTILES:
         case = st.selectbox("Case", outcome.cases, key=f"learn quantiles {plan.study}")
-        show_chart(quantile_chart(outcome, case), "learn quantiles", width=WIDTH)
+        show_chart(quantile_chart(outcome, case), "learn quantiles")
     else:
-        show_chart(study_chart(outcome, view), "learn chart", width=WIDTH)
+        show_chart(study_chart(outcome, view), "learn chart")
     with st.expander("The numbers, with their 95% intervals"):
         show_table(_numbers(outcome), study.label)
 

@@ -22,8 +22,6 @@ from ammi_ui.state import Work
 from ammi_ui.text import literal
 from ammi_ui.widgets import show_chart, show_sources, show_table
 
-_WIDTH = 1100  # pixels
-
 
 def show_results(current: Work, analysis: Analysis, settings: QtlSettings, scan: QtlScan) -> None:
     truth = true_qtl_of(scan.markers)
@@ -48,8 +46,8 @@ def show_results(current: Work, analysis: Analysis, settings: QtlSettings, scan:
     with st.container(gap=None):
         others = [qtl_scans.run(analysis, scan.markers, settings, method) for method in overlays]
     scans = [scan, *filter(None, others)]
-    show_chart(curve_chart(scans, curve, chromosome, truth), "qtl curves", width=_WIDTH)
-    show_chart(effect_chart(scan, chromosome, truth), "qtl effects", width=_WIDTH)
+    show_chart(curve_chart(scans, curve, chromosome, truth), "qtl curves")
+    show_chart(effect_chart(scan, chromosome, truth), "qtl effects")
     for table in peak_tables(scan):
         if len(table.frame):
             st.subheader(literal(table.title), anchor=False)

@@ -15,7 +15,7 @@ from ammi_core.qtl_analysis import scan_analysis, weighting_for_waq
 from ammi_ui.background import finished, in_background
 from ammi_ui.sections.qtl_markers import current_markers
 from ammi_ui.state import Work, work
-from ammi_ui.text import literal
+from ammi_ui.text import message
 
 _SETTINGS, _OVERLAYS = "qtl settings", "qtl overlays"
 _BY_ENVIRONMENT = ("means", "aq", "waq", "fit")
@@ -101,7 +101,7 @@ def _bound(current: Work, name: str) -> dict[str, Any]:
             chosen = {name: st.session_state[key]}
             current.extras[_SETTINGS] = replace(current.extras[_SETTINGS], **chosen)
         except AmmiError as error:
-            st.toast(literal(error), icon=":material/error:", duration="long")
+            st.toast(message(error), icon=":material/error:", duration="long")
 
     return {"key": key, "on_change": changed}
 

@@ -15,10 +15,12 @@ from ammi_core.export.parts import Section
 from ammi_core.export.report import report
 from ammi_core.export.tables import tables
 from ammi_core.export.workbook import workbook
+from ammi_core.progress import Progress
 from ammi_core.selection.bootstrap import Bootstrap
-from ammi_ui.background import in_background
+from ammi_ui.background import in_background, pooled
 from ammi_ui.sections import selection
-from ammi_ui.sections.saved import qtl_sections, saver
+from ammi_ui.sections.qtl_scans import report_sections
+from ammi_ui.sections.saved import saver
 from ammi_ui.sections.titled import show_titled
 from ammi_ui.state import work
 from ammi_ui.text import literal
@@ -51,7 +53,7 @@ def gather(analysis: Analysis) -> Contents:
         analysis,
         selection.finished_bootstrap(analysis),
         selection.finished_overview(analysis),
-        qtl_sections(analysis),
+        report_sections(analysis),
         command,
         from_spreadsheet,
     )
@@ -61,12 +63,13 @@ def show_files(contents: Contents) -> None:
     analysis = contents.analysis
     parts = analysis, contents.bootstrap, contents.overview, contents.extras
     stem = f"{analysis.trial.name} {analysis.means.trait}"
+    save = saver(analysis)
     first, second, third = st.columns(3, border=True)
     with first:
         _offer(
             "Report",
             "Findings, figures, tables and methods. It opens offline in any browser, and prints.",
-            lambda: report(*parts, contents.command).encode(),
+            lambda progress: report(*parts, contents.command, progress).encode(),
             file_name(stem, "html"),
             "text/html",
         )
@@ -74,7 +77,7 @@ def show_files(contents: Contents) -> None:
         _offer(
             "Workbook",
             "Every table in full, each on its own Excel sheet, with the numbers unrounded.",
-            lambda: workbook(*parts),
+            lambda progress: workbook(*parts, progress),
             file_name(stem, "xlsx"),
             _XLSX,
         )
@@ -82,18 +85,18 @@ def show_files(contents: Contents) -> None:
         _offer(
             "Saved analysis",
             "All your data and choices in one file. Open it on the Trial page to carry on.",
-            saver(analysis),
+            lambda progress: save(),
             file_name(analysis.trial.name, "ammi"),
             "application/octet-stream",
         )
 
 
-def _offer(title: str, about: str, make: Callable[[], bytes], name: str, mime: str) -> None:
+def _offer(title: str, about: str, make: Callable[[Progress], bytes], name: str, mime: str) -> None:
     st.subheader(title, anchor=False)
     st.markdown(about)
     st.download_button(
         f"Download {title.lower()}",
-        make,
+        pooled(make),
         name,
         mime,
         on_click="ignore",
@@ -107,11 +110,10 @@ def show_additions(contents: Contents) -> None:
     analysis = contents.analysis
     before = contents.bootstrap, contents.overview
     bootstrap = overview = None
-    with st.container(horizontal=True, vertical_alignment="center"):
-        if not choice_of(analysis).undecided:
-            bootstrap = selection.run_bootstrap(analysis, "Add chances and confidence regions")
-        if len(trait_names(analysis)) > 1:
-            overview = selection.run_overview(analysis, "Add the overview of all traits")
+    if not choice_of(analysis).undecided:
+        bootstrap = selection.run_bootstrap(analysis, "Add chances and confidence regions")
+    if len(trait_names(analysis)) > 1:
+        overview = selection.run_overview(analysis, "Add the overview of all traits")
     if (bootstrap and not before[0]) or (overview and not before[1]):
         st.rerun()  # it ended after the downloads above were set up
     included = [

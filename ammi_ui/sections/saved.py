@@ -4,9 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from ammi_core.analysis import Analysis
-from ammi_core.export.parts import Section
 from ammi_core.export.saved import load, save
-from ammi_ui.sections.qtl_scans import report_sections
 from ammi_ui.state import open_trial, work
 
 
@@ -21,7 +19,3 @@ def saver(analysis: Analysis) -> Callable[[], bytes]:
     assert current is not None
     markers, qtl = current.extras.get("markers"), current.extras.get("qtl settings")
     return partial(save, analysis.trial, analysis.settings, markers, qtl if markers else None)
-
-
-def qtl_sections(analysis: Analysis) -> tuple[Section, ...]:
-    return report_sections(analysis)

@@ -9,15 +9,15 @@ from ammi_core import decisions
 from ammi_core.analysis import Analysis
 from ammi_core.decisions import Overview
 from ammi_core.export import selection_tables as tables
-from ammi_core.figures.selection import chances_chart, gains_chart
+from ammi_core.figures.selection import chances_chart, gains_chart, leaders_chart
 from ammi_core.selection.bootstrap import Bootstrap
 from ammi_ui.background import finished, in_background
 from ammi_ui.places import page_script
 from ammi_ui.sections.titled import show_titled
-from ammi_ui.text import literal
+from ammi_ui.text import literal, message
 from ammi_ui.widgets import show_chart
 
-HALF_WIDTH = 460
+HALF_WIDTH = 520
 _CHANCES, _OVERVIEW = "chances", "overview"
 
 
@@ -32,13 +32,17 @@ def finished_overview(analysis: Analysis) -> Overview | None:
 def run_bootstrap(analysis: Analysis, button: str | None = None) -> Bootstrap | None:
     work = partial(decisions.bootstrap_of, analysis)
     label = f"Refitting {decisions.bootstrap_samples(analysis):,} samples"
-    return in_background(_CHANCES, analysis.settings, work, label=label, button=button)
+    return in_background(
+        _CHANCES, analysis.settings, work, label=label, button=button, primary=False
+    )
 
 
 def run_overview(analysis: Analysis, button: str | None = None) -> Overview | None:
     work = partial(decisions.overview_of, analysis)
     label = "Analysing every trait"
-    return in_background(_OVERVIEW, analysis.settings, work, label=label, button=button)
+    return in_background(
+        _OVERVIEW, analysis.settings, work, label=label, button=button, primary=False
+    )
 
 
 def show_winners(analysis: Analysis) -> None:
@@ -52,6 +56,8 @@ def show_winners(analysis: Analysis) -> None:
             show_chart(gains_chart(analysis), "gains", width=HALF_WIDTH)
         with right:
             show_titled(tables.mega_environments_table(analysis))
+    else:
+        show_chart(leaders_chart(analysis), "leaders")
     show_titled(tables.winners_table(analysis, finished_bootstrap(analysis)))
 
 
@@ -76,7 +82,7 @@ def show_certainty(analysis: Analysis) -> None:
     )
     show_titled(wins)
     if wins:  # its job has made the one-term fit
-        show_titled(tables.ranges_table(analysis), width="content")
+        show_titled(tables.ranges_table(analysis))
 
 
 def show_traits(analysis: Analysis) -> None:
@@ -84,10 +90,10 @@ def show_traits(analysis: Analysis) -> None:
         st.info("This trial has one trait. With several, this tab sets them side by side.")
     elif overview := run_overview(analysis):
         for trait, reason in overview.failures.items():
-            st.warning(literal(f"{trait} could not be analysed. {reason}"))
+            st.warning(message(f"{trait} could not be analysed. {reason}"))
         show_titled(tables.traits_table(overview))
         st.caption("To say that lower is better for a trait, choose it on the Trial page.")
-        show_titled(tables.trait_ranks_table(overview), width="content")
+        show_titled(tables.trait_ranks_table(overview))
 
 
 def _point_to_model() -> None:

@@ -29,7 +29,7 @@ def show_stability(analysis: Analysis) -> None:
         st.markdown(f"{literal(index.explanation)} **{index.direction}.**")
         st.caption("Stable is not the same as good: a genotype can be reliably poor.")
     with picture:
-        show_chart(stability_chart(analysis, result, key), "stability", width=800)
+        show_chart(stability_chart(analysis, result, key), "stability")
 
     show_titled(stability_table(analysis))
     _show_absent(result)

@@ -22,7 +22,7 @@ _SAMPLE_COUNTS = (1_000, 10_000, 100_000, 1_000_000)
 
 
 def show_choices(analysis: Analysis) -> None:
-    purpose, kept, more = st.columns([5, 2, 1], vertical_alignment="top", gap="medium")
+    purpose, kept, more = st.columns([9, 4, 2], vertical_alignment="top", gap="medium")
     purpose.radio(
         "What are you after?",
         PURPOSES,
@@ -56,11 +56,12 @@ def show_comparison(analysis: Analysis) -> None:
     usable = [key for key, test in TERM_TESTS.items() if test.testable_terms(evidence)]
     if not usable:
         return
-    tests, samples = st.columns([4, 1])
+    tests, samples = st.columns([7, 2])
     chosen = tests.multiselect(
         "Tests to compare",
         usable,
         default=usable,
+        wrap=True,
         format_func=lambda key: TERM_TESTS[key].label,
         key=f"trial tests {len(usable)}",
         persist_state="session",
@@ -123,6 +124,7 @@ def show_results(analysis: Analysis) -> None:
     )
     drawn = [(key, rows[term - 1]) for key, rows in results.items() if len(rows) >= term]
     drawn = [(key, row) for key, row in drawn if row.df or row.samples]
+    drawn.sort(key=lambda pair: pair[0] != _decider(analysis))
     for start in range(0, len(drawn), 3):
         for column, (key, row) in zip(st.columns(3), drawn[start : start + 3], strict=False):
             with column:
@@ -140,12 +142,15 @@ def show_results(analysis: Analysis) -> None:
         show_sources(*TERM_TESTS.values())
 
 
+def _decider(analysis: Analysis) -> str | None:
+    return analysis.recommendation.test if analysis.recommendation else None
+
+
 def _side_by_side(analysis: Analysis) -> pd.DataFrame:
-    decider = analysis.recommendation and analysis.recommendation.test
     table = []
     for key, rows in analysis.tests.items():
         kept = significant_terms(rows, analysis.settings.alpha)
-        label = TERM_TESTS[key].label + (" (decides)" if key == decider else "")
+        label = TERM_TESTS[key].label + (" (decides)" if key == _decider(analysis) else "")
         cells = {f"Term {row.term}": _cell(row, row.term <= kept) for row in rows}
         table.append({"Test": label, "Terms kept": kept} | cells)
     return pd.DataFrame(table).fillna("")

@@ -1,7 +1,5 @@
 """A table of the report, as the pages show it."""
 
-from typing import Any
-
 import streamlit as st
 
 from ammi_core.export.parts import TitledTable
@@ -9,8 +7,8 @@ from ammi_ui.text import literal
 from ammi_ui.widgets import show_table
 
 
-def show_titled(table: TitledTable | None, **options: Any) -> None:
+def show_titled(table: TitledTable | None) -> None:
     if table:
         st.markdown(f"**{literal(table.title)}**")
         st.caption(literal(table.caption))
-        show_table(table.frame, table.title, **options)
+        show_table(table.marked_frame, table.title)

@@ -9,7 +9,7 @@ from ammi_core.errors import AmmiError, counted, listing
 from ammi_core.means import INDEX, DisconnectedError, subset, usable_plots, with_index
 from ammi_ui.frame import analysis_error
 from ammi_ui.state import Work, bound, change
-from ammi_ui.text import literal
+from ammi_ui.text import literal, message
 from ammi_ui.widgets import show_table
 
 _MOST_GROUPS = 6
@@ -89,7 +89,7 @@ def _show_traits(current: Work) -> None:
     )
     for trait, (*_, problem) in zip(traits, rows, strict=True):
         if problem:
-            st.warning(literal(f"{trait} cannot be analysed. {problem}"))
+            st.warning(message(f"{trait} cannot be analysed. {problem}"))
 
 
 def _show_exclusions(current: Work) -> None:
@@ -101,6 +101,9 @@ def _show_exclusions(current: Work) -> None:
             placeholder="None left out",
             **bound(f"without_{column}s"),
         )
+    if current.settings.well_covered:
+        st.caption("Only the well-covered part of the trial is in use.")
+        st.button("Use the whole trial", on_click=change, kwargs={"well_covered": False})
     if cells := current.settings.without_cells:
         st.caption(literal(f"Also left out: {listing(map(' in '.join, cells), 20)}."))
         label = f"Put back {counted(len(cells), 'cell')}"
@@ -143,7 +146,7 @@ def _show_index(current: Work) -> None:
         try:
             with_index(trial, weights)
         except AmmiError as error:
-            st.error(literal(error))
+            st.error(message(error))
             return
         lower = [name for name in settings.lower_traits if name != INDEX]
         change(index=weights, trait=INDEX, lower_traits=lower)

@@ -79,7 +79,7 @@ def _show_sources(compact: bool, examples: bool = True) -> None:
                 st.button(example.label, on_click=open_example, args=(name,))
         return
     for cell, (name, example) in zip(st.columns(len(EXAMPLES)), EXAMPLES.items(), strict=True):
-        cell.button(example.label, on_click=open_example, args=(name,), width="stretch")
+        cell.button(example.label, on_click=open_example, args=(name,), width="stretch", wrap=True)
         cell.caption(literal(example.description))
 
 

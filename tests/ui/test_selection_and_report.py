@@ -2,9 +2,11 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from ammi_core import decisions
+from ammi_core.errors import AmmiError
 from ammi_core.export.saved import load
 from ammi_core.memo import Memo
 from ammi_core.settings import Settings
+from ammi_ui import background, jobs
 from ammi_ui.state import Work
 from tests.export.trials import FITS, GENOTYPES, TRAIT, odd_trial
 from tests.ui.app import button, go_to, open_page, settle, words
@@ -53,6 +55,27 @@ def test_the_report_takes_the_chances_only_while_they_are_current():
     assert "10 parametric bootstrap samples" in app.code[0].value
     app.session_state["work"].settings = Settings(trait=TRAIT, terms=1)
     assert "bootstrap samples" not in go_to(app, "report").code[0].value
+
+
+def test_the_report_is_the_only_primary_button():
+    app = odd_page("report")
+    assert {each.proto.type for each in app.button} == {"secondary"}
+    assert [each.proto.type for each in app.download_button].count("primary") == 1
+
+
+def test_a_download_is_made_in_the_pool_and_only_on_a_click(monkeypatch):
+    pool = jobs.Pool(workers=1, jobs=1, patience=60)
+    monkeypatch.setattr(background, "shared_pool", lambda: pool)
+    inner = background.pooled(lambda progress: b"file")
+    assert inner() == b"file"
+    with pytest.raises(AmmiError, match="server is full"):
+        background.pooled(lambda progress: inner())()
+
+
+def test_one_winner_everywhere_still_gets_a_picture():
+    assert (
+        "The leading genotypes" in odd_page("selection", terms=0).get("plotly_chart")[0].proto.spec
+    )
 
 
 def test_any_figure_any_table_and_the_command():

@@ -5,8 +5,11 @@ import logging
 import pytest
 
 from ammi_core import analysis
+from ammi_core.models import describe_shares
 from ammi_ui.faults import APOLOGY
+from ammi_ui.places import page_script
 from ammi_ui.privacy import keep_data_private
+from ammi_ui.text import literal, message
 from ammi_ui.widgets import file_name
 from tests.trials import long_form, one_term_trial
 from tests.ui.app import button, go_to, open_page, settle, words
@@ -81,6 +84,53 @@ def test_an_unexpected_error_is_calm_keeps_the_work_and_logs_no_data(monkeypatch
     assert "KeyError" in caplog.text
     assert "secret-line" not in caplog.text
     assert "AMMI1" in words(settle(button(app, "Undo that change").click()))
+
+
+@pytest.mark.parametrize("page", ["trial", "terms", "biplots"])
+def test_shares_and_tests_are_explained_unless_the_fit_is_classical(page):
+    app = open_page(page, "messy", terms=1, weights="error-variance", robust="cellwise")
+    assert describe_shares("error-variance", "cellwise") in words(app)
+    assert "use the same weights and leave out any suspect cells" in words(app)
+    assert "The term tests" not in words(open_page(page, "messy", terms=1))
+
+
+def test_every_page_says_what_is_left_out():
+    left_out = {"without_genotypes": ["G01", "G02"], "without_cells": [("G03", "E1")]}
+    app = open_page("selection", "messy", terms=1, **left_out)
+    assert "2 genotypes and 1 cell left out" in words(app)
+
+
+def test_the_means_can_be_read_as_numbers():
+    app = open_page("trial", "messy", {"trial means": True}, terms=1)
+    assert app.dataframe[0].value.shape == (24, 8)
+
+
+def test_a_refused_change_leaves_its_tab_open():
+    app = open_page("trial", "messy", {"trial tab": "Traits and exclusions"}, terms=1)
+    app.session_state["trial tab"] = "Traits and exclusions"
+    settle(named(app.multiselect, "Environments").set_value([f"E{n}" for n in range(1, 8)]))
+    assert app.error
+    assert len(named(app.multiselect, "Environments").value) == 7
+
+
+def test_a_job_ends_when_a_choice_on_another_page_outdates_it():
+    app = open_page("terms", "messy")
+    settle(named(app.selectbox, "Samples per term").set_value(1_000_000))
+    button(app, "Run the tests").click().run()
+    job = app.session_state["tasks"]["term tests"].job
+    try:
+        app.switch_page(str(page_script("trial"))).run()
+        named(app.toggle, "Lower is better").set_value(True).run()
+        assert not job.cancelled
+        app.switch_page(str(page_script("model"))).run()
+        named(app.radio, "Model").set_value("gge").run()
+        assert job.cancelled
+    finally:
+        job.cancel()
+
+
+def test_messages_lose_the_commands_flags():
+    assert message("Choose the comma (--decimal ,).") == literal("Choose the comma.")
 
 
 def test_file_names_hold_no_path():
