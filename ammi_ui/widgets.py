@@ -43,8 +43,8 @@ def show_table(
         letters = max(len(str(name)) for name in [frame.index.name, *frame.index])
         formats["_index"] = st.column_config.Column(width=min(24 + 8 * letters, 300))
     # Stretched, a column's numbers would stand nearer to the next heading than to their own.
-    options = {"width": "content", "alt": title, "key": f"table {title}"} | options
-    options = {"hide_index": frame.index.name is None, "placeholder": ""} | options
+    usual: dict[str, Any] = {"width": "content", "alt": title, "key": f"table {title}"}
+    options = usual | {"hide_index": frame.index.name is None, "placeholder": ""} | options
     options["column_config"] = formats | options.get("column_config", {})
     st.dataframe(frame, **options)
     # Streamlit's own CSV button is hidden in style.css: it would let a name run as a formula.
