@@ -44,7 +44,8 @@ def show_table(
         formats["_index"] = st.column_config.Column(width=min(24 + 8 * letters, 300))
     # Stretched, a column's numbers would stand nearer to the next heading than to their own.
     usual: dict[str, Any] = {"width": "content", "alt": title, "key": f"table {title}"}
-    options = usual | {"hide_index": frame.index.name is None, "placeholder": ""} | options
+    usual |= {"hide_index": frame.index.name is None, "placeholder": ""}
+    options = usual | options
     options["column_config"] = formats | options.get("column_config", {})
     st.dataframe(frame, **options)
     # Streamlit's own CSV button is hidden in style.css: it would let a name run as a formula.

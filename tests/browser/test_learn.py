@@ -8,7 +8,7 @@ from tests.browser.driving import go_to, settle
 
 def test_a_long_study_shows_a_picture_while_it_runs_and_keeps_it_on_cancel(page, server):
     page.goto(f"{server}/learn?study=fr-vs-bootstrap&runs=100000&genotypes=6")
-    title = page.locator(".gtitle")
+    title = page.locator(".gtitle").first  # the last picture can linger for a moment below it
     expect(title).to_have_text(re.compile(r"F_R or bootstrap: \d+ runs"))
     page.get_by_role("button", name="Cancel").click()
     page.get_by_role("button", name="Start again").wait_for()
