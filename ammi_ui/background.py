@@ -63,7 +63,7 @@ def in_background(
             ):
                 return None
             try:
-                job = start_job(name, inputs, work, label=label, then=then)
+                job = start_job(name, inputs, work, label=label, then=then, asked=bool(button))
             except AmmiError as error:
                 apologise(error)
                 return None
@@ -96,11 +96,12 @@ def start_job(
     *,
     label: str,
     then: Callable[[Result], None] | None = None,
+    asked: bool = False,
     wait: float = 0.4,
 ) -> Job[Result]:
     """Waits a moment, since most work is done before a progress bar would be of use."""
     forget(name)
-    job = shared_pool().submit(work)
+    job = shared_pool().submit(work, asked)
     _tasks()[name] = _Task(job, inputs, label, st.session_state.get("page", ""), then)
     job.ended.wait(wait)
     return job

@@ -1,7 +1,8 @@
 """One bounded pool of background jobs for all users. It knows nothing of Streamlit.
 
-A job starts in the quick lane. If it outlasts its turn it moves to the long lane, where jobs take
-turns. So a click never waits behind a long job, and one long job never shuts out another.
+A job that a page is waiting for starts in the quick lane, and one that a user asked for in a lane
+of its own. If it outlasts its turn it moves to the long lane, where jobs take turns. So a page
+never waits behind someone's tests, and one long job never shuts out another.
 """
 
 import logging
@@ -90,20 +91,22 @@ class _Lane:
 class Pool:
     def __init__(self, workers: int, jobs: int, patience: float, turn: float = 2.0) -> None:
         """A job that nobody has kept alive for `patience` seconds ends."""
-        self._quick, self._long = _Lane(workers), _Lane(max(1, workers // 2))
+        half = max(1, workers // 2)
+        self._quick, self._asked, self._long = _Lane(workers), _Lane(half), _Lane(half)
         self._room = threading.BoundedSemaphore(jobs)
         self._patience, self._turn = patience, turn
 
-    def submit(self, work: Callable[[Progress], Result]) -> Job[Result]:
+    def submit(self, work: Callable[[Progress], Result], asked: bool = False) -> Job[Result]:
         if not self._room.acquire(blocking=False):
             raise AmmiError(
                 f"The server is full, at its limit {JOBS.variable}. Try again in a minute."
             )
         job = Job[Result]()
-        threading.Thread(target=self._run, args=(job, work), daemon=True).start()
+        first = self._asked if asked else self._quick
+        threading.Thread(target=self._run, args=(job, work, first), daemon=True).start()
         return job
 
-    def _run(self, job: Job[Result], work: Callable[[Progress], Result]) -> None:
+    def _run(self, job: Job[Result], work: Callable[[Progress], Result], first: _Lane) -> None:
         held: _Lane | None = None
         turn_ends = 0.0
         own_thread = threading.current_thread()
@@ -132,7 +135,7 @@ class Pool:
                 queue_in(self._long)
 
         try:
-            queue_in(self._quick)
+            queue_in(first)
             job.started = time.monotonic()
             job.result = work(progress)
         except _Cancelled:

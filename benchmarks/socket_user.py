@@ -96,9 +96,8 @@ class SocketUser:
         message = ForwardMsg.FromString(self.socket.recv(timeout=300))
         if message.HasField("new_session"):
             self.session = message.new_session.initialize.session_id
-            if not message.new_session.fragment_ids_this_run:
-                self.elements, self.timers = {}, {}
-        elif message.HasField("navigation"):
+        elif message.HasField("navigation"):  # a whole run starts, and not a fragment's
+            self.elements, self.timers = {}, {}
             pages = message.navigation.app_pages
             self.pages = {page.url_pathname: page.page_script_hash for page in pages}
         elif message.HasField("auto_rerun"):

@@ -75,7 +75,7 @@ def resampling_test(
 def _looks(sampler: Sampler, alpha: float) -> list[int]:
     """The sample counts at which to ask whether the decision is safe."""
     least = math.ceil(10 / alpha)
-    first = max(least, int(min(FIRST_LOOK_COST / sampler.cost, 10_000)) // 100 * 100)
+    first = max(least, int(min(FIRST_LOOK_COST / sampler.cost, 2000)) // 100 * 100)
     last = min(max(5 * least, LAST_LOOK_COST / sampler.cost), max(least, 160_000))
     looks = [min(first, RESAMPLES.value)]
     while 2 * looks[-1] <= min(last, RESAMPLES.value):

@@ -58,6 +58,14 @@ def test_long_jobs_hold_up_neither_a_quick_one_nor_each_other():
     assert all(hog.ended.wait(30) for hog in hogs)
 
 
+def test_a_page_does_not_wait_for_a_run_that_was_asked_for():
+    pool, gate = Pool(1, 10, patience=60), threading.Event()
+    run = pool.submit(lambda progress: gate.wait(), asked=True)
+    eventually(lambda: run.started)
+    assert pool.submit(lambda progress: 1).ended.wait(30)
+    gate.set()
+
+
 def test_a_job_that_nobody_watches_ends():
     job = Pool(1, 10, patience=0.05).submit(endless)
     assert job.ended.wait(30)
