@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -123,10 +123,10 @@ def _complete(evidence: Evidence, terms: int, noise: Noise, stratified: bool) ->
     unit = np.linalg.norm(null.residuals)
     # Single precision is twice as fast, but cannot hold faint noise beside a strong pattern.
     enough = np.linalg.norm(null.pattern) < 5 * unit and null.pattern.size >= 50
-    precision = np.float32 if enough else np.float64
+    precision: type[np.floating[Any]] = np.float32 if enough else np.float64
     genotypes, environments = null.pattern.shape
-    pattern: Stack = (null.pattern.T / unit).astype(precision, order="C")
-    residuals: Stack = (null.residuals.T / unit).astype(precision).ravel()
+    pattern = (null.pattern.T / unit).astype(precision, order="C")
+    residuals = (null.residuals.T / unit).astype(precision).ravel()
     strata = np.full(environments, genotypes) if stratified else np.array([pattern.size])
 
     chunk = math.ceil(CHUNK_COST / pattern.size)
