@@ -17,6 +17,7 @@ import numpy as np
 import psutil
 
 from benchmarks.socket_user import socket_user
+from benchmarks.tables import print_table
 from tests.browser.driving import new_page, running_chromium, running_server, upload
 from tests.trials import one_term_trial
 
@@ -117,24 +118,31 @@ def one_round(url, server, first, pause):
     return visits, peak / 2**20
 
 
-def main(rounds="4", pause="5"):
-    print("| Round | Median s | 95% within s | Slowest s | Test results, 95% within s | Peak MB |")
-    print("|---|---|---|---|---|---|")
-    everyone = []
+def round_rows(rounds, pause, everyone):
     with running_server(SERVER, stdout=subprocess.DEVNULL) as (url, process):
         over_socket(url, Visit(0, 0, threading.Barrier(1)))  # a warm server
-        for number in range(1, int(rounds) + 1):
-            visits, peak = one_round(url, psutil.Process(process.pid), 100 * number, float(pause))
+        server = psutil.Process(process.pid)
+        for number in range(1, rounds + 1):
+            before = psutil.cpu_times()
+            visits, peak = one_round(url, server, 100 * number, pause)
+            spent = type(before)(*np.subtract(psutil.cpu_times(), before))
+            # On a virtual machine: the share of the time wanted that its host gave to others.
+            stolen = getattr(spent, "steal", 0) / (sum(spent) - spent.idle)
             seconds = [each for visit in visits for each in visit.seconds.values()]
             results = np.percentile([visit.results_after for visit in visits], 95)
             figures = [*np.percentile(seconds, [50, 95, 100]), results]
-            cells = " | ".join(f"{figure:.2f}" for figure in figures)
-            print(f"| {number} | {cells} | {peak:.0f} |", flush=True)
+            yield [number, *(f"{each:.2f}" for each in figures), f"{peak:.0f}", f"{stolen:.0%}"]
             everyone += visits
-    print("\n| Step | Median s | 95% within s |\n|---|---|---|")
-    for step in everyone[0].seconds:
-        median, slow = np.percentile([visit.seconds[step] for visit in everyone], [50, 95])
-        print(f"| {step} | {median:.2f} | {slow:.2f} |")
+
+
+def main(rounds="4", pause="5"):
+    everyone = []
+    times = ["Median s", "95% within s", "Slowest s", "Test results, 95% within s"]
+    header = ["Round", *times, "Peak MB", "CPU stolen"]
+    print_table("", header, round_rows(int(rounds), float(pause), everyone))
+    steps = {step: [visit.seconds[step] for visit in everyone] for step in everyone[0].seconds}
+    rows = [[step, *np.percentile(each, [50, 95]).round(2)] for step, each in steps.items()]
+    print_table("", ["Step", *times[:2]], rows)
 
 
 if __name__ == "__main__":
