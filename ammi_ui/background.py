@@ -139,8 +139,13 @@ def forget_all(keeping: str) -> None:
     forget(*(name for name in _tasks() if not name.startswith(keeping)))
 
 
-@st.fragment(run_every=0.4)
 def show_progress(name: str) -> None:
+    # A queue means a busy server, which a class that polls often would slow further.
+    queued = _tasks()[name].job.place > 0
+    st.fragment(_progress_bar, run_every=1.2 if queued else 0.4)(name)
+
+
+def _progress_bar(name: str) -> None:
     task = _tasks().get(name)
     if task is None or task.job.ended.is_set() or task.job.cancelled:
         st.rerun()

@@ -1,8 +1,9 @@
 """One bounded pool of background jobs for all users. It knows nothing of Streamlit.
 
 A job that a page is waiting for starts in the quick lane, and one that a user asked for in a lane
-of its own. If it outlasts its turn it moves to the long lane, where jobs take turns. So a page
-never waits behind someone's tests, and one long job never shuts out another.
+of its own. If it outlasts its turn it moves to the long lane, where jobs take turns. Both give way
+while the quick lane has a queue. So a page never waits behind someone's tests, and one long job
+never shuts out another.
 """
 
 import logging
@@ -83,6 +84,10 @@ class _Lane:
             self._free += 1
             self._changed.notify_all()
 
+    def let_queue_clear(self, seconds: float) -> None:
+        with self._changed:
+            self._changed.wait_for(lambda: not self._waiting, seconds)
+
     def place(self, job: object) -> int:
         with self._changed:
             return self._waiting.index(job) + 1 if job in self._waiting else 0
@@ -125,14 +130,17 @@ class Pool:
             held, turn_ends = lane, time.monotonic() + self._turn
 
         def progress(done: float) -> None:
+            nonlocal turn_ends
             job.done = min(max(done, job.done), 1.0)
             check()
-            if (
-                time.monotonic() > turn_ends
-                and done < 1
-                and threading.current_thread() is own_thread
-            ):
+            if done >= 1 or threading.current_thread() is not own_thread:
+                return
+            if time.monotonic() > turn_ends:
                 queue_in(self._long)
+            if held is not self._quick:
+                paused = time.monotonic()
+                self._quick.let_queue_clear(self._turn / 2)
+                turn_ends += time.monotonic() - paused
 
         try:
             queue_in(first)

@@ -1,8 +1,8 @@
-"""A class on one server: `python -m benchmarks.load [ROUNDS] [PAUSE]`.
+"""A class on one server: `python -m benchmarks.load [ROUNDS] [one|seven]`.
 
-Thirty users start at once, two of them in Chromium. Each uploads a trial of their own, runs all
-seven tests and changes a biplot, pausing up to PAUSE seconds before each step. An interaction
-lasts until the page has answered: for the tests, until their results or their progress bar show.
+Thirty users start at once, two of them in Chromium. Each uploads a trial of their own, runs the
+permutation test or all seven, and changes a biplot, pausing up to 5 s before each step. An
+interaction lasts until the page has answered: for tests, until results or a progress bar show.
 """
 
 import random
@@ -18,10 +18,10 @@ import psutil
 
 from benchmarks.socket_user import socket_user
 from benchmarks.tables import print_table
-from tests.browser.driving import new_page, running_chromium, running_server, upload
+from tests.browser.driving import new_page, running_chromium, running_server, settle, upload
 from tests.trials import one_term_trial
 
-USERS, IN_CHROMIUM = 30, 2
+USERS, IN_CHROMIUM, PAUSE = 30, 2, 5
 # The image's malloc setting. Sessions expire at once, so that rounds show leaks and not the TTL.
 SERVER = {"MALLOC_ARENA_MAX": "2", "STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "1"}
 
@@ -29,8 +29,10 @@ SERVER = {"MALLOC_ARENA_MAX": "2", "STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": 
 class Visit:
     """One user's trial, and the time that each of their steps took."""
 
-    def __init__(self, number, pause, start):
+    def __init__(self, number, tests, start, pause=PAUSE):
         self.tag, self.pause, self.start = f"user{number}x", pause, start
+        self.one_test = tests == "one"
+        self.charts = {"one": 2, "seven": 7}[tests]  # the deciding test is always shown
         self.random, self.seconds, self.results_after = random.Random(number), {}, 0.0
         names = [f"{self.tag}{index}" for index in range(18)]
         trial = one_term_trial(number, (18, 9), genotypes=names)
@@ -60,15 +62,20 @@ def over_socket(url, visit):
             visit.step(name, action)
             visit.check(user.shown.decode("latin-1"), user.errors)
 
+        def run_tests():
+            if visit.one_test:
+                user.choose_only("Tests to compare", "Permutation")
+            user.click("Run the tests")
+
         user.visit("")
         visit.start.wait()
         step("upload", lambda: user.upload(f"{visit.tag}.csv", visit.content))
         user.wait_for_jobs()
         assert user.find("plotly_chart")
         step("open Terms", lambda: user.visit("terms"))
-        step("run the tests", lambda: user.click("Run the tests"))
+        step("run the tests", run_tests)
         visit.await_results(user.wait_for_jobs)
-        assert len(user.find("plotly_chart")) == 7
+        assert len(user.find("plotly_chart")) == visit.charts
         step("open Biplots", lambda: user.visit("biplots"))
         user.wait_for_jobs()
         step("change the view", lambda: user.choose("View", "AMMI2"))
@@ -90,8 +97,14 @@ def in_chromium(url, visit):
         visit.start.wait()
         visit.step("upload", lambda: upload(page, file), plot.first.wait_for)
         visit.step("open Terms", link.filter(has_text="Terms").first.click, run.wait_for)
+        if visit.one_test:
+            page.get_by_role("button", name="Clear all").click()
+            page.get_by_test_id("stMultiSelect").locator("input").fill("Permutation")
+            page.get_by_role("option", name="Permutation", exact=True).click()
+            page.keyboard.press("Escape")
+            settle(page)
         visit.step("run the tests", run.click, lambda: run.wait_for(state="detached"))
-        visit.await_results(plot.nth(6).wait_for)
+        visit.await_results(plot.nth(visit.charts - 1).wait_for)
         ready = plot.filter(has_text=visit.tag).first.wait_for
         visit.step("open Biplots", link.filter(has_text="Biplots").first.click, ready)
         view.click()
@@ -101,9 +114,9 @@ def in_chromium(url, visit):
         visit.check(page.inner_text("body"), errors)
 
 
-def one_round(url, server, first, pause):
+def one_round(url, server, first, tests):
     start = threading.Barrier(USERS, timeout=300)
-    visits = [Visit(first + number, pause, start) for number in range(USERS)]
+    visits = [Visit(first + number, tests, start) for number in range(USERS)]
     peak = 0
     with ThreadPoolExecutor(USERS) as pool:
         runs = [
@@ -118,13 +131,13 @@ def one_round(url, server, first, pause):
     return visits, peak / 2**20
 
 
-def round_rows(rounds, pause, everyone):
+def round_rows(rounds, tests, everyone):
     with running_server(SERVER, stdout=subprocess.DEVNULL) as (url, process):
-        over_socket(url, Visit(0, 0, threading.Barrier(1)))  # a warm server
+        over_socket(url, Visit(0, tests, threading.Barrier(1), pause=0))  # a warm server
         server = psutil.Process(process.pid)
         for number in range(1, rounds + 1):
             before = psutil.cpu_times()
-            visits, peak = one_round(url, server, 100 * number, pause)
+            visits, peak = one_round(url, server, 100 * number, tests)
             spent = type(before)(*np.subtract(psutil.cpu_times(), before))
             # On a virtual machine: the share of the time wanted that its host gave to others.
             stolen = getattr(spent, "steal", 0) / (sum(spent) - spent.idle)
@@ -135,11 +148,11 @@ def round_rows(rounds, pause, everyone):
             everyone += visits
 
 
-def main(rounds="4", pause="5"):
+def main(rounds="4", tests="one"):
     everyone = []
     times = ["Median s", "95% within s", "Slowest s", "Test results, 95% within s"]
     header = ["Round", *times, "Peak MB", "CPU stolen"]
-    print_table("", header, round_rows(int(rounds), float(pause), everyone))
+    print_table("", header, round_rows(int(rounds), tests, everyone))
     steps = {step: [visit.seconds[step] for visit in everyone] for step in everyone[0].seconds}
     rows = [[step, *np.percentile(each, [50, 95]).round(2)] for step, each in steps.items()]
     print_table("", ["Step", *times[:2]], rows)

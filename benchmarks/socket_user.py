@@ -59,6 +59,12 @@ class SocketUser:
         self.states[menu.id] = WidgetState(id=menu.id, string_value=text)
         self._run()
 
+    def choose_only(self, label, option):
+        state = WidgetState(id=self.find("multiselect", label)[0].id)
+        state.string_array_value.data.append(option)
+        self.states[state.id] = state
+        self._run()
+
     def wait_for_jobs(self):
         """Polls as a browser does, until no progress bar is left."""
         while self.find("button", "Cancel"):

@@ -66,6 +66,25 @@ def test_a_page_does_not_wait_for_a_run_that_was_asked_for():
     gate.set()
 
 
+def test_a_run_gives_way_while_pages_queue():
+    pool, gate, order = Pool(1, 10, patience=60, turn=60), threading.Event(), []
+    first = pool.submit(lambda progress: gate.wait())
+    eventually(lambda: first.started)
+    page = pool.submit(lambda progress: None)
+    eventually(lambda: page.place == 1)
+
+    def run(progress):
+        progress(0.5)
+        order.append(gate.is_set())
+
+    asked = pool.submit(run, asked=True)
+    eventually(lambda: asked.done == 0.5)
+    assert not asked.ended.wait(0.05)
+    gate.set()
+    assert asked.ended.wait(30)
+    assert order == [True]
+
+
 def test_a_job_that_nobody_watches_ends():
     job = Pool(1, 10, patience=0.05).submit(endless)
     assert job.ended.wait(30)
