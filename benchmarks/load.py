@@ -1,8 +1,9 @@
-"""A class on one server: `python -m benchmarks.load [ROUNDS] [one|seven]`.
+"""A class on one server: `python -m benchmarks.load [ROUNDS] [one|seven] [shared|apart]`.
 
 Thirty users start at once, two of them in Chromium. Each uploads a trial of their own, runs the
 permutation test or all seven, and changes a biplot, pausing up to 5 s before each step. An
 interaction lasts until the page has answered: for tests, until results or a progress bar show.
+With `apart`, the server has one processor to itself and the users have the rest.
 """
 
 import random
@@ -131,8 +132,13 @@ def one_round(url, server, first, tests):
     return visits, peak / 2**20
 
 
-def round_rows(rounds, tests, everyone):
+def round_rows(rounds, tests, processors, everyone):
+    own = psutil.Process()  # what it starts inherits its processors
+    every = own.cpu_affinity()
+    for_server, for_users = {"shared": (every, every), "apart": (every[:1], every[1:])}[processors]
+    own.cpu_affinity(for_server)
     with running_server(SERVER, stdout=subprocess.DEVNULL) as (url, process):
+        own.cpu_affinity(for_users)
         over_socket(url, Visit(0, tests, threading.Barrier(1), pause=0))  # a warm server
         server = psutil.Process(process.pid)
         for number in range(1, rounds + 1):
@@ -148,13 +154,14 @@ def round_rows(rounds, tests, everyone):
             everyone += visits
 
 
-def main(rounds="4", tests="one"):
+def main(rounds="4", tests="one", processors="shared"):
     everyone = []
     times = ["Median s", "95% within s", "Slowest s", "Test results, 95% within s"]
     header = ["Round", *times, "Peak MB", "CPU stolen"]
-    print_table("", header, round_rows(int(rounds), tests, everyone))
+    print_table("", header, round_rows(int(rounds), tests, processors, everyone))
     steps = {step: [visit.seconds[step] for visit in everyone] for step in everyone[0].seconds}
     rows = [[step, *np.percentile(each, [50, 95]).round(2)] for step, each in steps.items()]
+    rows.append(["all", *np.percentile(list(steps.values()), [50, 95]).round(2)])
     print_table("", ["Step", *times[:2]], rows)
 
 
