@@ -84,7 +84,9 @@ def ranges_table(analysis: Analysis) -> TitledTable | None:
         return None
     rows = [
         (analysis.means.genotypes[found.winner], found.start, found.end)
-        for found in winning_ranges(analysis.fit_with(1), analysis.lower_is_better)
+        for found in winning_ranges(
+            analysis.fit_with(1), analysis.lower_is_better, analysis.tie_order
+        )
     ]
     if not rows:
         return None

@@ -63,9 +63,12 @@ def nominal_lines(ground: Ground) -> Sketch:
     ends = np.array([places.min(), places.max()]) if np.ptp(places) else np.array([-1.0, 1.0])
     values = heights[:, None] + np.outer(slopes, ends)
     winners = winners_at(
-        merit(heights - heights.mean(), lower), merit(slopes, lower)[:, None], places[:, None]
+        merit(heights - heights.mean(), lower),
+        merit(slopes, lower)[:, None],
+        places[:, None],
+        scene.ties,
     )
-    ranges = winning_ranges(scene.fit, lower)
+    ranges = winning_ranges(scene.fit, lower, scene.ties)
     colours: dict[int, Colour] = {span.winner: "ink" for span in ranges}
     colours |= winner_colours(winners)
     marked = [
@@ -119,8 +122,8 @@ def regions(ground: Ground) -> Sketch:
     heights = merit(scene.fit.additive.mean(axis=1), scene.lower_is_better)
     slopes = ground.genotypes.points
     far = np.full(2, FAR * (ground.environments.lengths.max() or 1.0))
-    found = winner_regions(heights, slopes, rectangle(-far, far))
-    winners = winners_at(heights - heights.mean(), slopes, places)
+    found = winner_regions(heights, slopes, rectangle(-far, far), scene.ties)
+    winners = winners_at(heights - heights.mean(), slopes, places, scene.ties)
     colours = winner_colours(winners)
 
     room = 0.08 * far / FAR

@@ -40,8 +40,8 @@ def which_won_where(ground: Ground) -> Sketch:
     if not points.any():
         return Sketch("No genotype wins anywhere.")
     far = np.full(2, FAR * ground.reach)
-    sectors = winner_regions(level, points, rectangle(-far, far))
-    winners = winners_at(level, points, ground.environments.points)
+    sectors = winner_regions(level, points, rectangle(-far, far), ground.scene.ties)
+    winners = winners_at(level, points, ground.environments.points, ground.scene.ties)
     corners = points[list(sectors)]
     corners = corners[np.argsort(np.arctan2(*(corners - corners.mean(axis=0)).T))]
     return Sketch(

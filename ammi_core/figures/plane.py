@@ -66,20 +66,25 @@ def direction(vector: Floats, reach: float) -> Floats | None:
     return vector / length if length > 1e-9 * reach else None
 
 
-def winners_at(heights: Floats, slopes: Floats, places: Floats) -> Integers:
-    """Who has the greatest height + slopes · place. Of those that tie, the first."""
-    values = heights[:, None] + slopes @ places.T
-    return np.asarray(np.argmax(values >= values.max(axis=0) - _rounding(values), axis=0))
+def winners_at(
+    heights: Floats, slopes: Floats, places: Floats, ties: Integers | None = None
+) -> Integers:
+    """Who has the greatest height + slopes · place. Of those that tie, the first in `ties`."""
+    ties = np.arange(len(heights)) if ties is None else ties
+    values = (heights[:, None] + slopes @ places.T)[ties]
+    return np.asarray(ties[np.argmax(values >= values.max(axis=0) - _rounding(values), axis=0)])
 
 
-def winner_regions(heights: Floats, slopes: Floats, box: Floats) -> dict[int, Floats]:
+def winner_regions(
+    heights: Floats, slopes: Floats, box: Floats, ties: Integers | None = None
+) -> dict[int, Floats]:
     """Divide a convex polygon among the winners: each one's corners, in order.
 
     A genotype that wins anywhere in another's region wins at one of its corners. So it is enough
     to add the winners at the corners until none is new, which is quick for thousands too.
     """
     heights = heights - heights.mean()
-    rivals = set(winners_at(heights, slopes, box).tolist())
+    rivals = set(winners_at(heights, slopes, box, ties).tolist())
     while True:
         regions = {}
         for winner in sorted(rivals):
@@ -94,7 +99,7 @@ def winner_regions(heights: Floats, slopes: Floats, box: Floats) -> dict[int, Fl
         beaten = values.max(axis=0) > values[list(rivals)].max(axis=0) + _rounding(values)
         if not beaten.any():
             return regions
-        rivals.update(winners_at(heights, slopes, corners[beaten]).tolist())
+        rivals.update(winners_at(heights, slopes, corners[beaten], ties).tolist())
 
 
 def clip(polygon: Floats, values: Floats) -> Floats:

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from ammi_core.arrays import Flags, Floats
+from ammi_core.arrays import Flags, Floats, Integers
 from ammi_core.models.fit import Fit
 from ammi_core.selection.bootstrap import Bootstrap
+from ammi_core.selection.winners import tie_order
 
 Side = Literal["genotype", "environment"]
 
@@ -56,6 +57,11 @@ class Scene:
 
     def names(self, side: Side) -> tuple[str, ...]:
         return self.genotypes if side == "genotype" else self.environments
+
+    @property
+    def ties(self) -> Integers:
+        """As in the tables, so that a plot never names another winner."""
+        return tie_order(self.table, self.genotypes, self.lower_is_better)
 
 
 @dataclass(frozen=True)

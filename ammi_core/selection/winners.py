@@ -125,12 +125,15 @@ class WinningRange:
     end: float
 
 
-def winning_ranges(fit: Fit, lower_is_better: bool = False) -> tuple[WinningRange, ...]:
+def winning_ranges(
+    fit: Fit, lower_is_better: bool = False, ties: Integers | None = None
+) -> tuple[WinningRange, ...]:
     """Follow the best nominal line across the first-axis scores of the trial's environments."""
     if not fit.axes or not fit.singular_values[0]:
         return ()
-    heights = merit(fit.additive.mean(axis=1), lower_is_better)
-    slopes = merit(fit.genotype_scores[:, 0], lower_is_better)
+    ties = np.arange(len(fit.additive)) if ties is None else ties
+    heights = merit(fit.additive.mean(axis=1), lower_is_better)[ties]
+    slopes = merit(fit.genotype_scores[:, 0], lower_is_better)[ties]
     start, end = (float(edge(fit.environment_scores[:, 0])) for edge in (np.min, np.max))
     tolerance = rounding_error(fit.fitted)
     slope_tolerance = tolerance / max(abs(start), abs(end))
@@ -145,7 +148,7 @@ def winning_ranges(fit: Fit, lower_is_better: bool = False) -> tuple[WinningRang
         rivals = steeper & (at_end > at_end[winner] + tolerance)
         crossings = (heights[winner] - heights[rivals]) / (slopes[rivals] - slopes[winner])
         stop = float(crossings.min(initial=end))
-        ranges.append(WinningRange(winner, start, stop))
+        ranges.append(WinningRange(int(ties[winner]), start, stop))
         if stop >= end:
             return tuple(ranges)
         start = stop

@@ -111,3 +111,19 @@ def test_heat_maps_of_an_analysis():
     weighted = analysis.with_settings(weights="error-variance")
     drawn = of.analysis_heat_map(weighted, "weights", ordered=False).layers[0].values
     assert np.array_equal(drawn, weighted.weights)
+
+
+@pytest.mark.parametrize("view", ["which-won-where", "regions", "nominal"])
+def test_of_two_equal_genotypes_the_plot_names_the_one_that_the_tables_name(view):
+    table = random_table(8, 9, 6)
+    rows = [
+        (f"{name}{row}", f"E{column}", value)
+        for name in "ZA"
+        for (row, column), value in np.ndenumerate(table)
+    ]
+    twins = pd.DataFrame(rows, columns=["genotype", "environment", "yield"])
+    analysis = analyze(twins, terms=1 if view == "nominal" else 2, model=f.VIEWS[view].model)
+    chart = of.analysis_biplot(analysis, view)
+    assert named_winners(chart) == analysis.winners
+    assert {name[0] for name in analysis.winners.values()} == {"A"}
+    assert "Z" not in chart.finding + chart.caption
