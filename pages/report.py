@@ -3,9 +3,10 @@
 import streamlit as st
 
 from ammi_ui.frame import start_page
-from ammi_ui.sections import report
+from ammi_ui.sections import fits, report
 
 analysis = start_page("How do I hand this on?")
+fits.show_meaning(analysis)
 contents = report.gather(analysis)
 report.show_files(contents)
 report.show_additions(contents)

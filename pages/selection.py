@@ -4,11 +4,12 @@ import streamlit as st
 
 from ammi_core.decisions import advice
 from ammi_ui.frame import start_page
-from ammi_ui.sections import selection, stability
+from ammi_ui.sections import fits, selection, stability
 from ammi_ui.text import show_answer
 
 analysis = start_page("What do I grow where?")
 show_answer(*advice(analysis))
+fits.show_meaning(analysis)
 
 parts = {
     "Winners": selection.show_winners,

@@ -117,3 +117,9 @@ def test_the_smallest_and_plainest_trials(table, model):
     app = model_page(trial(table), model=model, terms=0)
     assert len(app.get("plotly_chart")) == 3
     assert not app.error
+
+
+@pytest.mark.parametrize("page", ["trial", "terms", "biplots", "selection", "report"])
+def test_pages_downstream_say_what_the_fit_means(page):
+    app = open_page(page, "messy", weights="error-variance")
+    assert "This is a weighted fit." in words(app)
