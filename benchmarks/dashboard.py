@@ -5,6 +5,7 @@ import time
 
 import numpy as np
 
+from ammi_core.simulation.catalogue import STUDIES
 from tests.browser.driving import go_to, new_page, running_chromium, running_server, settle, upload
 from tests.shared import trial_file
 from tests.trials import one_term_trial
@@ -40,6 +41,15 @@ def visit(page, url, file):
     return [*seconds, *(change_view(page, view, f"{view}:") for view in (other, first))]
 
 
+def first_picture(page, url, study):
+    start = time.perf_counter()
+    page.goto(f"{url}/learn?study={study}")
+    page.locator(".js-plotly-plot").first.wait_for()
+    seconds = time.perf_counter() - start
+    page.get_by_role("button", name="Cancel").wait_for(state="detached")
+    return seconds
+
+
 def main():
     large = one_term_trial(shape=(2000, 20), replicates=1).round(2).to_csv(index=False).encode()
     files = {
@@ -52,6 +62,9 @@ def main():
         for name, file in files.items():
             seconds = np.array([visit(page, url, file) for _ in range(RUNS + 1)])[1:]
             print(f"| {name} | {np.median(seconds[:, 0]):.2f} | {np.median(seconds[:, 1:]):.2f} |")
+        print("\n| Study | Link to first picture, seconds |\n|---|---|")
+        for study in STUDIES:
+            print(f"| {study} | {first_picture(page, url, study):.1f} |")
 
 
 if __name__ == "__main__":
