@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from importlib.metadata import version
 
 from ammi_core.analysis import Analysis
 from ammi_core.errors import counted, listing
@@ -13,6 +12,7 @@ from ammi_core.methods import Method, Source
 from ammi_core.models import ROBUST_FITS, WEIGHTINGS
 from ammi_core.selection.bootstrap import Bootstrap
 from ammi_core.terms.catalogue import TERM_TESTS
+from ammi_core.version import VERSION
 
 _MODELS = {
     "ammi": "An additive main effects and multiplicative interaction (AMMI) model",
@@ -31,7 +31,7 @@ class Methods:
 
 
 def software() -> str:
-    return f"AMMI Workbench {version('ammi-workbench')}"
+    return f"AMMI Workbench {VERSION}"
 
 
 def methods(

@@ -67,7 +67,7 @@ def dask_cluster(address: str, timeout: float = 10) -> Iterator[Executor]:
         from distributed import Client, KilledWorker
     except ImportError as error:
         raise AmmiError(
-            "--scheduler needs Dask. Install it with: pip install 'ammi-workbench[cluster]'"
+            '--scheduler needs Dask. In a clone of AMMI Workbench, run: pip install ".[cluster]"'
         ) from error
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # it logs tracebacks
     try:

@@ -1,3 +1,4 @@
+import importlib.metadata
 import io
 from dataclasses import replace
 from html.parser import HTMLParser
@@ -151,3 +152,9 @@ def test_the_methods_say_what_was_done(changes, said, sources):
 )
 def test_decimals_suit_the_column(values, decimals):
     assert column_decimals(pd.DataFrame({"x": values})) == [decimals]
+
+
+def test_a_clone_that_is_not_installed_knows_its_version(monkeypatch):
+    released = importlib.metadata.version("ammi-workbench")
+    monkeypatch.setattr(importlib.metadata.Distribution, "discover", lambda **_: iter(()))
+    assert f"AMMI Workbench {released} " in methods(analysed()).text
