@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 from ammi_core.arrays import Flags, Floats, Integers
@@ -58,7 +59,7 @@ class Scene:
     def names(self, side: Side) -> tuple[str, ...]:
         return self.genotypes if side == "genotype" else self.environments
 
-    @property
+    @cached_property
     def ties(self) -> Integers:
         """As in the tables, so that a plot never names another winner."""
         return tie_order(self.table, self.genotypes, self.lower_is_better)
