@@ -6,6 +6,7 @@ import time
 import numpy as np
 
 from ammi_core.simulation.catalogue import STUDIES
+from benchmarks.tables import print_table
 from tests.browser.driving import go_to, new_page, running_chromium, running_server, settle, upload
 from tests.shared import trial_file
 from tests.trials import one_term_trial
@@ -41,6 +42,11 @@ def visit(page, url, file):
     return [*seconds, *(change_view(page, view, f"{view}:") for view in (other, first))]
 
 
+def medians(page, url, file):
+    seconds = np.array([visit(page, url, file) for _ in range(RUNS + 1)])[1:]
+    return [f"{np.median(part):.2f}" for part in (seconds[:, 0], seconds[:, 1:])]
+
+
 def first_picture(page, url, study):
     start = time.perf_counter()
     page.goto(f"{url}/learn?study={study}")
@@ -56,15 +62,12 @@ def main():
         "Wheat, 18 × 9": trial_file("wheat"),
         "2,000 × 20": {"name": "large.csv", "mimeType": "text/csv", "buffer": large},
     }
-    print(f"| Median of {RUNS}, seconds | Upload to biplot | Change of view |\n|---|---|---|")
     with running_server(stdout=subprocess.DEVNULL) as (url, _), running_chromium() as browser:
         page = new_page(browser)
-        for name, file in files.items():
-            seconds = np.array([visit(page, url, file) for _ in range(RUNS + 1)])[1:]
-            print(f"| {name} | {np.median(seconds[:, 0]):.2f} | {np.median(seconds[:, 1:]):.2f} |")
-        print("\n| Study | Link to first picture, seconds |\n|---|---|")
-        for study in STUDIES:
-            print(f"| {study} | {first_picture(page, url, study):.1f} |")
+        rows = ([name, *medians(page, url, file)] for name, file in files.items())
+        print_table("", [f"Median of {RUNS}, seconds", "Upload to biplot", "Change of view"], rows)
+        rows = ([study, f"{first_picture(page, url, study):.1f}"] for study in STUDIES)
+        print_table("", ["Study", "Link to first picture, seconds"], rows)
 
 
 if __name__ == "__main__":
