@@ -17,5 +17,5 @@ ENV MPLCONFIGDIR=/tmp/matplotlib \
 USER 10001
 WORKDIR /home/ammi
 EXPOSE 8501
-HEALTHCHECK --start-period=30s --timeout=10s CMD ["python", "-m", "ammi_ui.health"]
+HEALTHCHECK --start-period=30s --timeout=10s CMD ["python", "-m", "ammi_ui.shell.health"]
 CMD ["ammi", "--address", "0.0.0.0", "--port", "8501"]

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from ammi_core.errors import AmmiError
+from ammi_core._util.errors import AmmiError
 
 __all__ = ["AmmiError", "analyze"]
 

@@ -6,19 +6,20 @@ from dataclasses import fields, replace
 from difflib import get_close_matches
 from typing import Any
 
-from ammi_core.analysis import Analysis, default_trait, run_analysis
-from ammi_core.errors import AmmiError, listing
+from ammi_core._util.errors import AmmiError, listing
+from ammi_core._util.trial import Trial
+from ammi_core.analysis.pipeline import default_trait, run_analysis
+from ammi_core.analysis.settings import SETTING_NAMES, Settings, switch
 from ammi_core.export.saved import Saved, is_saved, load
 from ammi_core.means import INDEX
 from ammi_core.reading import ReadOptions, Source, Upload, as_upload, read_trial
-from ammi_core.settings import SETTING_NAMES, Settings, switch
-from ammi_core.trial import Trial
+from ammi_core.result import Result
 
 READ_NAMES = tuple(field.name for field in fields(ReadOptions))
 OPTION_NAMES = {*READ_NAMES, *SETTING_NAMES, "lower_is_better"} - {"lower_traits"}
 
 
-def analyze(source: Source, **options: Any) -> Analysis:
+def analyze(source: Source, **options: Any) -> Result:
     """Analyse one trait of a multi-environment trial. `.to_dict()` gives the results.
 
     `source` is the path of a spreadsheet or a saved analysis, a list of paths with one
@@ -29,7 +30,7 @@ def analyze(source: Source, **options: Any) -> Analysis:
     >>> analyze("trial.xlsx", model="gge", tests=["permutation"], seed=1).to_dict()["terms"]
     """
     opened = open_source(source, options)
-    return run_analysis(opened.trial, opened.settings)
+    return Result(run_analysis(opened.trial, opened.settings))
 
 
 def open_source(source: Source, options: Mapping[str, Any]) -> Saved:

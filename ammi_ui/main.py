@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from ammi_ui.background import tend_jobs
-from ammi_ui.places import ICON, PACKAGE, page_script
-from ammi_ui.sign_in import require_sign_in
+from ammi_ui.shell.background import tend_jobs
+from ammi_ui.shell.places import ICON, PACKAGE, page_script
+from ammi_ui.shell.sign_in import require_sign_in
 
 # The names are the pages' addresses, which are public.
 PAGES = {

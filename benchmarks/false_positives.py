@@ -11,18 +11,18 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from ammi_core.batches import generator, hold_blas_to_one_thread
+from ammi_core._util.batches import generator, hold_blas_to_one_thread
+from ammi_core._util.progress import silent
+from ammi_core._util.trial import PlotError, Trial
 from ammi_core.imputation import impute
 from ammi_core.means import first_stage
 from ammi_core.models import cell_weights
 from ammi_core.models.fit import centre
-from ammi_core.progress import silent
 from ammi_core.terms.catalogue import TERM_TESTS
-from ammi_core.terms.evidence import Evidence
-from ammi_core.terms.gathering import gather_evidence
+from ammi_core.terms.inputs import TermInputs
+from ammi_core.terms.preparation import term_inputs
 from ammi_core.terms.recommendation import lone_terms
 from ammi_core.terms.resampling import Sampling
-from ammi_core.trial import PlotError, Trial
 
 SHAPE, REPLICATES, SAMPLES = (18, 9), 3, 199
 STRENGTH = 15  # the true term's singular value, in standard deviations of a cell's noise
@@ -34,9 +34,9 @@ def true_table(rng, terms):
     return main + STRENGTH * left[:, :terms] @ right[:terms]
 
 
-def rejects(key, evidence, term, run):
+def rejects(key, inputs, term, run):
     sampling = Sampling(SAMPLES, seed=run, shown=0)
-    return TERM_TESTS[key].run(evidence, term, sampling, silent).p_value <= 0.05
+    return TERM_TESTS[key].run(inputs, term, sampling, silent).p_value <= 0.05
 
 
 def with_empty_cells(model, terms, share, run):
@@ -51,12 +51,12 @@ def with_empty_cells(model, terms, share, run):
             break
     values = np.where(empty, np.nan, table)
     df = (REPLICATES - 1) * int((~empty).sum())
-    evidence = Evidence(
+    inputs = TermInputs(
         values, model, PlotError(REPLICATES * rng.chisquare(df) / df, df, REPLICATES)
     )
-    naive = Evidence(impute(values, "em-ammi1").completed, model)
+    naive = TermInputs(impute(values, "em-ammi1").completed, model)
     return [
-        *(rejects(key, evidence, terms + 1, run) for key in TERM_TESTS),
+        *(rejects(key, inputs, terms + 1, run) for key in TERM_TESTS),
         rejects("parametric-bootstrap", naive, terms + 1, run),
     ]
 
@@ -69,10 +69,10 @@ def with_weights(terms, run):
     labels = pd.DataFrame({"genotype": genotypes, "environment": environments}, dtype="category")
     means = first_stage(Trial("noise", labels, {"yield": plots.ravel()}), "yield").means
     weights = cell_weights(means, "error-variance", {})
-    weighted = gather_evidence(means, "ammi", means.error, weights, estimated_weights=True)
+    weighted = term_inputs(means, "ammi", means.error, weights, estimated_weights=True)
     return [
         *(rejects(key, weighted, terms + 1, run) for key in TERM_TESTS),
-        rejects("parametric-bootstrap", Evidence(means.values, "ammi"), terms + 1, run),
+        rejects("parametric-bootstrap", TermInputs(means.values, "ammi"), terms + 1, run),
     ]
 
 
@@ -80,9 +80,9 @@ def with_a_noisy_site(shape, factor, run):
     """Whether the default test keeps a term, and whether it does so with no warning."""
     table = generator(3, run).standard_normal(shape)
     table[:, 0] *= factor
-    evidence = Evidence(table, "ammi")
-    kept = rejects("stratified-permutation", evidence, 1, run)
-    return kept, kept and not lone_terms(evidence, 1)
+    inputs = TermInputs(table, "ammi")
+    kept = rejects("stratified-permutation", inputs, 1, run)
+    return kept, kept and not lone_terms(inputs, 1)
 
 
 def print_rates(cases, last, runs):

@@ -19,13 +19,13 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from ammi_core.errors import AmmiError
-from ammi_core.examples import EXAMPLES
+from ammi_core._util.errors import AmmiError
+from ammi_core._util.examples import EXAMPLES
+from ammi_core.analysis.settings import Settings
 from ammi_core.export.saved import load, save
 from ammi_core.qtl import read_markers
 from ammi_core.reading import Question, ReadOptions, Upload, outline, read_grids, read_trial
 from ammi_core.reading.options import CHOICES, COLUMN_OPTIONS
-from ammi_core.settings import Settings
 from benchmarks.means import print_table
 from tests.reading.oversized import FILES
 from tests.reading.test_layouts import BY_YEAR, SAME_MEANS, SAME_PLOTS

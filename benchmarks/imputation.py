@@ -8,12 +8,12 @@ import time
 
 import numpy as np
 
-from ammi_core.batches import generator
+from ammi_core._util.batches import generator
+from ammi_core._util.progress import silent
 from ammi_core.imputation import compare_methods, impute
 from ammi_core.imputation.em_svd import fill_at_rank
 from ammi_core.imputation.holdout import hold_out
 from ammi_core.models.fit import centre
-from ammi_core.progress import silent
 from ammi_core.terms.cross_validation import (
     CROSS_VALIDATIONS,
     Replicates,

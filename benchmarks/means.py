@@ -6,7 +6,7 @@ from collections import Counter
 
 import numpy as np
 
-from ammi_core.batches import hold_blas_to_one_thread
+from ammi_core._util.batches import hold_blas_to_one_thread
 from ammi_core.means import anova, check_trial, first_stage
 from benchmarks.tables import print_table
 from tests.means.trials import simulated, stage_of, trial_of

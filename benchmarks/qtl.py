@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ammi_core.batches import generator, hold_blas_to_one_thread
+from ammi_core._util.batches import generator, hold_blas_to_one_thread
 from ammi_core.qtl import POPULATIONS, Markers, QtlSettings, run_scan
 from ammi_core.simulation.pepper import inherit
 from benchmarks.means import print_table

@@ -10,7 +10,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
-from ammi_core.errors import AmmiError
+from ammi_core._util.errors import AmmiError
 from ammi_core.means import first_stage
 from ammi_core.reading import Upload, read_trial
 from benchmarks.means import print_table

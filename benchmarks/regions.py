@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ammi_core.arrays import Floats
-from ammi_core.batches import generator
+from ammi_core._util.arrays import Floats
+from ammi_core._util.batches import generator
+from ammi_core._util.trial import PlotError
 from ammi_core.imputation import impute
 from ammi_core.models import fit_model
 from ammi_core.models.fit import Fit, Model, centre
 from ammi_core.selection.bootstrap import LEVEL, bootstrap_fit
-from ammi_core.trial import PlotError
 
 SAMPLES, SLOW_SAMPLES = 200, 100
 

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ammi_core.arrays import Floats
-from ammi_core.batches import generator, hold_blas_to_one_thread
+from ammi_core._util.arrays import Floats
+from ammi_core._util.batches import generator, hold_blas_to_one_thread
 from ammi_core.models import ROBUST_FITS, fit_model, suspect_cells
 from ammi_core.simulation.contamination import Contamination, contaminated_table, recovery
 from benchmarks.tables import print_table

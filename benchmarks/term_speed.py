@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ammi_core.batches import thread_count
-from ammi_core.progress import silent
-from ammi_core.simulation.trials import Recipe, simulate_trial
+from ammi_core._util.batches import thread_count
+from ammi_core._util.progress import silent
+from ammi_core.simulation.trials import TrialModel, simulate_trial
 from ammi_core.terms.catalogue import TERM_TESTS
-from ammi_core.terms.evidence import Evidence
+from ammi_core.terms.inputs import TermInputs
 from ammi_core.terms.resampling import Sampling
 
 # Table size -> samples in R, and ours.
@@ -39,7 +39,7 @@ cat(permutation / 2, parametric / 2)
 
 
 def table(shape):
-    return simulate_trial(Recipe(*shape, terms=(0.3,)), 1).means
+    return simulate_trial(TrialModel(*shape, terms=(0.3,)), 1).means
 
 
 def seconds_in_r(values, samples):
@@ -50,9 +50,9 @@ def seconds_in_r(values, samples):
     return [float(word) for word in printed.split()]
 
 
-def seconds(key, evidence, term, samples):
+def seconds(key, inputs, term, samples):
     start = time.perf_counter()
-    TERM_TESTS[key].run(evidence, term, Sampling(samples), silent)
+    TERM_TESTS[key].run(inputs, term, Sampling(samples), silent)
     return time.perf_counter() - start
 
 
@@ -66,15 +66,15 @@ def main():
     )
     print("| Table | Test | R | Ours | Ratio |\n|---|---|---|---|---|")
     for shape, (theirs, ours) in SIZES.items():
-        evidence = Evidence(table(shape), "ammi")
-        for key, in_r in zip(TESTS, seconds_in_r(evidence.values, theirs), strict=True):
+        inputs = TermInputs(table(shape), "ammi")
+        for key, in_r in zip(TESTS, seconds_in_r(inputs.values, theirs), strict=True):
             count = ours if key == "permutation" else 100_000
-            seconds(key, evidence, 1, 100)
-            each = np.mean([seconds(key, evidence, term, count) for term in (1, 2)]) / count
+            seconds(key, inputs, 1, 100)
+            each = np.mean([seconds(key, inputs, term, count) for term in (1, 2)]) / count
             row = f"{in_r * 1e6:,.0f} | {each * 1e6:.2f} | {in_r / each:.0f}"
             print(f"| {shape[0]} × {shape[1]} | {TERM_TESTS[key].label} | {row} |", flush=True)
     before = peak_megabytes()
-    whole = seconds("permutation", evidence, 1, 100_000)
+    whole = seconds("permutation", inputs, 1, 100_000)
     print(
         f"\n100,000 permutations at 300 × 100: {whole:.1f} s. Peak memory {before:.0f} MB after "
         f"{ours:,} of them, and {peak_megabytes():.0f} MB after all."

@@ -3,6 +3,7 @@
 from ammi_core import analyze
 from benchmarks.tables import print_table
 from tests.shared import expected, trial_file
+from tests.trials import analysis_of
 
 TESTS = ["parametric-bootstrap", "bootstrap", "permutation"]
 
@@ -52,7 +53,7 @@ def main():
     print_table("Malik et al. 2018, Tables 1 and 2: ours (paper)", header, malik())
     header = ["Term", "Singular value", "F_R", "Its p", "T", "Parametric p"]
     print_table("Forkman et al. 2024, Table 1: ours (paper)", header, forkman())
-    shares = analyze(trial_file("steptoe_morex_8"), weights="given", terms=2).fit.shares
+    shares = analysis_of(trial_file("steptoe_morex_8"), weights="given", terms=2).fit.shares
     rows = [[k + 1, beside(100 * shares[k], paper, 1)] for k, paper in enumerate((24.4, 17.7))]
     print_table("Rodrigues et al. 2014, W-AMMI2 on barley: ours (paper)", ["Term", "%"], rows)
 

@@ -4,10 +4,11 @@ import streamlit as st
 
 from ammi_core.figures import VIEWS
 from ammi_core.figures.of_analysis import analysis_for
-from ammi_ui.background import in_background
-from ammi_ui.frame import start_page
-from ammi_ui.sections import biplot_details, biplot_options, fits
-from ammi_ui.text import literal
+from ammi_ui.sections.biplots import biplot_details, biplot_options
+from ammi_ui.sections.model import fits
+from ammi_ui.shell.background import in_background
+from ammi_ui.shell.frame import start_page
+from ammi_ui.shell.text import literal
 
 analysis = start_page("What does the pattern look like?")
 controls, picture = st.columns([3, 7], gap="medium")

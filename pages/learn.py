@@ -4,10 +4,10 @@ import streamlit as st
 
 from ammi_core.simulation.catalogue import STUDIES
 from ammi_core.simulation.controls import Choice
-from ammi_ui.background import forget
-from ammi_ui.sections.learn_link import choose_topic
-from ammi_ui.sections.learn_study import JOB, show_study
-from ammi_ui.sections.learn_walkthrough import TOPIC, show_walkthrough
+from ammi_ui.sections.learn.link import choose_topic
+from ammi_ui.sections.learn.study import JOB, show_study
+from ammi_ui.sections.learn.walkthrough import TOPIC, show_walkthrough
+from ammi_ui.shell.background import forget
 
 topics = {TOPIC: "Walk-through"} | {name: study.label for name, study in STUDIES.items()}
 

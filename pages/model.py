@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from ammi_core.settings import MODELS
-from ammi_ui.frame import start_page
-from ammi_ui.sections import anova, empty_cells, fits
-from ammi_ui.state import bound
+from ammi_core.analysis.settings import MODELS
+from ammi_ui.sections.model import anova, empty_cells, fits
+from ammi_ui.shell.frame import start_page
+from ammi_ui.shell.state import bound
 
 analysis = start_page("Which model suits these data?")
 st.radio(

@@ -3,10 +3,10 @@
 import streamlit as st
 
 from ammi_core.qtl.findings import answer
-from ammi_ui.frame import start_page
-from ammi_ui.sections import qtl_markers, qtl_results, qtl_scans
-from ammi_ui.state import work
-from ammi_ui.text import show_answer, show_notes
+from ammi_ui.sections.qtl import qtl_markers, qtl_results, qtl_scans
+from ammi_ui.shell.frame import start_page
+from ammi_ui.shell.state import work
+from ammi_ui.shell.text import show_answer, show_notes
 
 analysis = start_page("Which parts of the genome cause it?")
 current = work()

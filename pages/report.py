@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from ammi_ui.frame import start_page
-from ammi_ui.sections import fits, report
+from ammi_ui.sections.model import fits
+from ammi_ui.sections.report import report
+from ammi_ui.shell.frame import start_page
 
 analysis = start_page("How do I hand this on?")
 fits.show_meaning(analysis)

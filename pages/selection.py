@@ -2,10 +2,11 @@
 
 import streamlit as st
 
-from ammi_core.decisions import advice
-from ammi_ui.frame import start_page
-from ammi_ui.sections import fits, selection, stability
-from ammi_ui.text import show_answer
+from ammi_core.analysis.selection import advice
+from ammi_ui.sections.model import fits
+from ammi_ui.sections.selection import selection, stability
+from ammi_ui.shell.frame import start_page
+from ammi_ui.shell.text import show_answer
 
 analysis = start_page("What do I grow where?")
 show_answer(*advice(analysis))

@@ -2,10 +2,11 @@
 
 import streamlit as st
 
-from ammi_core import findings
-from ammi_ui.frame import start_page
-from ammi_ui.sections import cross_validation, fits, term_tests
-from ammi_ui.text import show_answer, show_notes
+from ammi_core.results import findings
+from ammi_ui.sections.model import fits
+from ammi_ui.sections.terms import cross_validation, term_tests
+from ammi_ui.shell.frame import start_page
+from ammi_ui.shell.text import show_answer, show_notes
 
 analysis = start_page("How many terms are real?")
 show_answer(findings.terms_sentence(analysis), findings.share_sentence(analysis))

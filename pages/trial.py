@@ -2,18 +2,19 @@
 
 import streamlit as st
 
-from ammi_core import findings
 from ammi_core.export.tables import means_table
 from ammi_core.figures import VIEWS, BiplotOptions
+from ammi_core.figures.biplots.views import default_view
 from ammi_core.figures.of_analysis import analysis_biplot, analysis_heat_map
-from ammi_core.figures.views import default_view
-from ammi_ui.frame import NEXT, analysis_error, current_analysis
-from ammi_ui.places import page_script
-from ammi_ui.sections import checks, empty_cells, fits, traits, upload
-from ammi_ui.sections.titled import show_titled
-from ammi_ui.state import work
-from ammi_ui.text import literal, show_answer, show_notes
-from ammi_ui.widgets import show_chart
+from ammi_core.results import findings
+from ammi_ui.sections.model import empty_cells, fits
+from ammi_ui.sections.trial import checks, traits, upload
+from ammi_ui.shell.frame import NEXT, analysis_error, current_analysis
+from ammi_ui.shell.places import page_script
+from ammi_ui.shell.state import work
+from ammi_ui.shell.text import literal, show_answer, show_notes
+from ammi_ui.widgets.charts import show_chart
+from ammi_ui.widgets.results import show_titled
 
 current = work()
 st.title("Your trial" if current else "AMMI Workbench", anchor=False)

@@ -14,7 +14,7 @@ from ammi_core.cli.options import OPTIONS
 from ammi_core.imputation import IMPUTERS
 from ammi_core.models import ROBUST_FITS, WEIGHTINGS
 from ammi_core.terms.catalogue import TERM_TESTS
-from ammi_ui.launcher import app
+from ammi_ui.shell.launcher import app
 
 ROOT = Path(__file__).parents[1]
 DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

@@ -3,6 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from ammi_core.analysis.pipeline import run_analysis
+from ammi_core.api import open_source
+
 AWKWARD_NAMES = ["=SUM(A1)", "<b>x</b>", "</script>", "A*B*C", "$a_$", "007", "NA", "[red]a:b"]
 
 
@@ -28,3 +31,9 @@ def one_term_trial(seed=1, shape=(12, 7), replicates=3, empty=0, genotypes=None)
     table += 2 * np.outer(rng.standard_normal(shape[0]), np.linspace(-1.5, 1.5, shape[1]))
     table.flat[rng.choice(table.size, empty, replace=False)] = np.nan
     return long_form(table + 0.7 * rng.standard_normal((replicates, *shape)), genotypes)
+
+
+def analysis_of(source, **options):
+    """The internal `Analysis` behind `analyze`."""
+    opened = open_source(source, options)
+    return run_analysis(opened.trial, opened.settings)

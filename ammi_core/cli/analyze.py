@@ -6,9 +6,9 @@ from typing import Annotated, Any
 
 from typer import Argument
 
+from ammi_core._util.errors import AmmiError
 from ammi_core.cli.options import Json, Report, Save, Workbook, takes_trial_options
 from ammi_core.cli.terminal import check_outputs, print_json, printable, progress_bar
-from ammi_core.errors import AmmiError
 
 
 @takes_trial_options
@@ -25,12 +25,13 @@ def analyze(
     options: dict[str, Any],
 ) -> None:
     """Analyse a trial: how many terms are real, and what wins where."""
-    from ammi_core.analysis import run_analysis
+    from ammi_core.analysis.pipeline import run_analysis
+    from ammi_core.analysis.qtl import scan_analysis
     from ammi_core.api import open_source
     from ammi_core.cli.outputs import write_outputs
     from ammi_core.cli.summary import print_summary
     from ammi_core.export.command import spelled
-    from ammi_core.qtl_analysis import scan_analysis
+    from ammi_core.export.json import as_json
 
     check_outputs(files, report, workbook, save)
     with progress_bar("Analysing") as progress:
@@ -48,6 +49,6 @@ def analyze(
     command = spelled("analyze", [file.name for file in files], options | fixed)
     write_outputs(opened, analysis, scan, report, workbook, save, command)
     if json:
-        print_json(analysis.to_dict())
+        print_json(as_json(analysis))
     else:
         print_summary(analysis)

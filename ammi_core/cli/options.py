@@ -8,8 +8,9 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from ammi_core._util.errors import AmmiError
+from ammi_core.cli.reading_options import READING_OPTIONS
 from ammi_core.cli.terminal import plain_errors
-from ammi_core.errors import AmmiError
 
 Json = Annotated[bool, Option("--json", help="Print the results as JSON, and nothing else.")]
 Report = Annotated[Path | None, Option(help="Write an HTML report.", metavar="R.html")]
@@ -18,24 +19,7 @@ Save = Annotated[Path | None, Option(help="Save the data and settings.", metavar
 
 # Panel -> name -> type and help. A list is a flag that may be repeated.
 OPTIONS: dict[str, dict[str, tuple[Any, str]]] = {
-    "Reading the file (detected unless given)": {
-        "trait": (str, "The trait to analyse. Default: the first."),
-        "genotype": (str, "The column of genotype names."),
-        "environment": (list[str], "The column of environment names. Repeat to join several."),
-        "replicate": (str, "The column of replicates, or none."),
-        "block": (str, "The column of incomplete blocks, or none."),
-        "standard_error": (str, "The column of standard errors, or none."),
-        "weight": (str, "The column of weights, or none."),
-        "sheet": (str, "The sheet of a workbook."),
-        "header_row": (int, "The row that holds the headers."),
-        "decimal": (str, "The decimal mark: a point or a comma."),
-        "encoding": (str, "The encoding of a text file, such as cp1250."),
-        "genotypes_in": (str, "In a table of means: rows or columns."),
-        "columns_are": (str, "What columns of numbers are: traits, environments or replicates."),
-        "missing_codes": (list[str], "A code for a lost plot, such as -99. May be repeated."),
-        "corrections": (list[str], "A cell's right text, as D18=4301.5. May be repeated."),
-        "duplicates": (str, "For a plot entered twice: mean, first, last or keep."),
-    },
+    "Reading the file (detected unless given)": READING_OPTIONS,
     "The table": {
         "design": (str, "auto, blocks, or randomised where replicates are not blocks."),
         "lower_is_better": (bool, "The best genotype has the lowest value."),

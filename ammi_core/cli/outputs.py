@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ammi_core.analysis import Analysis
+from ammi_core.analysis.pipeline import Analysis
 from ammi_core.cli.terminal import write_output
 from ammi_core.export.saved import Saved, save
 from ammi_core.qtl import QtlScan

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from ammi_core._util.errors import AmmiError
 from ammi_core.cli.options import Json, Report, Save, Workbook, takes_trial_options
 from ammi_core.cli.terminal import (
     check_outputs,
@@ -14,7 +15,6 @@ from ammi_core.cli.terminal import (
     progress_bar,
     text_console,
 )
-from ammi_core.errors import AmmiError
 
 if TYPE_CHECKING:
     from ammi_core.export.saved import Saved
@@ -61,12 +61,12 @@ def qtl(
     options: dict[str, Any],
 ) -> None:
     """Scan the genome for QTL, and for QTL × environment interaction."""
-    from ammi_core.analysis import run_analysis
+    from ammi_core._util.progress import span
+    from ammi_core.analysis.pipeline import run_analysis
+    from ammi_core.analysis.qtl import scan_analysis
     from ammi_core.api import open_source
     from ammi_core.cli.outputs import write_outputs
     from ammi_core.export.command import spelled
-    from ammi_core.progress import span
-    from ammi_core.qtl_analysis import scan_analysis
 
     check_outputs([file, *(markers or [])], report, workbook, save)
     chosen = {

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from ammi_core._util.errors import AmmiError, counted
 from ammi_core.cli.options import Json
 from ammi_core.cli.terminal import plain_errors, print_json, progress_bar, text_console
-from ammi_core.errors import AmmiError, counted
 
 if TYPE_CHECKING:
     from ammi_core.simulation.outcome import Outcome
@@ -57,7 +57,7 @@ def study(
 def _plan(
     name: str, settings: list[str], seed: int | None, trial: Path | None, trait: str | None
 ) -> "Plan":
-    from ammi_core.batches import DEFAULT_SEED
+    from ammi_core._util.batches import DEFAULT_SEED
     from ammi_core.simulation.catalogue import make_plan
 
     given: dict[str, str] = {}
@@ -68,9 +68,11 @@ def _plan(
         given[key] = value
     own = None
     if trial:
+        import numpy as np
+
         from ammi_core.api import analyze
 
-        own = analyze(trial, trait=trait, terms=0).means.values
+        own = np.array(analyze(trial, trait=trait, terms=0).to_dict()["means"], dtype=float)
     elif trait:
         raise AmmiError("--trait belongs to a trial of your own. Give its file with --trial.")
     return make_plan(name, given, DEFAULT_SEED if seed is None else seed, own)

@@ -5,19 +5,19 @@ from collections.abc import Iterable, Sequence
 from rich import box
 from rich.table import Table
 
-from ammi_core import findings
-from ammi_core.analysis import Analysis
+from ammi_core._util.errors import Note
+from ammi_core.analysis.fit_choice import notes_with_advice
+from ammi_core.analysis.pipeline import Analysis
 from ammi_core.cli.terminal import printable, text_console
-from ammi_core.errors import Note
-from ammi_core.findings import p_text
-from ammi_core.fit_advice import notes_with_advice
+from ammi_core.results import findings
+from ammi_core.results.findings import p_text
 from ammi_core.terms.catalogue import TERM_TESTS
-from ammi_core.terms.evidence import TermResult
+from ammi_core.terms.inputs import TermResult
 
 
 def print_summary(analysis: Analysis) -> None:
     console = text_console()
-    heading = f"{analysis.trial.name}: {analysis.means.trait}, {findings.model_name(analysis)}"
+    heading = f"{analysis.trial.name}: {analysis.means.trait}, {analysis.model_name}"
     console.print(printable(heading), style="bold")
     console.print(findings.trial_size(analysis), end="\n\n")
     for sentence in filter(
@@ -74,7 +74,7 @@ def _anova(analysis: Analysis) -> Table:
 
 
 def _winners(analysis: Analysis) -> Table | None:
-    if analysis.choice.undecided:
+    if analysis.selection.undecided:
         return None
     cells = analysis.ranking[0], range(len(analysis.winners))
     headers = ["Environment", "Genotype", "Predicted"]

@@ -11,8 +11,8 @@ import typer
 from rich.console import Console
 from rich.progress import Progress as Bar
 
-from ammi_core.errors import AmmiError
-from ammi_core.progress import Progress
+from ammi_core._util.errors import AmmiError
+from ammi_core._util.progress import Progress
 
 
 @contextmanager

@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from functools import partial
 
-from ammi_core.analysis import Analysis
-from ammi_core.decisions import choice_of, stability_of
+from ammi_core.analysis.pipeline import Analysis
+from ammi_core.analysis.selection import stability_of
 from ammi_core.figures import Chart
+from ammi_core.figures.biplots.views import VIEWS, default_view
 from ammi_core.figures.of_analysis import (
     HEAT_MAPS,
     analysis_biplot,
@@ -14,7 +15,6 @@ from ammi_core.figures.of_analysis import (
     analysis_scree,
 )
 from ammi_core.figures.selection import chances_chart, gains_chart, stability_chart
-from ammi_core.figures.views import VIEWS, default_view
 from ammi_core.selection.bootstrap import Bootstrap
 from ammi_core.selection.stability import STABILITY_INDICES
 
@@ -29,7 +29,7 @@ def charts(
         for key in [usual, *VIEWS]
         if not {"genotype", "environment"} & set(VIEWS[key].needs)
     }
-    choice, result = choice_of(analysis), stability_of(analysis)
+    choice, result = analysis.selection, stability_of(analysis)
     if choice.gain:
         offers["Gains of local winners"] = partial(gains_chart, analysis)
     if bootstrap and not choice.undecided:

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
+from ammi_core.analysis.settings import Settings
 from ammi_core.reading import ReadOptions
-from ammi_core.settings import Settings
 
 
 def command_line(

@@ -3,16 +3,16 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ammi_core.analysis import Analysis
-from ammi_core.errors import counted, listing
+from ammi_core._util.errors import counted, listing
+from ammi_core._util.methods import Method, Source
+from ammi_core._util.version import VERSION
+from ammi_core.analysis.pipeline import Analysis
 from ammi_core.export.parts import Section
 from ammi_core.imputation import imputer
 from ammi_core.means import INDEX
-from ammi_core.methods import Method, Source
 from ammi_core.models import ROBUST_FITS, WEIGHTINGS
 from ammi_core.selection.bootstrap import Bootstrap
 from ammi_core.terms.catalogue import TERM_TESTS
-from ammi_core.version import VERSION
 
 _MODELS = {
     "ammi": "An additive main effects and multiplicative interaction (AMMI) model",
@@ -77,7 +77,7 @@ def methods(
     }
     sentences += _terms(analysis, tests)
     best = "lowest" if analysis.lower_is_better else "highest"
-    if not analysis.choice.undecided:
+    if not analysis.selection.undecided:
         sentences.append(
             f"Genotypes were ranked by the model's predictions, the {best} being best, and "
             "environments with the same winner were grouped into mega-environments."
@@ -172,7 +172,7 @@ def _basis_of_tests(analysis: Analysis) -> list[str]:
     basis = []
     if not analysis.means.observed.all():
         basis.append("used the observed cells only")
-    if analysis.evidence.weights is not None:
+    if analysis.term_inputs.weights is not None:
         basis.append("followed the weights")
     if analysis.settings.robust != "none":
         left_out = counted(int(analysis.untested_cells.sum()), "suspect cell")

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from ammi_core.arrays import Floats
+from ammi_core._util.arrays import Floats
 
 _DIGITS = 4
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ammi_core.arrays import Flags
+from ammi_core._util.arrays import Flags
+from ammi_core._util.methods import Source
 from ammi_core.figures import Chart
-from ammi_core.methods import Source
 
 P_VALUE = "p"  # the header of a column of p-values
 

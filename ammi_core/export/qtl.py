@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ammi_core.errors import counted
+from ammi_core._util.errors import counted
 from ammi_core.export.parts import P_VALUE, Section, TitledTable
 from ammi_core.figures.qtl import curve_chart, effect_chart
 from ammi_core.qtl import COVARIANCES, SCANS, THRESHOLDS, Peak, QtlScan

@@ -12,27 +12,26 @@ import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from ammi_core import findings
-from ammi_core.analysis import Analysis
-from ammi_core.decisions import (
+from ammi_core._util.errors import without_flags
+from ammi_core._util.progress import Progress, silent, span
+from ammi_core.analysis.fit_choice import notes_with_advice
+from ammi_core.analysis.pipeline import Analysis
+from ammi_core.analysis.selection import (
     Overview,
     advice,
     certainty_sentence,
-    choice_of,
     stability_of,
     stability_sentence,
 )
-from ammi_core.errors import without_flags
 from ammi_core.export.methods_text import methods, software
 from ammi_core.export.numbers import column_decimals
 from ammi_core.export.parts import P_VALUE, Section, TitledTable
 from ammi_core.export.tables import tables
 from ammi_core.figures import Chart, to_file
+from ammi_core.figures.biplots.views import VIEWS
 from ammi_core.figures.of_analysis import standard_charts
 from ammi_core.figures.selection import chances_chart, gains_chart, stability_chart
-from ammi_core.figures.views import VIEWS
-from ammi_core.fit_advice import notes_with_advice
-from ammi_core.progress import Progress, silent, span
+from ammi_core.results import findings
 from ammi_core.selection.bootstrap import Bootstrap
 from ammi_core.terms.recommendation import disagreements
 
@@ -73,7 +72,7 @@ def report(
     return templates.get_template("report.html").render(
         title=f"{analysis.trial.name}: {analysis.means.trait}",
         about=[
-            findings.model_name(analysis),
+            analysis.model_name,
             findings.trial_size(analysis),
             f"{'lower' if analysis.lower_is_better else 'higher'} is better",
         ],
@@ -98,7 +97,7 @@ def _sections(
     made = tables(analysis, bootstrap, overview, progress)
     biplots = standard_charts(analysis, bootstrap)
     heat_map, scree = biplots.pop("heat-map"), biplots.pop("scree")
-    choice, decisions = choice_of(analysis), []
+    choice, decisions = analysis.selection, []
     if choice.gain:
         decisions.append(gains_chart(analysis))
     if bootstrap and not choice.undecided:

@@ -9,13 +9,13 @@ import zlib
 from dataclasses import asdict, dataclass, fields
 from typing import Any, NoReturn
 
-from ammi_core.errors import AmmiError, LimitError
+from ammi_core._util.errors import AmmiError, LimitError
+from ammi_core._util.limits import MEGABYTE, SHEET_CELLS, UNPACKED, UPLOAD
+from ammi_core._util.trial import Trial
+from ammi_core.analysis.settings import SETTING_NAMES, Settings
 from ammi_core.export.saved_trial import damaged, entries, trial_from_plain, trial_to_plain
-from ammi_core.limits import MEGABYTE, SHEET_CELLS, UNPACKED, UPLOAD
 from ammi_core.qtl import Markers, QtlSettings
-from ammi_core.settings import SETTING_NAMES, Settings
 from ammi_core.terms.catalogue import TERM_TESTS
-from ammi_core.trial import Trial
 
 SUFFIX = ".ammi"
 FORMAT = "ammi-workbench"

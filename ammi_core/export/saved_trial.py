@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ammi_core.arrays import Floats
-from ammi_core.errors import AmmiError, Note, listing
-from ammi_core.limits import TABLE_CELLS
-from ammi_core.trial import Trial
+from ammi_core._util.arrays import Floats
+from ammi_core._util.errors import AmmiError, Note, listing
+from ammi_core._util.limits import TABLE_CELLS
+from ammi_core._util.trial import Trial
 
 _NEEDED, _OPTIONAL = ("genotype", "environment"), ("replicate", "block")
 _NUMBERS = ("traits", "standard_errors", "weights")

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from ammi_core.analysis import Analysis
-from ammi_core.decisions import Overview, choice_of, stability_of, wins_by_terms
+from ammi_core._util.progress import Progress, silent
+from ammi_core.analysis.pipeline import Analysis
+from ammi_core.analysis.selection import Overview, stability_of, wins_by_terms
 from ammi_core.export.parts import TitledTable
-from ammi_core.progress import Progress, silent
 from ammi_core.selection.bootstrap import Bootstrap
 from ammi_core.selection.stability import STABILITY_INDICES
 from ammi_core.selection.winners import winning_ranges
@@ -23,7 +23,7 @@ def environment_index(analysis: Analysis) -> "pd.Index[str]":
 
 
 def winners_table(analysis: Analysis, bootstrap: Bootstrap | None = None) -> TitledTable | None:
-    choice = choice_of(analysis)
+    choice = analysis.selection
     if choice.undecided:
         return None
     names = np.array(analysis.means.genotypes, dtype=object)
@@ -45,7 +45,7 @@ def winners_table(analysis: Analysis, bootstrap: Bootstrap | None = None) -> Tit
 
 
 def mega_environments_table(analysis: Analysis) -> TitledTable | None:
-    choice, means = choice_of(analysis), analysis.means
+    choice, means = analysis.selection, analysis.means
     if choice.undecided:
         return None
     rows = [
@@ -146,7 +146,7 @@ def indices_table(analysis: Analysis) -> TitledTable:
 def traits_table(overview: Overview) -> TitledTable:
     rows: list[dict[str, object]] = []
     for summary in overview.traits:
-        names, choice, steady = summary.genotypes, summary.choice, summary.stability.most_stable
+        names, choice, steady = summary.genotypes, summary.selection, summary.stability.most_stable
         row: dict[str, object] = {
             "Trait": summary.trait,
             "Better": "lower" if summary.lower_is_better else "higher",

@@ -3,15 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from ammi_core.analysis import Analysis
-from ammi_core.arrays import Flags, Floats
-from ammi_core.decisions import Overview
+from ammi_core._util.arrays import Flags, Floats
+from ammi_core._util.progress import Progress, silent
+from ammi_core.analysis.pipeline import Analysis
+from ammi_core.analysis.selection import Overview
 from ammi_core.export import selection_tables as selection
 from ammi_core.export.parts import P_VALUE, TitledTable
 from ammi_core.export.selection_tables import environment_index, genotype_index
 from ammi_core.means import environment_summaries
 from ammi_core.models import describe_shares
-from ammi_core.progress import Progress, silent
 from ammi_core.selection.bootstrap import Bootstrap
 from ammi_core.terms.catalogue import TERM_TESTS
 

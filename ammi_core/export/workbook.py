@@ -11,16 +11,16 @@ import numpy as np
 import pandas as pd
 import xlsxwriter
 
-from ammi_core import findings
-from ammi_core.analysis import Analysis
-from ammi_core.decisions import Overview, advice
-from ammi_core.errors import without_flags
+from ammi_core._util.errors import without_flags
+from ammi_core._util.progress import Progress, silent, span
+from ammi_core.analysis.fit_choice import notes_with_advice
+from ammi_core.analysis.pipeline import Analysis
+from ammi_core.analysis.selection import Overview, advice
 from ammi_core.export.methods_text import methods
 from ammi_core.export.numbers import column_decimals
 from ammi_core.export.parts import P_VALUE, Section, TitledTable
 from ammi_core.export.tables import tables
-from ammi_core.fit_advice import notes_with_advice
-from ammi_core.progress import Progress, silent, span
+from ammi_core.results import findings
 from ammi_core.selection.bootstrap import Bootstrap
 
 _HEADER_ROW = 3  # under the title, the caption and an empty row
@@ -49,7 +49,7 @@ def workbook(
         described = methods(analysis, bootstrap, extras)
         blocks = {
             f"{analysis.trial.name}: {analysis.means.trait}": [
-                f"{findings.model_name(analysis)}, {findings.trial_size(analysis)}",
+                f"{analysis.model_name}, {findings.trial_size(analysis)}",
                 findings.terms_sentence(analysis),
                 findings.share_sentence(analysis),
                 *advice(analysis),

@@ -1,7 +1,9 @@
 """Figures: geometry once, as a `Chart`; drawn by Plotly on screen and by Matplotlib in files."""
 
-from ammi_core.figures.biplots import biplot
-from ammi_core.figures.chart import (
+from ammi_core.figures.biplots.biplot import biplot
+from ammi_core.figures.biplots.inputs import BiplotInput, BiplotOptions
+from ammi_core.figures.biplots.views import VIEWS
+from ammi_core.figures.drawing.chart import (
     Axis,
     Bars,
     Chart,
@@ -19,11 +21,9 @@ from ammi_core.figures.chart import (
     boxes,
     histogram,
 )
-from ammi_core.figures.files import FORMATS, JOURNAL_WIDTHS, to_file
+from ammi_core.figures.drawing.files import FORMATS, JOURNAL_WIDTHS, to_file
+from ammi_core.figures.drawing.plotly_figure import to_plotly
 from ammi_core.figures.overviews import scree, table_heat_map
-from ammi_core.figures.scene import BiplotOptions, Scene
-from ammi_core.figures.screen import to_plotly
-from ammi_core.figures.views import VIEWS
 
 __all__ = [
     "FORMATS",
@@ -31,6 +31,7 @@ __all__ = [
     "VIEWS",
     "Axis",
     "Bars",
+    "BiplotInput",
     "BiplotOptions",
     "Chart",
     "Colour",
@@ -41,7 +42,6 @@ __all__ = [
     "Points",
     "Polygon",
     "Rule",
-    "Scene",
     "Segments",
     "Text",
     "band",

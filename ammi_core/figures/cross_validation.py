@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ammi_core.errors import counted
-from ammi_core.figures.chart import Axis, Bars, Chart, Layer, Line, Points, Rule
+from ammi_core._util.errors import counted
+from ammi_core.figures.drawing.chart import Axis, Bars, Chart, Layer, Line, Points, Rule
 from ammi_core.terms.cross_validation import CrossValidation
 
 

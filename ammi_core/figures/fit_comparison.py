@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ammi_core.arrays import Floats, Integers
-from ammi_core.figures.chart import Axis, Chart, Layer, Points, Rule, Segments
-from ammi_core.fit_advice import Alternative
+from ammi_core._util.arrays import Floats, Integers
+from ammi_core._util.trial import CellMeans
+from ammi_core.analysis.fit_choice import Alternative
+from ammi_core.figures.drawing.chart import Axis, Chart, Layer, Points, Rule, Segments
 from ammi_core.models.comparison import Placement
-from ammi_core.trial import CellMeans
 
 MOST_LABELS = {"Genotypes": 6, "Environments": 14}  # the panels are small
 MOST_TRAILS = 60

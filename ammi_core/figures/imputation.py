@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ammi_core.errors import counted
-from ammi_core.figures.chart import Axis, Chart, boxes
+from ammi_core._util.errors import counted
+from ammi_core.figures.drawing.chart import Axis, Chart, boxes
 from ammi_core.imputation import CRITERIA, Comparison, imputer
 
 

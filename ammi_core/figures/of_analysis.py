@@ -5,17 +5,17 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ammi_core.analysis import Analysis
-from ammi_core.errors import AmmiError, counted
-from ammi_core.figures.biplots import DEFAULTS, axis_name, biplot, drawn_axes
-from ammi_core.figures.chart import Chart
+from ammi_core._util.errors import AmmiError, counted
+from ammi_core._util.methods import choose
+from ammi_core._util.progress import Progress, silent, span
+from ammi_core.analysis.pipeline import Analysis
+from ammi_core.figures.biplots.biplot import DEFAULTS, axis_name, biplot, drawn_axes
+from ammi_core.figures.biplots.inputs import BiplotInput, BiplotOptions, Side
+from ammi_core.figures.biplots.profiles import profile
+from ammi_core.figures.biplots.views import VIEWS, default_view
+from ammi_core.figures.drawing.chart import Chart
 from ammi_core.figures.overviews import scree, table_heat_map
-from ammi_core.figures.profiles import profile
-from ammi_core.figures.scene import BiplotOptions, Scene, Side
-from ammi_core.figures.views import VIEWS, default_view
-from ammi_core.methods import choose
 from ammi_core.models.fit import ROUNDING, Fit, Model, centre, free_dimensions
-from ammi_core.progress import Progress, silent, span
 from ammi_core.selection.bootstrap import MOST_AXES, Bootstrap
 
 FitKey = tuple[int, Model]  # terms and model
@@ -161,7 +161,7 @@ def scores_table(analysis: Analysis, fit: Fit, axes: int) -> pd.DataFrame:
     return pd.DataFrame(columns | {axis_name(fit, k): s for k, s in enumerate(scores.T, 1)})
 
 
-def _scene(analysis: Analysis, fit: Fit) -> Scene:
+def _scene(analysis: Analysis, fit: Fit) -> BiplotInput:
     means, settings, trial = analysis.means, analysis.settings, analysis.table.trial
     filled, verdict = int(np.sum(~means.observed)), analysis.recommendation
     remarks = (
@@ -169,7 +169,7 @@ def _scene(analysis: Analysis, fit: Fit) -> Scene:
         f"robust fit ({settings.robust})" * (settings.robust != "none"),
         f"{counted(filled, 'empty cell')} filled" * bool(filled),
     )
-    return Scene(
+    return BiplotInput(
         fit,
         analysis.completed,
         means.genotypes,

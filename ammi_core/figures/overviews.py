@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ammi_core.arrays import Flags, Floats
-from ammi_core.errors import counted
-from ammi_core.figures.biplots import SHARE_OF
-from ammi_core.figures.chart import Axis, Bars, Chart, HeatMap, Layer, Line, Marks
+from ammi_core._util.arrays import Flags, Floats
+from ammi_core._util.errors import counted
+from ammi_core.figures.biplots.biplot import SHARE_OF
+from ammi_core.figures.drawing.chart import Axis, Bars, Chart, HeatMap, Layer, Line, Marks
 from ammi_core.models.fit import Model
 
 MOST_MARKED_ROWS = 80  # with more, a cell is too thin to hold a symbol

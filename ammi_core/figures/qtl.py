@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ammi_core.arrays import Floats, Integers
-from ammi_core.figures.chart import Axis, Chart, HeatMap, Layer, Line, Points, Rule
+from ammi_core._util.arrays import Floats, Integers
+from ammi_core.figures.drawing.chart import Axis, Chart, HeatMap, Layer, Line, Points, Rule
 from ammi_core.qtl import SCANS, Peak, QtlScan
 from ammi_core.qtl.findings import effect_meaning
 from ammi_core.qtl.results import SUPPORT_LEVEL

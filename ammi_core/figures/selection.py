@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ammi_core.analysis import Analysis
-from ammi_core.arrays import Flags, Floats
-from ammi_core.decisions import amount, choice_of
-from ammi_core.errors import listing
-from ammi_core.figures.chart import Axis, Bars, Chart, Colour, Layer, Points, Rule
+from ammi_core._util.arrays import Flags, Floats
+from ammi_core._util.errors import listing
+from ammi_core.analysis.pipeline import Analysis
+from ammi_core.analysis.selection import amount
+from ammi_core.figures.drawing.chart import Axis, Bars, Chart, Colour, Layer, Points, Rule
 from ammi_core.selection.bootstrap import Bootstrap
 from ammi_core.selection.stability import STABILITY_INDICES, Stability
 from ammi_core.selection.winners import merit
@@ -26,7 +26,7 @@ def stability_chart(analysis: Analysis, result: Stability, key: str | None = Non
     labels = np.full(len(names), "", dtype=object)
     labels[leading] = [names[row] for row in leading]
     wins = np.zeros(len(names), dtype=bool)
-    if not (choice := choice_of(analysis)).undecided:
+    if not (choice := analysis.selection).undecided:
         wins[choice.winners] = True
     layers: list[Layer] = [
         Rule(x=float(result.means.mean())),
@@ -70,7 +70,7 @@ def stability_chart(analysis: Analysis, result: Stability, key: str | None = Non
 
 
 def gains_chart(analysis: Analysis) -> Chart:
-    choice, means = choice_of(analysis), analysis.means
+    choice, means = analysis.selection, analysis.means
     local = choice.winners != choice.overall_winner
     order = np.argsort(-choice.gains, kind="stable")
     largest = order[local[order]][:_MOST_ROWS].tolist()
@@ -130,7 +130,7 @@ def leaders_chart(analysis: Analysis) -> Chart:
 
 
 def chances_chart(analysis: Analysis, bootstrap: Bootstrap) -> Chart:
-    choice, means, best = choice_of(analysis), analysis.means, bootstrap.best
+    choice, means, best = analysis.selection, analysis.means, bootstrap.best
     named = np.arange(len(best))[:, None] == choice.winners
     contenders = np.flatnonzero(named.any(axis=1) | (best.max(axis=1) >= 0.05))
     rows = contenders[np.argsort(-best[contenders].sum(axis=1), kind="stable")][:_MOST_ROWS]

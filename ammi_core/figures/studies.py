@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy.special import betaincinv
 
-from ammi_core.arrays import Floats
-from ammi_core.errors import counted
-from ammi_core.figures.chart import (
+from ammi_core._util.arrays import Floats
+from ammi_core._util.errors import counted
+from ammi_core.figures.drawing.chart import (
     Axis,
     Chart,
     HeatMap,

@@ -5,14 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from ammi_core.arrays import Floats
-from ammi_core.errors import Note, counted, listing
+from ammi_core._util.arrays import Floats
+from ammi_core._util.errors import Note, counted, listing
+from ammi_core._util.progress import Progress
 from ammi_core.imputation.blup import conditional_means, work_per_round
 from ammi_core.imputation.iteration import TINY
 from ammi_core.imputation.result import Imputation
 from ammi_core.imputation.shrunken_ammi import shrunken_ammi
 from ammi_core.imputation.validation import Predictor, try_out
-from ammi_core.progress import Progress
 
 MAIN_EFFECTS = "main effects"
 BLUP = "BLUP from similar environments"
@@ -28,17 +28,21 @@ LEAST_WEIGHT = 0.01
 
 def auto(values: Floats, seed: int, progress: Progress) -> Imputation:
     kinds, predictors = zip(*_candidates(values), strict=True)
-    tryout = try_out(values, predictors, seed, progress)
-    weights = _weights(tryout.errors)
+    holdout_errors = try_out(values, predictors, seed, progress)
+    weights = _weights(holdout_errors.errors)
     shares = {kind: weights[np.array(kinds) == kind].sum() for kind in dict.fromkeys(kinds)}
     used = sorted((kind for kind in shares if shares[kind]), key=lambda kind: -shares[kind])
     phrase = f"{used[0]}, chosen by cross-validation"
     if len(used) > 1:
         parts = listing(f"{kind} ({shares[kind]:.0%})" for kind in used)
         phrase = f"a cross-validated blend of {parts}"
-    if not tryout.errors.size:
-        return replace(tryout.blend(weights), phrase=MAIN_EFFECTS)
-    return replace(tryout.blend(weights), phrase=phrase, notes=(_verdict(tryout.errors, weights),))
+    if not holdout_errors.errors.size:
+        return replace(holdout_errors.blend(weights), phrase=MAIN_EFFECTS)
+    return replace(
+        holdout_errors.blend(weights),
+        phrase=phrase,
+        notes=(_verdict(holdout_errors.errors, weights),),
+    )
 
 
 def _candidates(values: Floats) -> list[tuple[str, Predictor]]:

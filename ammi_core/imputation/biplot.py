@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ammi_core.arrays import Floats
+from ammi_core._util.arrays import Floats
+from ammi_core._util.progress import Progress
 from ammi_core.imputation.iteration import column_means, refill, standardise
 from ammi_core.imputation.result import Imputation
 from ammi_core.models.least_squares import truncate
-from ammi_core.progress import Progress
 
 # The published rule, as a share of the root mean square of the observed cells. It is loose, but
 # the filled values get worse the longer this method runs.

@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from ammi_core.arrays import Flags, Floats, Integers
+from ammi_core._util.arrays import Flags, Floats, Integers
+from ammi_core._util.progress import Progress, part
 from ammi_core.imputation.iteration import CHUNK, TINY, additive_fit
 from ammi_core.imputation.result import Imputation
 from ammi_core.imputation.validation import try_out
-from ammi_core.progress import Progress, part
 
 # The covariance between environments is shrunk towards equal correlations, which count as this
 # many genotypes for each environment.
@@ -23,8 +23,8 @@ Groups = list[tuple[Integers, Integers, Integers]]
 
 def blup(values: Floats, seed: int, progress: Progress) -> Imputation:
     predictors = [partial(conditional_means, shrinkage=shrinkage) for shrinkage in SHRINKAGES]
-    tryout = try_out(values, predictors, seed, progress)
-    best = tryout.best()
+    holdout_errors = try_out(values, predictors, seed, progress)
+    best = holdout_errors.best()
     between = "genotypes" if _turned(values) else "environments"
     covariance = f"equal correlations between {between}"
     if best:
@@ -32,10 +32,10 @@ def blup(values: Floats, seed: int, progress: Progress) -> Imputation:
             f"the covariance between {between} shrunk towards equal correlations by "
             f"{SHRINKAGES[best] * values.shape[not _turned(values)]:,.1f} pseudo-observations"
         )
-    if tryout.errors.size:
+    if holdout_errors.errors.size:
         covariance += ", as chosen by cross-validation"
     return replace(
-        tryout.blend(np.eye(len(predictors))[best]),
+        holdout_errors.blend(np.eye(len(predictors))[best]),
         phrase=f"best linear unbiased prediction (BLUP) with {covariance}",
     )
 

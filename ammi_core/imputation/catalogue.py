@@ -7,9 +7,11 @@ from functools import partial
 
 import numpy as np
 
-from ammi_core.arrays import Flags, Floats
-from ammi_core.batches import DEFAULT_SEED, hold_blas_to_one_thread
-from ammi_core.errors import AmmiError, Note, counted
+from ammi_core._util.arrays import Flags, Floats
+from ammi_core._util.batches import DEFAULT_SEED, hold_blas_to_one_thread
+from ammi_core._util.errors import AmmiError, Note, counted
+from ammi_core._util.methods import ARCINIEGAS, Method, choose
+from ammi_core._util.progress import Progress, silent
 from ammi_core.imputation.auto import auto
 from ammi_core.imputation.biplot import biplot
 from ammi_core.imputation.blup import blup
@@ -20,9 +22,7 @@ from ammi_core.imputation.em_svd import em_svd
 from ammi_core.imputation.gabriel_eigen import gabriel_eigen
 from ammi_core.imputation.iteration import TINY, additive_fit
 from ammi_core.imputation.result import TOPIC, Imputation
-from ammi_core.methods import ARCINIEGAS, Method, choose
 from ammi_core.models.order import own_order
-from ammi_core.progress import Progress, silent
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,10 @@ from itertools import combinations
 
 import numpy as np
 
-from ammi_core.arrays import Floats
-from ammi_core.batches import DEFAULT_SEED, generator
-from ammi_core.errors import AmmiError
+from ammi_core._util.arrays import Floats
+from ammi_core._util.batches import DEFAULT_SEED, generator
+from ammi_core._util.errors import AmmiError
+from ammi_core._util.progress import Progress, part, silent
 from ammi_core.imputation.catalogue import (
     IMPUTERS,
     check_fillable,
@@ -18,7 +19,6 @@ from ammi_core.imputation.catalogue import (
 )
 from ammi_core.imputation.holdout import hold_out
 from ammi_core.models.order import own_order
-from ammi_core.progress import Progress, part, silent
 
 # Key -> label, in the order of the last axis of every array of scores.
 CRITERIA = {"nrmse": "NRMSE", "procrustes": "Procrustes M²", "spearman": "Spearman correlation"}

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ammi_core.arrays import Flags, Floats, Integers
-from ammi_core.errors import AmmiError
+from ammi_core._util.arrays import Flags, Floats, Integers
+from ammi_core._util.errors import AmmiError
 from ammi_core.models.order import own_order
 
 MOST_EMPTY = 0.7  # beyond this share a table is not filled

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ammi_core.arrays import Floats, Integers
+from ammi_core._util.arrays import Floats, Integers
+from ammi_core._util.progress import Progress
 from ammi_core.imputation.iteration import (
     CHUNK,
     FREE_ROUNDS,
@@ -14,7 +15,6 @@ from ammi_core.imputation.iteration import (
     terms_reaching,
 )
 from ammi_core.imputation.result import Imputation
-from ammi_core.progress import Progress
 
 # The exponent of the singular values found without the cell's column: one per imputation.
 WEIGHTS = (0.40, 0.45, 0.50, 0.55, 0.60)

@@ -1,12 +1,12 @@
 """EM-AMMI (Gauch and Zobel 1990): refit AMMI to the completed table until it holds still."""
 
-from ammi_core.arrays import Floats
-from ammi_core.errors import AmmiError, counted
+from ammi_core._util.arrays import Floats
+from ammi_core._util.errors import AmmiError, counted
+from ammi_core._util.progress import Progress
 from ammi_core.imputation.iteration import additive_fit, refill
 from ammi_core.imputation.result import Imputation
 from ammi_core.models.fit import centre
 from ammi_core.models.least_squares import truncate
-from ammi_core.progress import Progress
 
 TOLERANCE = 1e-5
 ROUNDS = 1000

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ammi_core.arrays import Floats
-from ammi_core.batches import generator
+from ammi_core._util.arrays import Floats
+from ammi_core._util.batches import generator
+from ammi_core._util.progress import Progress, part, span
 from ammi_core.imputation.holdout import hold_out
 from ammi_core.imputation.iteration import (
     column_means,
@@ -12,7 +13,6 @@ from ammi_core.imputation.iteration import (
     refill,
 )
 from ammi_core.imputation.result import Imputation
-from ammi_core.progress import Progress, part, span
 
 HELD_OUT = 0.3  # the paper's share
 MOST_REPEATS = 20

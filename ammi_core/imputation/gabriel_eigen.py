@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ammi_core.arrays import Floats, Integers
+from ammi_core._util.arrays import Floats, Integers
+from ammi_core._util.progress import Progress
 from ammi_core.imputation.iteration import (
     CHUNK,
     FREE_ROUNDS,
@@ -15,7 +16,6 @@ from ammi_core.imputation.iteration import (
     terms_reaching,
 )
 from ammi_core.imputation.result import Imputation
-from ammi_core.progress import Progress
 
 TOLERANCE = 1e-3
 ROUNDS = 100

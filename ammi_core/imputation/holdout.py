@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ammi_core.arrays import Flags, Integers
+from ammi_core._util.arrays import Flags, Integers
 
 
 def hold_out(observed: Flags, share: float, rng: np.random.Generator) -> Flags:

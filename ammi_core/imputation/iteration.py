@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ammi_core.arrays import Floats, Integers
+from ammi_core._util.arrays import Floats, Integers
+from ammi_core._util.progress import Progress, part
 from ammi_core.models.least_squares import main_effects
-from ammi_core.progress import Progress, part
 
 # `impute` hands each method a table whose cells have a standard deviation of 1, so that this
 # stands for rounding error in any units.

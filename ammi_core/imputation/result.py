@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from ammi_core.arrays import Flags, Floats
-from ammi_core.errors import Note
+from ammi_core._util.arrays import Flags, Floats
+from ammi_core._util.errors import Note
 
 TOPIC = "empty-cells"
 

@@ -5,7 +5,8 @@ This is regularised iterative PCA (Josse and Husson) on the interaction. It is a
 
 import numpy as np
 
-from ammi_core.arrays import Floats
+from ammi_core._util.arrays import Floats
+from ammi_core._util.progress import Progress
 from ammi_core.imputation.iteration import (
     TINY,
     additive_fit,
@@ -14,7 +15,6 @@ from ammi_core.imputation.iteration import (
     refill,
 )
 from ammi_core.models.fit import centre
-from ammi_core.progress import Progress
 
 TOLERANCE = 3e-3
 ROUNDS = 1000

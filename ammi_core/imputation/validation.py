@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ammi_core.arrays import Floats, Integers
-from ammi_core.batches import generator
+from ammi_core._util.arrays import Floats, Integers
+from ammi_core._util.batches import generator
+from ammi_core._util.progress import Progress, part
 from ammi_core.imputation.holdout import folds
 from ammi_core.imputation.iteration import TINY
 from ammi_core.imputation.result import Imputation
-from ammi_core.progress import Progress, part
 
 FOLDS = 8
 ENOUGH_CELLS = 3000  # once this many have been hidden, more folds change nothing
@@ -22,7 +22,7 @@ Predictor = Callable[[Floats, Progress], tuple[Floats, Floats, bool]]
 
 
 @dataclass(frozen=True, eq=False)
-class Tryout:
+class HoldoutErrors:
     """The first axis of each array runs over the predictors."""
 
     completed: Floats
@@ -58,7 +58,7 @@ class Tryout:
 
 def try_out(
     values: Floats, predictors: Sequence[Predictor], seed: int, progress: Progress
-) -> Tryout:
+) -> HoldoutErrors:
     observed = ~np.isnan(values)
     used = min(FOLDS, -(-ENOUGH_CELLS * FOLDS // int(observed.sum())))
     hidden = folds(observed, FOLDS, used, generator(seed))
@@ -67,7 +67,7 @@ def try_out(
         predict(stack, part(progress, index, len(predictors)))
         for index, predict in enumerate(predictors)
     ]
-    return Tryout(
+    return HoldoutErrors(
         completed=np.stack([tables[0] for tables, _, _ in results]),
         variances=np.stack([variances[0] for _, variances, _ in results]),
         converged=tuple(converged for _, _, converged in results),

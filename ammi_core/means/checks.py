@@ -7,15 +7,15 @@ from itertools import compress
 import numpy as np
 from scipy.special import chdtrc
 
-from ammi_core.arrays import Flags, Floats
-from ammi_core.errors import Note, counted, listing
+from ammi_core._util.arrays import Flags, Floats
+from ammi_core._util.errors import Note, counted, listing
+from ammi_core._util.trial import CellMeans
 from ammi_core.means.names import near_duplicates
 from ammi_core.means.stage import FirstStage
 from ammi_core.means.suspects import SuspectPlot, screen
 from ammi_core.means.two_way import linked_groups
 from ammi_core.models.fit import ROUNDING
 from ammi_core.models.weights import has_error_variance
-from ammi_core.trial import CellMeans
 
 # A finding must be both beyond chance and large enough to matter.
 _LEVEL = 0.01

@@ -6,9 +6,9 @@ from enum import Enum
 import numpy as np
 from scipy.special import fdtrc
 
-from ammi_core.arrays import Floats, Integers
-from ammi_core.means.environment import EnvironmentFit, Layout, codes, fit_environment
-from ammi_core.methods import Method
+from ammi_core._util.arrays import Floats, Integers
+from ammi_core._util.methods import Method
+from ammi_core.means.environment import EnvironmentFit, FieldLayout, codes, fit_environment
 
 DESIGNS = {
     "auto": Method(
@@ -67,14 +67,14 @@ def design_of(fit: EnvironmentFit) -> Design:
 
 
 def choose_layouts(
-    values: Sequence[Floats], labels: Sequence[Layout], design: str
-) -> tuple[list[Layout], list[int]]:
+    values: Sequence[Floats], labels: Sequence[FieldLayout], design: str
+) -> tuple[list[FieldLayout], list[int]]:
     """The layout to fit in each environment, and the environments whose labels only count plots.
 
     In `labels`, blocks are numbered as in the file, not yet within their replicates.
     """
     if design == "randomised":
-        return [Layout(label.genotype) for label in labels], []
+        return [FieldLayout(label.genotype) for label in labels], []
     labels = [_informative(label) for label in labels]
     counting = [j for j, label in enumerate(labels) if design == "auto" and _counts_plots(label)]
     # Where most environments plainly have blocks, the others have only lost many plots.
@@ -82,33 +82,33 @@ def choose_layouts(
     if exception or _replicates_differ([(values[j], labels[j]) for j in counting]):
         counting = []
     for j in counting:
-        labels[j] = Layout(labels[j].genotype, None, labels[j].block)
+        labels[j] = FieldLayout(labels[j].genotype, None, labels[j].block)
     return [_nested(label) for label in labels], counting
 
 
-def _informative(label: Layout) -> Layout:
+def _informative(label: FieldLayout) -> FieldLayout:
     """Drop labels that group nothing: one for the whole field, or none that genotypes share."""
     genotype = label.genotype
     if len(genotype) == genotype.max() + 1:
-        return Layout(genotype)
+        return FieldLayout(genotype)
 
     def kept(factor: Integers | None) -> Integers | None:
         if factor is None or factor.max() == 0 or _held(genotype, factor).max() == 1:
             return None
         return factor
 
-    return Layout(genotype, kept(label.replicate), kept(label.block))
+    return FieldLayout(genotype, kept(label.replicate), kept(label.block))
 
 
-def _nested(label: Layout) -> Layout:
+def _nested(label: FieldLayout) -> FieldLayout:
     genotype, replicate, block = label.genotype, label.replicate, label.block
     if block is None:
         return label
     if replicate is None:
-        return Layout(genotype, block) if _mostly_complete(genotype, block) else label
+        return FieldLayout(genotype, block) if _mostly_complete(genotype, block) else label
     block = codes(replicate * label.blocks + block)
     divides = label.replicates < block.max() + 1 < len(block)
-    return Layout(genotype, replicate, block if divides else None)
+    return FieldLayout(genotype, replicate, block if divides else None)
 
 
 def _pairs(genotype: Integers, factor: Integers) -> tuple[Integers, Integers]:
@@ -130,7 +130,7 @@ def _mostly_complete(genotype: Integers, factor: Integers) -> bool:
     return bool(np.median(spread) > 1 and spread.mean() > (levels.max() + 1) / 2)
 
 
-def _counts_plots(label: Layout) -> bool:
+def _counts_plots(label: FieldLayout) -> bool:
     """Whether a minority is repeated more, and all genotypes with n plots have the same labels."""
     if label.replicate is None:
         return False
@@ -142,16 +142,16 @@ def _counts_plots(label: Layout) -> bool:
     return np.array_equal(np.sort(held), with_at_least)
 
 
-def _replicates_differ(environments: Sequence[tuple[Floats, Layout]]) -> bool:
+def _replicates_differ(environments: Sequence[tuple[Floats, FieldLayout]]) -> bool:
     """Whether labels that look like counts explain more than chance, beyond any blocks."""
     ss, df, error_ss, error_df = 0.0, 0, 0.0, 0
     for plots, label in environments:
         assert label.replicate is not None
-        before = fit_environment(plots, Layout(label.genotype, label.block))
+        before = fit_environment(plots, FieldLayout(label.genotype, label.block))
         finer = label.replicate
         if label.block is not None:
             finer = codes(finer * label.blocks + label.block)
-        after = fit_environment(plots, Layout(label.genotype, finer))
+        after = fit_environment(plots, FieldLayout(label.genotype, finer))
         ss += after.replicate_ss - before.replicate_ss
         df += after.replicate_df - before.replicate_df
         error_ss += after.error_variance * after.error_df

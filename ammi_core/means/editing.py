@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ammi_core.arrays import Floats, Integers
-from ammi_core.errors import AmmiError, Note, counted, listing
+from ammi_core._util.arrays import Floats, Integers
+from ammi_core._util.errors import AmmiError, Note, counted, listing
+from ammi_core._util.trial import Trial
 from ammi_core.means.environment import codes
 from ammi_core.means.plots import label_codes, trait_values
 from ammi_core.means.two_way import one_way_residual
-from ammi_core.trial import Trial
 
 INDEX = "Index"
 

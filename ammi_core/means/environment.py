@@ -10,8 +10,8 @@ from itertools import product
 import numpy as np
 from scipy.sparse import csr_array
 
-from ammi_core.arrays import Floats, Integers
-from ammi_core.limits import Limit
+from ammi_core._util.arrays import Floats, Integers
+from ammi_core._util.limits import Limit
 from ammi_core.models.fit import ROUNDING
 
 BLOCK_CELLS = Limit("AMMI_MAX_BLOCK_CELLS", 20_000_000, "genotype × block cells")
@@ -22,7 +22,7 @@ _SPARSE_FROM = 20  # replicates and blocks; with fewer, dense arithmetic is quic
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class FieldLayout:
     """Each plot's genotype, replicate and block as codes from 0 with none unused."""
 
     genotype: Integers
@@ -46,7 +46,7 @@ class Layout:
 
 @dataclass(frozen=True, eq=False)
 class EnvironmentFit:
-    layout: Layout
+    layout: FieldLayout
     means: Floats
     counts: Integers
     mean_variances: Floats  # of each mean, in units of the error variance
@@ -83,7 +83,7 @@ def beyond_rounding(ss: float, values: Floats) -> float:
     return float(ss) if ss > ROUNDING**2 * float(values @ values) else 0.0
 
 
-def fit_environment(values: Floats, layout: Layout) -> EnvironmentFit:
+def fit_environment(values: Floats, layout: FieldLayout) -> EnvironmentFit:
     genotype, effects, fixed = layout.genotype, layout.effects, layout.replicates
     counts = np.bincount(genotype)
     size = fixed + layout.blocks
@@ -155,7 +155,7 @@ def _spectrum(equations: Floats) -> tuple[Floats, Floats]:
     return roots[roots > _NULL], vectors[:, roots > _NULL]
 
 
-def _residuals(layout: Layout, inverse: Floats, within: Floats) -> tuple[Floats, Floats]:
+def _residuals(layout: FieldLayout, inverse: Floats, within: Floats) -> tuple[Floats, Floats]:
     """Residuals and field effects, from the plots' deviations from their genotypes' means."""
     totals = np.zeros(len(inverse))
     for effect in layout.effects:

@@ -8,7 +8,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ammi_core.arrays import Integers
+from ammi_core._util.arrays import Integers
 
 _WORDS = re.compile(r"\d+|[^\W\d_]+|[^\w\s.'’/-]")
 _SHORTEST_WORD = 5  # shorter words that differ by a letter are mostly different names

@@ -7,11 +7,11 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from ammi_core.arrays import Flags, Floats, Integers
-from ammi_core.errors import AmmiError, Note, counted, listing
-from ammi_core.limits import TABLE_CELLS
+from ammi_core._util.arrays import Flags, Floats, Integers
+from ammi_core._util.errors import AmmiError, Note, counted, listing
+from ammi_core._util.limits import TABLE_CELLS
+from ammi_core._util.trial import Trial
 from ammi_core.means.two_way import linked_groups
-from ammi_core.trial import Trial
 
 # Beyond these sizes, squares leave the range of a float.
 _SMALLEST, _LARGEST = 1e-120, 1e120

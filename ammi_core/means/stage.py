@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ammi_core.arrays import Floats, Integers
-from ammi_core.errors import Note, counted, listing
+from ammi_core._util.arrays import Floats, Integers
+from ammi_core._util.errors import Note, counted, listing
+from ammi_core._util.methods import choose
+from ammi_core._util.trial import CellMeans, PlotError, Trial
 from ammi_core.means.designs import DESIGNS, Design, choose_layouts, design_of
-from ammi_core.means.environment import EnvironmentFit, Layout, codes, fit_environment
+from ammi_core.means.environment import EnvironmentFit, FieldLayout, codes, fit_environment
 from ammi_core.means.plots import Plots, usable_plots
-from ammi_core.methods import choose
-from ammi_core.trial import CellMeans, PlotError, Trial
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,7 @@ def first_stage(trial: Trial, trait: str, design: str = "auto") -> FirstStage:
     plots = usable_plots(trial, trait)
     values = [plots.values[span] for span in plots.spans]
     labels = [
-        Layout(
+        FieldLayout(
             codes(plots.genotype[span]),
             *(None if x is None else codes(x[span]) for x in (plots.replicate, plots.block)),
         )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from ammi_core.arrays import Floats
+from ammi_core._util.arrays import Floats
 from ammi_core.means.environment import EnvironmentFit
 from ammi_core.means.stage import FirstStage
 

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtrc, fdtrc
 
-from ammi_core.arrays import Floats, Integers
+from ammi_core._util.arrays import Floats, Integers
+from ammi_core._util.trial import PlotError
 from ammi_core.means.designs import Design
 from ammi_core.means.environment import beyond_rounding
 from ammi_core.means.stage import FirstStage
 from ammi_core.means.two_way import additive_residual, one_way_residual
 from ammi_core.models.fit import ROUNDING
-from ammi_core.trial import PlotError
 
 Variation = tuple[float, float]  # a sum of squares and its df
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ammi_core.arrays import Flags, Floats, Integers
+from ammi_core._util.arrays import Flags, Floats, Integers
 from ammi_core.models.fit import ROUNDING, Fit
 
 

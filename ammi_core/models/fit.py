@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from ammi_core.arrays import Flags, Floats
-from ammi_core.errors import Note
+from ammi_core._util.arrays import Flags, Floats
+from ammi_core._util.errors import Note
 
 Model = Literal["ammi", "gge"]
 

@@ -5,17 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ammi_core.arrays import Flags, Floats
-from ammi_core.batches import DEFAULT_SEED
-from ammi_core.errors import AmmiError, Note, counted
-from ammi_core.methods import choose
+from ammi_core._util.arrays import Flags, Floats
+from ammi_core._util.batches import DEFAULT_SEED
+from ammi_core._util.errors import AmmiError, Note, counted
+from ammi_core._util.methods import choose
+from ammi_core._util.progress import Progress, silent, span
 from ammi_core.models.catalogue import ROBUST_FITS, conflict
 from ammi_core.models.classical import fit_classical
 from ammi_core.models.fit import Fit, Model, free_dimensions, unsettled
-from ammi_core.models.screen import SCREEN_TERMS, Screen, screen_cells
+from ammi_core.models.outlier_screen import SCREEN_TERMS, Screen, screen_cells
 from ammi_core.models.two_stage import fit_two_stage
 from ammi_core.models.weighted import fit_weighted
-from ammi_core.progress import Progress, silent, span
 
 MOST_SUSPECTS = 0.15  # as a share of the cells; beyond it they are hardly exceptions
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ammi_core.arrays import Floats
+from ammi_core._util.arrays import Floats
+from ammi_core._util.progress import Progress, silent
 from ammi_core.models.fit import ROUNDING, Model, centre
 from ammi_core.models.least_squares import main_effects
-from ammi_core.progress import Progress, silent
 
 BEND = 1.345
 # Far tighter than R's default, because the grid search jumps with tiny changes in the residuals.

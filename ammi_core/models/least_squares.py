@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ammi_core.arrays import Floats
+from ammi_core._util.arrays import Floats
 from ammi_core.models.fit import Model
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ammi_core.arrays import Floats, Integers
+from ammi_core._util.arrays import Floats, Integers
 
 
 def own_order(values: Floats) -> tuple[Integers, Integers]:

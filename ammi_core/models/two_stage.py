@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ammi_core.arrays import Floats
-from ammi_core.batches import generator
+from ammi_core._util.arrays import Floats
+from ammi_core._util.batches import generator
+from ammi_core._util.progress import Progress, span
 from ammi_core.models.decompositions.axes import Axes, Decomposition
 from ammi_core.models.fit import Fit, Model, orient, unsettled
 from ammi_core.models.huber import huber_effects
 from ammi_core.models.order import own_order
-from ammi_core.progress import Progress, span
 
 
 def fit_two_stage(

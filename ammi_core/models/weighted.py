@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ammi_core.arrays import Floats
-from ammi_core.batches import generator
-from ammi_core.errors import Note, counted
+from ammi_core._util.arrays import Floats
+from ammi_core._util.batches import generator
+from ammi_core._util.errors import Note, counted
+from ammi_core._util.progress import Progress, part, span
 from ammi_core.models.classical import fit_classical
 from ammi_core.models.fit import ROUNDING, Fit, Model, centre, orient, unsettled
 from ammi_core.models.least_squares import (
@@ -17,7 +18,6 @@ from ammi_core.models.least_squares import (
     truncate,
     with_ones,
 )
-from ammi_core.progress import Progress, part, span
 
 # Squared change of the fitted table in a round, as a share of the sum of squares being fitted.
 ROUGH, TIGHT = 1e-7, 1e-17

@@ -6,10 +6,10 @@ from numbers import Real
 
 import numpy as np
 
-from ammi_core.arrays import Flags, Floats
-from ammi_core.errors import AmmiError, Note, listing
-from ammi_core.methods import RODRIGUES_WEIGHTED, Method, choose
-from ammi_core.trial import CellMeans
+from ammi_core._util.arrays import Flags, Floats
+from ammi_core._util.errors import AmmiError, Note, listing
+from ammi_core._util.methods import RODRIGUES_WEIGHTED, Method, choose
+from ammi_core._util.trial import CellMeans
 
 # Beyond these, rounding error leaves false terms or a singular system.
 MOST_UNEVEN = 1e6  # times the median weight

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from ammi_core.errors import AmmiError, Note, counted, listing
+from ammi_core._util.errors import AmmiError, Note, counted, listing
 from ammi_core.qtl.layouts import Sheet
 from ammi_core.qtl.markers import Calls
 from ammi_core.qtl.populations import Population

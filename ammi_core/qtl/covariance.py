@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ammi_core.arrays import Flags, Floats, Integers
+from ammi_core._util.arrays import Flags, Floats, Integers
 
 FACTORS = 2
 LEAST_SPECIFIC = 0.005  # share of an environment's variance that the factors must leave

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ammi_core.errors import counted, listing
+from ammi_core._util.errors import counted, listing
 from ammi_core.qtl.mixed import SEPARATION
 from ammi_core.qtl.populations import POPULATIONS
 from ammi_core.qtl.results import Peak, QtlScan

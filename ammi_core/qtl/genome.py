@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ammi_core.arrays import Flags, Floats, Integers
-from ammi_core.errors import LimitError
-from ammi_core.limits import SHEET_CELLS
+from ammi_core._util.arrays import Flags, Floats, Integers
+from ammi_core._util.errors import LimitError
+from ammi_core._util.limits import SHEET_CELLS
 from ammi_core.qtl.markers import Calls
 from ammi_core.qtl.populations import Population
 

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ammi_core.arrays import Floats, Integers
-from ammi_core.progress import Progress
+from ammi_core._util.arrays import Floats, Integers
+from ammi_core._util.progress import Progress
 from ammi_core.qtl.genome import Genome, Loci
 from ammi_core.qtl.regression import Reals, collinear, spread_among, unit_loci, unit_traits
 from ammi_core.qtl.thresholds import shuffled_maxima

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ammi_core.arrays import Integers
-from ammi_core.errors import AmmiError, Note, counted, listing
+from ammi_core._util.arrays import Integers
+from ammi_core._util.errors import AmmiError, Note, counted, listing
 from ammi_core.reading import Grid
 
 Texts = NDArray[np.object_]
@@ -60,7 +60,7 @@ class Sheet:
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class MarkerLayout:
     lines: list[str]
     markers: list[str]
     chromosomes: list[str]
@@ -69,7 +69,7 @@ class Layout:
     notes: tuple[Note, ...] = ()
 
 
-def find_layout(grids: list[Grid]) -> Layout:
+def find_layout(grids: list[Grid]) -> MarkerLayout:
     sheets = [sheet for sheet in map(Sheet.of, grids) if min(sheet.cells.shape) > 1]
     maps = [(sheet, places) for sheet in sheets if (places := _map(sheet)) is not None]
     tables = [sheet for sheet in sheets if all(sheet is not other for other, _ in maps)]
@@ -136,7 +136,7 @@ def _map(sheet: Sheet) -> Sheet | None:
     return sheet.take(np.arange(to_position(header[2]) is None, height), np.arange(3))
 
 
-def _whole(sheet: Sheet) -> Layout | None:
+def _whole(sheet: Sheet) -> MarkerLayout | None:
     """R/qtl's layout: markers across, under them chromosomes and positions, then the lines."""
     cells = sheet.cells
     if len(cells) < 4:
@@ -155,7 +155,7 @@ def _whole(sheet: Sheet) -> Layout | None:
         return None
     body = np.arange(max(chromosome, position) + 1, len(cells))
     markers = np.arange(front, cells.shape[1])
-    return Layout(
+    return MarkerLayout(
         lines=_line_names(sheet, body, np.arange(front)),
         markers=sheet.take(np.arange(1), markers).names("marker"),
         chromosomes=list(cells[chromosome, front:]),
@@ -185,7 +185,7 @@ def _line_names(sheet: Sheet, body: Integers, candidates: Integers) -> list[str]
     return sheet.take(body, np.array(chosen[:1])).names("line")
 
 
-def _joined(sheet: Sheet, marker_map: Sheet) -> Layout | None:
+def _joined(sheet: Sheet, marker_map: Sheet) -> MarkerLayout | None:
     """A table of calls, either way round, with the places that the map gives its markers."""
     names = marker_map.take(np.arange(len(marker_map.cells)), np.arange(1)).names("marker")
     places: dict[str, tuple[str, str]] = {}
@@ -203,7 +203,7 @@ def _joined(sheet: Sheet, marker_map: Sheet) -> Layout | None:
         notes.append(Note(f"Left out, as they are not on the map: {listing(unmapped)}.", True))
     if uncalled := sorted(places.keys() - set(markers)):
         notes.append(Note(f"On the map, but not among the calls: {listing(uncalled)}."))
-    return Layout(
+    return MarkerLayout(
         lines=_line_names(sheet, body, np.arange(mapped[0])),
         markers=markers,
         chromosomes=[places[name][0] for name in markers],

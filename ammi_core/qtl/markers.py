@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ammi_core.arrays import Floats, Integers
-from ammi_core.errors import AmmiError, Note, listing
-from ammi_core.limits import MARKERS, SHEET_CELLS
-from ammi_core.methods import choose
+from ammi_core._util.arrays import Floats, Integers
+from ammi_core._util.errors import AmmiError, Note, listing
+from ammi_core._util.limits import MARKERS, SHEET_CELLS
+from ammi_core._util.methods import choose
 from ammi_core.qtl.populations import DEFAULT_POPULATION, POPULATIONS
 
 Calls = NDArray[np.int8]  # −1 for the first genotype, +1 for the second, 0 where unknown

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ammi_core.arrays import Integers
-from ammi_core.errors import AmmiError, Note, counted, listing
+from ammi_core._util.arrays import Integers
+from ammi_core._util.errors import AmmiError, Note, counted, listing
 
 FEWEST_LINES = 10
 

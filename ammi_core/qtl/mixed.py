@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ammi_core.arrays import Floats, Integers
-from ammi_core.progress import Progress, silent
+from ammi_core._util.arrays import Floats, Integers
+from ammi_core._util.progress import Progress, silent
 from ammi_core.qtl.covariance import Cells, Regression, Structure, regress, unstructured
 from ammi_core.qtl.genome import SAME_PLACE, Genome
 from ammi_core.qtl.regression import Effect, collinear, unit_loci, unit_traits

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ammi_core.arrays import Floats
+from ammi_core._util.arrays import Floats
 from ammi_core.qtl.genome import Loci
 from ammi_core.qtl.mixed import SEPARATION
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ammi_core.arrays import Floats
+from ammi_core._util.arrays import Floats
 
 DEFAULT_POPULATION = "doubled-haploid"
 

@@ -7,12 +7,12 @@ from itertools import compress
 
 import numpy as np
 
-from ammi_core.arrays import Flags
-from ammi_core.errors import AmmiError, Note, counted, listing
-from ammi_core.limits import MARKERS
-from ammi_core.methods import choose
+from ammi_core._util.arrays import Flags
+from ammi_core._util.errors import AmmiError, Note, counted, listing
+from ammi_core._util.limits import MARKERS
+from ammi_core._util.methods import choose
 from ammi_core.qtl.codes import MISSING, decode
-from ammi_core.qtl.layouts import Layout, find_layout, to_position
+from ammi_core.qtl.layouts import MarkerLayout, find_layout, to_position
 from ammi_core.qtl.markers import Markers
 from ammi_core.qtl.matching import FEWEST_LINES
 from ammi_core.qtl.populations import DEFAULT_POPULATION, POPULATIONS
@@ -66,7 +66,7 @@ def read_markers(
     return replace(markers, notes=(*layout.notes, *notes, *_map_notes(markers)))
 
 
-def _position(layout: Layout, marker: int) -> float:
+def _position(layout: MarkerLayout, marker: int) -> float:
     text = layout.positions[marker]
     if text.upper() in UNPLACED or layout.chromosomes[marker].upper() in UNPLACED:
         return np.nan

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from ammi_core.arrays import Flags, Floats
+from ammi_core._util.arrays import Flags, Floats
 from ammi_core.models.fit import ROUNDING
 
 # Observed scans run in double precision. Shuffles only set a threshold, and run in single.

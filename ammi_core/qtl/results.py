@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from ammi_core.arrays import Floats, Integers
-from ammi_core.errors import Note
+from ammi_core._util.arrays import Floats, Integers
+from ammi_core._util.errors import Note
 from ammi_core.qtl.genome import Loci
 from ammi_core.qtl.markers import Markers
 from ammi_core.qtl.matching import Match

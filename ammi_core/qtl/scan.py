@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ammi_core.arrays import Flags, Floats
-from ammi_core.errors import AmmiError, Note, counted, listing
-from ammi_core.limits import SHEET_CELLS
-from ammi_core.progress import Progress, silent, span
+from ammi_core._util.arrays import Flags, Floats
+from ammi_core._util.errors import AmmiError, Note, counted, listing
+from ammi_core._util.limits import SHEET_CELLS
+from ammi_core._util.progress import Progress, silent, span
 from ammi_core.qtl.covariance import unstructured
 from ammi_core.qtl.genome import Genome, infer_genome, lay_out
 from ammi_core.qtl.intervals import WINDOW, interval_scan, shuffled_lods

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ammi_core.arrays import Floats
+from ammi_core._util.arrays import Floats
 
 SMALLEST = 1e-290  # from here on, the leading term of the tail's series stands in
 

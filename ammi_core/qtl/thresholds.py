@@ -6,9 +6,9 @@ from contextlib import closing
 
 import numpy as np
 
-from ammi_core.arrays import Floats, Integers
-from ammi_core.batches import batch_sizes, run_batches
-from ammi_core.progress import Progress
+from ammi_core._util.arrays import Floats, Integers
+from ammi_core._util.batches import batch_sizes, run_batches
+from ammi_core._util.progress import Progress
 from ammi_core.qtl.genome import Genome
 from ammi_core.qtl.regression import unit_loci
 

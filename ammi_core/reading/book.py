@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ammi_core.arrays import Floats, Integers
-from ammi_core.errors import AmmiError
+from ammi_core._util.arrays import Floats, Integers
+from ammi_core._util.errors import AmmiError
 from ammi_core.reading.grid import Grid, Texts, column_number, letters, tidy
 from ammi_core.reading.numerals import NUMBER, classify
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ammi_core.errors import AmmiError, Note
+from ammi_core._util.errors import AmmiError, Note
 from ammi_core.reading import words
 from ammi_core.reading.options import ReadOptions
 from ammi_core.reading.roles import Roles

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from ammi_core.errors import AmmiError
+from ammi_core._util.errors import AmmiError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

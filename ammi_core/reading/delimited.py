@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
 
-from ammi_core.errors import AmmiError
+from ammi_core._util.errors import AmmiError
 from ammi_core.reading.decoding import decode
 from ammi_core.reading.grid import Grid, Upload, check_cells, make_grid
 

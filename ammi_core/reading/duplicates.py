@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ammi_core.arrays import Flags, Floats, Integers
-from ammi_core.errors import Note, counted, listing
+from ammi_core._util.arrays import Flags, Floats, Integers
+from ammi_core._util.errors import Note, counted, listing
 from ammi_core.reading.book import Book
 from ammi_core.reading.options import Question, ReadOptions
-from ammi_core.reading.plots import Plots
+from ammi_core.reading.plots import PlotRows
 from ammi_core.reading.table import first_rows, groups, quoted
 
 _OUTCOMES = {
@@ -22,12 +22,12 @@ _OUTCOMES = {
 
 def settle_duplicates(
     book: Book,
-    plots: Plots,
+    plots: PlotRows,
     values: dict[str, Floats],
     options: ReadOptions,
     wide: bool,
     notes: list[Note],
-) -> tuple[Plots, dict[str, Floats]]:
+) -> tuple[PlotRows, dict[str, Floats]]:
     key = plots.key(*plots.labels)
     if key.max() + 1 == len(key):
         return plots, values
@@ -87,12 +87,14 @@ def _clashing(frame: pd.DataFrame, key: Integers) -> Flags:
     return clashing
 
 
-def _vary(frame: pd.DataFrame, plots: Plots) -> bool:
+def _vary(frame: pd.DataFrame, plots: PlotRows) -> bool:
     """Equal values prove a copy, unless they are labelled by no replicate and might be scores."""
     return "replicate" in plots.labels or bool(frame.nunique().max() > 10)
 
 
-def _planned(plots: Plots, key: Integers, repeated: Flags, wide: bool, notes: list[Note]) -> Flags:
+def _planned(
+    plots: PlotRows, key: Integers, repeated: Flags, wide: bool, notes: list[Note]
+) -> Flags:
     """Rows whose repetition is part of the design."""
     firsts = first_rows(key)
     twice = repeated[firsts]
@@ -125,7 +127,7 @@ def _planned(plots: Plots, key: Integers, repeated: Flags, wide: bool, notes: li
     return planned
 
 
-def _plot(plots: Plots, row: int) -> str:
+def _plot(plots: PlotRows, row: int) -> str:
     genotype, environment = (plots.labels[n].name(row) for n in ("genotype", "environment"))
     within = [
         f", {n} {plots.labels[n].name(row)}" for n in ("replicate", "block") if n in plots.labels
@@ -134,7 +136,7 @@ def _plot(plots: Plots, row: int) -> str:
 
 
 def _question(
-    book: Book, plots: Plots, entries: pd.DataFrame, count: int, options: ReadOptions
+    book: Book, plots: PlotRows, entries: pd.DataFrame, count: int, options: ReadOptions
 ) -> Question:
     trait = str(entries.nunique().idxmax())
     cells = plots.cells[trait][entries[trait].dropna().index]

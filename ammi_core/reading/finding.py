@@ -4,8 +4,8 @@ from collections import Counter
 
 import numpy as np
 
-from ammi_core.arrays import Flags, Integers
-from ammi_core.errors import AmmiError, Note, listing
+from ammi_core._util.arrays import Flags, Integers
+from ammi_core._util.errors import AmmiError, Note, listing
 from ammi_core.reading import words
 from ammi_core.reading.book import Book
 from ammi_core.reading.grid import letters

@@ -12,9 +12,9 @@ from itertools import count
 import numpy as np
 from numpy.typing import NDArray
 
-from ammi_core import limits
-from ammi_core.arrays import Flags, Integers
-from ammi_core.errors import LimitError
+from ammi_core._util import limits
+from ammi_core._util.arrays import Flags, Integers
+from ammi_core._util.errors import LimitError
 
 Texts = NDArray[np.object_]
 

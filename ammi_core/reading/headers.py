@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ammi_core.arrays import Flags, Integers
+from ammi_core._util.arrays import Flags, Integers
 from ammi_core.reading import words
 from ammi_core.reading.book import Book
 from ammi_core.reading.numerals import EMPTY, NUMBER, WORD

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ammi_core.errors import AmmiError, Note
+from ammi_core._util.errors import AmmiError, Note
 from ammi_core.reading import words
 from ammi_core.reading.columns import alike, describes, measured_columns, padded, set_aside
 from ammi_core.reading.options import ReadOptions

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ammi_core.arrays import Flags, Integers
-from ammi_core.errors import Note, listing
+from ammi_core._util.arrays import Flags, Integers
+from ammi_core._util.errors import Note, listing
 from ammi_core.reading import words
 from ammi_core.reading.measures import joined
 from ammi_core.reading.table import first_rows, groups

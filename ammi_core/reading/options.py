@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from ammi_core.errors import AmmiError, listing
+from ammi_core._util.errors import AmmiError, listing
 
 NO_COLUMN = "none"  # as a column's name: the file has no such column, whatever its headers say
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ammi_core import limits
-from ammi_core.arrays import Flags, Integers
-from ammi_core.errors import AmmiError, Note, listing
+from ammi_core._util import limits
+from ammi_core._util.arrays import Flags, Integers
+from ammi_core._util.errors import AmmiError, Note, listing
 from ammi_core.reading import words
 from ammi_core.reading.book import Book
 from ammi_core.reading.measures import Measures
@@ -21,15 +21,15 @@ UNNAMED_TRAIT = "value"
 
 
 @dataclass(frozen=True, eq=False)
-class Plots:
+class PlotRows:
     labels: dict[str, Labels]  # genotype and environment; replicate and block where known
     places: dict[str, Labels]  # the columns that the environment is composed of
     position: Integers | None  # tells plots apart by their number or their place in the field
     rows: Integers  # of the table
     cells: dict[str, Integers]  # by trait
 
-    def __getitem__(self, rows: Integers | Flags) -> "Plots":
-        return Plots(
+    def __getitem__(self, rows: Integers | Flags) -> "PlotRows":
+        return PlotRows(
             {name: labels[rows] for name, labels in self.labels.items()},
             {name: labels[rows] for name, labels in self.places.items()},
             None if self.position is None else self.position[rows],
@@ -44,7 +44,7 @@ class Plots:
 
 def reshape(
     table: Table, roles: Roles, measures: Measures, options: ReadOptions, notes: list[Note]
-) -> Plots:
+) -> PlotRows:
     book = table.columns[0].book
     _check_table(roles, measures)
     kept = _labelled_rows(book, roles, measures, options, notes)
@@ -94,7 +94,7 @@ def reshape(
     marks = [column for column in marks if column not in measures.columns]
     position = groups((c.codes[rows] for c in marks), len(rows)) if marks else None
     by_trait = dict(zip(traits.names, cells.reshape(len(cells), -1), strict=True))
-    plots = Plots(labels, places, position, rows, by_trait)
+    plots = PlotRows(labels, places, position, rows, by_trait)
     return _spread_traits(book, plots, down(roles.trait), notes) if roles.trait else plots
 
 
@@ -167,7 +167,7 @@ def _gap(
     return Question(finding, remedy, choices, address)
 
 
-def _spread_traits(book: Book, plots: Plots, names: Labels, notes: list[Note]) -> Plots:
+def _spread_traits(book: Book, plots: PlotRows, names: Labels, notes: list[Note]) -> PlotRows:
     """From a row per measurement to a column per trait."""
     key = plots.key(*plots.labels)
     names = merge_spellings(names, key, notes)
@@ -191,4 +191,4 @@ def _spread_traits(book: Book, plots: Plots, names: Labels, notes: list[Note]) -
     if text:
         notes.append(Note(f"Traits set aside as text: {quoted(text)}.", topic="reading"))
     first = plots[firsts]
-    return Plots(first.labels, first.places, first.position, first.rows, cells)
+    return PlotRows(first.labels, first.places, first.position, first.rows, cells)

@@ -7,8 +7,9 @@ from pathlib import PurePath
 import numpy as np
 import pandas as pd
 
-from ammi_core.arrays import Flags
-from ammi_core.errors import AmmiError, Note, counted, listing
+from ammi_core._util.arrays import Flags
+from ammi_core._util.errors import AmmiError, Note, counted, listing
+from ammi_core._util.trial import Trial
 from ammi_core.reading import words
 from ammi_core.reading.book import Book
 from ammi_core.reading.duplicates import settle_duplicates
@@ -16,7 +17,7 @@ from ammi_core.reading.grid import letters
 from ammi_core.reading.measures import Measures, find_measures
 from ammi_core.reading.names import Labels
 from ammi_core.reading.options import NO_COLUMN, ReadOptions
-from ammi_core.reading.plots import UNNAMED_TRAIT, Plots, reshape
+from ammi_core.reading.plots import UNNAMED_TRAIT, PlotRows, reshape
 from ammi_core.reading.roles import Roles, assign_roles
 from ammi_core.reading.scales import off_scale
 from ammi_core.reading.sources import Source, source_grids
@@ -24,7 +25,6 @@ from ammi_core.reading.stacking import whole_table
 from ammi_core.reading.table import PART, SET_ASIDE, Column, Table, first_rows, groups, quoted
 from ammi_core.reading.traits import Traits, read_traits
 from ammi_core.reading.values import Values
-from ammi_core.trial import Trial
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 12, 40
 _DETECT = ReadOptions()
@@ -150,7 +150,7 @@ def _file_notes(book: Book, changes: list[str], guessed: bool) -> list[Note]:
     return notes
 
 
-def _check_names(everything: Plots, plots: Plots) -> list[Note]:
+def _check_names(everything: PlotRows, plots: PlotRows) -> list[Note]:
     notes = []
     for name in ("environment", "genotype"):
         names = plots.labels[name].names
@@ -166,7 +166,7 @@ def _check_names(everything: Plots, plots: Plots) -> list[Note]:
     return notes
 
 
-def _direction_note(plots: Plots) -> Note:
+def _direction_note(plots: PlotRows) -> Note:
     return Note(
         "Nothing shows which way round the table is, so its rows "
         f"({quoted(plots.labels['genotype'].names, 3)}) were taken for genotypes. "
@@ -176,7 +176,7 @@ def _direction_note(plots: Plots) -> Note:
     )
 
 
-def _groups(table: Table, roles: Roles, plots: Plots, name: str) -> dict[str, dict[str, str]]:
+def _groups(table: Table, roles: Roles, plots: PlotRows, name: str) -> dict[str, dict[str, str]]:
     """Columns that sort the genotypes, or the environments, into groups."""
     owner = plots.labels[name]
     candidates = {n: v for n, v in plots.places.items() if name == "environment"}

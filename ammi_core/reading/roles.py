@@ -4,9 +4,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ammi_core.errors import AmmiError, Note
+from ammi_core._util.errors import AmmiError, Note
 from ammi_core.reading import words
-from ammi_core.reading.clues import genotype_clue, is_dose, is_factor, is_unnamed, names_traits
+from ammi_core.reading.contents import genotype_clue, is_dose, is_factor, is_unnamed, names_traits
 from ammi_core.reading.options import COLUMN_OPTIONS, NO_COLUMN, Question, ReadOptions
 from ammi_core.reading.table import (
     PART,

@@ -3,16 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from ammi_core.arrays import Floats
-from ammi_core.errors import Note
-from ammi_core.reading.plots import Plots
+from ammi_core._util.arrays import Floats
+from ammi_core._util.errors import Note
+from ammi_core.reading.plots import PlotRows
 from ammi_core.reading.table import quoted
 
 # How many times above or below the rest is suspect. Sites differ more than genotypes do.
 _FACTORS = {"genotype": 2.5, "environment": 5.0}
 
 
-def off_scale(plots: Plots, values: Floats) -> list[Note]:
+def off_scale(plots: PlotRows, values: Floats) -> list[Note]:
     notes = []
     for kind, factor in _FACTORS.items():
         labels = plots.labels[kind]

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ammi_core import limits
-from ammi_core.errors import AmmiError
+from ammi_core._util import limits
+from ammi_core._util.errors import AmmiError
 from ammi_core.reading.delimited import read_text
 from ammi_core.reading.grid import Grid, Upload, check_cells, make_grid
 from ammi_core.reading.workbooks import OLE, ZIP, read_workbook

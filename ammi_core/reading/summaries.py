@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ammi_core.arrays import Flags, Floats, Integers
+from ammi_core._util.arrays import Flags, Floats, Integers
 from ammi_core.reading import words
 from ammi_core.reading.numerals import UNIT
 

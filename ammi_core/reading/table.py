@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ammi_core.arrays import Flags, Floats, Integers
-from ammi_core.errors import AmmiError, Note, listing
+from ammi_core._util.arrays import Flags, Floats, Integers
+from ammi_core._util.errors import AmmiError, Note, listing
 from ammi_core.reading import words
 from ammi_core.reading.book import Book
 from ammi_core.reading.numerals import EMPTY, LETTERS, NUMBER, WORD

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ammi_core.arrays import Floats, Integers
-from ammi_core.errors import AmmiError, Note
+from ammi_core._util.arrays import Floats, Integers
+from ammi_core._util.errors import AmmiError, Note
 from ammi_core.reading import words
 from ammi_core.reading.options import NO_COLUMN, Question, ReadOptions
 from ammi_core.reading.table import quoted

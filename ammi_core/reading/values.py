@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ammi_core.arrays import Flags, Floats, Integers
-from ammi_core.errors import Note, counted
+from ammi_core._util.arrays import Flags, Floats, Integers
+from ammi_core._util.errors import Note, counted
 from ammi_core.reading import words
 from ammi_core.reading.book import Book
 from ammi_core.reading.grid import tidy

@@ -12,8 +12,8 @@ from dataclasses import replace
 from pathlib import Path
 from xml.parsers import expat
 
-from ammi_core import limits
-from ammi_core.errors import AmmiError, LimitError
+from ammi_core._util import limits
+from ammi_core._util.errors import AmmiError, LimitError
 from ammi_core.reading.grid import (
     STRAY_CELL,
     Grid,

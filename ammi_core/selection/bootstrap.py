@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ammi_core.arrays import Flags, Floats
-from ammi_core.batches import DEFAULT_SEED, batch_sizes, run_batches
-from ammi_core.errors import AmmiError
-from ammi_core.limits import RESAMPLES
+from ammi_core._util.arrays import Flags, Floats
+from ammi_core._util.batches import DEFAULT_SEED, batch_sizes, run_batches
+from ammi_core._util.errors import AmmiError
+from ammi_core._util.limits import RESAMPLES
+from ammi_core._util.progress import Progress, silent
+from ammi_core._util.trial import PlotError
 from ammi_core.models.fit import Fit, free_dimensions
-from ammi_core.progress import Progress, silent
 from ammi_core.selection.winners import win_shares
-from ammi_core.trial import PlotError
 
 # Fits a table as the original was fitted. Its empty cells are NaN, so that they are filled anew.
 Refit = Callable[[Floats], Fit]

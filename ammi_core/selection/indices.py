@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ammi_core.arrays import Floats
+from ammi_core._util.arrays import Floats
+from ammi_core._util.trial import PlotError
 from ammi_core.models.fit import Fit, centre
 from ammi_core.selection.winners import merit, places, rounding_error
-from ammi_core.trial import PlotError
 
 # Indices that agree to this share of their largest value are tied.
 _TIED = 1e-9

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from ammi_core.arrays import Floats, Integers
+from ammi_core._util.arrays import Floats, Integers
 from ammi_core.selection import indices
 from ammi_core.selection.indices import Performance, UndefinedError
 from ammi_core.selection.winners import rankings

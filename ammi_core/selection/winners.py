@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ammi_core.arrays import Floats, Integers
+from ammi_core._util.arrays import Floats, Integers
 from ammi_core.models.fit import ROUNDING, Fit
 
 
@@ -70,7 +70,7 @@ class MegaEnvironment:
 
 
 @dataclass(frozen=True, eq=False)
-class Choice:
+class Selection:
     """What to grow where. Gains are in the trait's units, in the direction that is better."""
 
     rankings: Integers
@@ -96,7 +96,7 @@ class Choice:
 
 def choose_winners(
     fitted: Floats, lower_is_better: bool = False, ties: Integers | None = None
-) -> Choice:
+) -> Selection:
     order = rankings(fitted, lower_is_better, ties)
     winners = order[0]
     overall = int(rankings(fitted.mean(axis=1, keepdims=True), lower_is_better, ties)[0, 0])
@@ -113,7 +113,7 @@ def choose_winners(
         )
     groups.sort(key=lambda group: -len(group.environments))
     tied = np.count_nonzero(win_shares(fitted, lower_is_better), axis=0)
-    return Choice(order, tied, overall, gains, tuple(groups))
+    return Selection(order, tied, overall, gains, tuple(groups))
 
 
 @dataclass(frozen=True)

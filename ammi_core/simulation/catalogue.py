@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from functools import cache
 
-from ammi_core.arrays import Floats
-from ammi_core.batches import DEFAULT_SEED
-from ammi_core.errors import AmmiError
-from ammi_core.examples import EXAMPLES
-from ammi_core.methods import choose
+from ammi_core._util.arrays import Floats
+from ammi_core._util.batches import DEFAULT_SEED
+from ammi_core._util.errors import AmmiError
+from ammi_core._util.examples import EXAMPLES
+from ammi_core._util.methods import choose
 from ammi_core.simulation.controls import OWN, SEED, TRIAL, read_settings
 from ammi_core.simulation.studies import (
     contamination,

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from ammi_core.arrays import Flags, Floats
+from ammi_core._util.arrays import Flags, Floats
 from ammi_core.models.fit import Fit, centre
 
 MULTIPLIERS = np.array([28.0, 15.0])

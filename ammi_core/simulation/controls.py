@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from ammi_core.batches import DEFAULT_SEED
-from ammi_core.errors import AmmiError
-from ammi_core.examples import EXAMPLES
-from ammi_core.methods import choose
+from ammi_core._util.batches import DEFAULT_SEED
+from ammi_core._util.errors import AmmiError
+from ammi_core._util.examples import EXAMPLES
+from ammi_core._util.methods import choose
 
 Value = str | int | float
 

@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ammi_core.arrays import Floats
-from ammi_core.examples import EXAMPLES
-from ammi_core.simulation.trials import Recipe, long_table, numbered, simulate_trial
+from ammi_core._util.arrays import Floats
+from ammi_core._util.examples import EXAMPLES
+from ammi_core.simulation.trials import TrialModel, long_table, numbered, simulate_trial
 
-REPLICATED = Recipe(20, 10, 3, mean=7.0, terms=(0.45, 0.28), block_sd=0.15, noise=0.4)
+REPLICATED = TrialModel(20, 10, 3, mean=7.0, terms=(0.45, 0.28), block_sd=0.15, noise=0.4)
 PROTEIN = replace(REPLICATED, mean=12.0, genotype_sd=0.7, environment_sd=0.8, terms=(0.35,))
-HEIGHT = Recipe(20, 10, 3, mean=88.0, genotype_sd=6.0, environment_sd=7.0, terms=(), noise=3.0)
-GAPS = Recipe(24, 10, mean=5.0, terms=(0.5, 0.3), noise=0.2, empty=0.15)
-MESSY = Recipe(
+HEIGHT = TrialModel(20, 10, 3, mean=88.0, genotype_sd=6.0, environment_sd=7.0, terms=(), noise=3.0)
+GAPS = TrialModel(24, 10, mean=5.0, terms=(0.5, 0.3), noise=0.2, empty=0.15)
+MESSY = TrialModel(
     genotypes=24,
     environments=8,
     replicates=3,

@@ -17,8 +17,8 @@ from contextlib import contextmanager
 from pkgutil import resolve_name
 from typing import Any
 
-from ammi_core.batches import thread_count
-from ammi_core.errors import AmmiError, listing
+from ammi_core._util.batches import thread_count
+from ammi_core._util.errors import AmmiError, listing
 from ammi_core.simulation.runner import code_digest
 
 RESUME = "Finished runs are kept: give the same command again to go on."

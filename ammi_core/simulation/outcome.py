@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from scipy.special import bdtr, betaincinv, stdtrit
 
-from ammi_core.arrays import Floats
-from ammi_core.errors import Note
+from ammi_core._util.arrays import Floats
+from ammi_core._util.errors import Note
 from ammi_core.simulation.catalogue import STUDIES
-from ammi_core.simulation.study import ALPHA, Line, Measure, Plan, Study, case_names
+from ammi_core.simulation.study import ALPHA, Measure, Plan, Study, StudyRow, case_names
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Row:
-    line: Line
+    line: StudyRow
     estimates: Mapping[str, Estimate]  # by measure, where any run gave one
 
 

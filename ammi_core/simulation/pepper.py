@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ammi_core.arrays import Floats
-from ammi_core.batches import generator
-from ammi_core.errors import AmmiError, listing
-from ammi_core.methods import choose
+from ammi_core._util.arrays import Floats
+from ammi_core._util.batches import generator
+from ammi_core._util.errors import AmmiError, listing
+from ammi_core._util.methods import choose
 from ammi_core.qtl.markers import Calls, Markers
 from ammi_core.qtl.populations import POPULATIONS, Population
 from ammi_core.qtl.results import Phenotypes

@@ -15,10 +15,10 @@ from typing import Protocol
 
 import numpy as np
 
-from ammi_core.arrays import Floats
-from ammi_core.batches import hold_blas_to_one_thread
-from ammi_core.errors import AmmiError
-from ammi_core.progress import Progress, silent
+from ammi_core._util.arrays import Floats
+from ammi_core._util.batches import hold_blas_to_one_thread
+from ammi_core._util.errors import AmmiError
+from ammi_core._util.progress import Progress, silent
 from ammi_core.simulation.catalogue import STUDIES
 from ammi_core.simulation.study import RUNS, Plan
 

@@ -7,11 +7,11 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from ammi_core.arrays import Floats
-from ammi_core.batches import generator
-from ammi_core.errors import Note
-from ammi_core.limits import Limit
-from ammi_core.methods import Source
+from ammi_core._util.arrays import Floats
+from ammi_core._util.batches import generator
+from ammi_core._util.errors import Note
+from ammi_core._util.limits import Limit
+from ammi_core._util.methods import Source
 from ammi_core.qtl import Markers
 from ammi_core.simulation.controls import Control, Value
 
@@ -45,7 +45,7 @@ class Measure:
 
 
 @dataclass(frozen=True)
-class Line:
+class StudyRow:
     """One row of a study's table: a case, and the method applied to it where rows differ so."""
 
     case: str
@@ -55,7 +55,7 @@ class Line:
 
 
 @dataclass(frozen=True, eq=False)
-class Specimen:
+class ExampleTrial:
     """One simulated trial, ready to save or to analyse."""
 
     plots: pd.DataFrame
@@ -81,9 +81,9 @@ class Study:
     panels: Mapping[str, tuple[str, ...]]  # a chart's axis title -> the measures drawn on it
     runs: int  # the default
     chunk: int  # runs in one piece of work, of under a second at the default settings
-    lines: Callable[[Plan], Sequence[Line]]
+    lines: Callable[[Plan], Sequence[StudyRow]]
     run: Callable[[Plan, int], Floats]  # lines × measures; NaN where a method has no answer
-    specimen: Callable[[Plan, int, int], Specimen]  # of a run, and a case counted from 0
+    example_trial: Callable[[Plan, int, int], ExampleTrial]  # of a run, and a case counted from 0
     notes: Callable[[Plan], Sequence[Note]] = lambda _: ()  # raises if the plan cannot be run
     with_markers: bool = False
     published_as: str = "Paper"  # in a chart's legend
@@ -94,5 +94,5 @@ class Study:
         return [key for key, measure in self.measures.items() if measure.summary == "rate"]
 
 
-def case_names(lines: Iterable[Line]) -> list[str]:
+def case_names(lines: Iterable[StudyRow]) -> list[str]:
     return list(dict.fromkeys(line.case for line in lines))

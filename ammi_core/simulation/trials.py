@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ammi_core.arrays import Flags, Floats
-from ammi_core.batches import generator
-from ammi_core.errors import AmmiError, counted
+from ammi_core._util.arrays import Flags, Floats
+from ammi_core._util.batches import generator
+from ammi_core._util.errors import AmmiError, counted
 
 
 @dataclass(frozen=True)
-class Recipe:
+class TrialModel:
     """What a trial is made of. Every size is a standard deviation in the trait's unit."""
 
     genotypes: int = 18
@@ -44,7 +44,7 @@ class SimulatedTrial:
         return means
 
 
-def simulate_trial(recipe: Recipe, *seed: int) -> SimulatedTrial:
+def simulate_trial(recipe: TrialModel, *seed: int) -> SimulatedTrial:
     """Each ingredient has its own random stream, so changing one leaves the others as they were."""
     effects, pattern, scatter, field, spoiling, loss = (generator(*seed, k) for k in range(6))
     shape = recipe.genotypes, recipe.environments

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ammi_core.arrays import Flags, Floats
-from ammi_core.errors import counted
+from ammi_core._util.arrays import Flags, Floats
+from ammi_core._util.errors import counted
 from ammi_core.imputation import impute
 from ammi_core.models import Fit, fit_model
 from ammi_core.models.classical import fit_classical
 from ammi_core.simulation.controls import Choice, Number, Value
-from ammi_core.simulation.trials import Recipe, SimulatedTrial, simulate_trial
+from ammi_core.simulation.trials import SimulatedTrial, TrialModel, simulate_trial
 
 TERM_SIZES = (0.7, 0.45, 0.3)
 CONTROLS = (
@@ -69,7 +69,7 @@ class Walkthrough:
 
 
 def walk_through(settings: Mapping[str, Value], seed: int) -> Walkthrough:
-    recipe = Recipe(
+    recipe = TrialModel(
         genotypes=12,
         environments=8,
         genotype_sd=0.6,

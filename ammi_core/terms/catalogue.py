@@ -4,17 +4,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from ammi_core.errors import AmmiError
-from ammi_core.methods import FORKMAN, MALIK, Method, choose
-from ammi_core.progress import Progress, silent, span
-from ammi_core.terms.evidence import Evidence, TermResult
+from ammi_core._util.errors import AmmiError
+from ammi_core._util.methods import FORKMAN, MALIK, Method, choose
+from ammi_core._util.progress import Progress, silent, span
 from ammi_core.terms.f_tests import fr_test, gollob_test
+from ammi_core.terms.inputs import TermInputs, TermResult
 from ammi_core.terms.resampling import Sampling, resampling_test
 
 
 @dataclass(frozen=True)
 class TermTest(Method):
-    run: Callable[[Evidence, int, Sampling, Progress], TermResult]
+    run: Callable[[TermInputs, int, Sampling, Progress], TermResult]
     resamples: bool = True
     normal: bool = False  # draws normal noise, which a complete table needs no matrices for
 
@@ -23,18 +23,18 @@ class TermTest(Method):
         """Within a sentence: "the stratified permutation test"."""
         return f"{self.label.lower() if self.resamples else self.label} test"
 
-    def effort(self, evidence: Evidence) -> float:
+    def effort(self, inputs: TermInputs) -> float:
         """The time that it takes beside a permutation test, to share out a progress bar."""
         if not self.resamples:
             return 0.001
-        return 0.05 if self.normal and evidence.plain else 1.0
+        return 0.05 if self.normal and inputs.plain else 1.0
 
-    def testable_terms(self, evidence: Evidence) -> int:
+    def testable_terms(self, inputs: TermInputs) -> int:
         """T is a share, so it needs two terms' worth of residuals; an F test needs one."""
-        if not self.resamples and evidence.error is None:
+        if not self.resamples and inputs.error is None:
             return 0
         spare = int(self.resamples)
-        return sum(evidence.residual_df(k) > spare for k in range(evidence.axes - spare))
+        return sum(inputs.residual_df(k) > spare for k in range(inputs.axes - spare))
 
 
 TERM_TESTS = {
@@ -101,7 +101,7 @@ TERM_TESTS = {
 
 def run_test(
     key: str,
-    evidence: Evidence,
+    inputs: TermInputs,
     sampling: Sampling,
     *,
     max_terms: int = 5,
@@ -114,20 +114,20 @@ def run_test(
     `known` holds the terms that this same test has finished before, and receives the new ones.
     """
     test = choose(TERM_TESTS, key, "A test")
-    if not test.resamples and evidence.error is None:
+    if not test.resamples and inputs.error is None:
         raise AmmiError(
             f"The {test.label} test needs the plot error, and this trial has no replicates that "
             "differ to estimate it from. Give the error mean square with its degrees of freedom "
             "and the number of replicates, or choose a resampling test."
         )
     if test.resamples:
-        evidence = evidence.in_own_order
+        inputs = inputs.in_own_order
     known = {} if known is None else known
-    count = min(max_terms, test.testable_terms(evidence))
+    count = min(max_terms, test.testable_terms(inputs))
     results = []
     for term in range(1, count + 1):
         if term not in known:
-            known[term] = test.run(evidence, term, sampling, _step(progress, evidence, term, count))
+            known[term] = test.run(inputs, term, sampling, _step(progress, inputs, term, count))
         results.append(known[term])
         if sequential and known[term].p_value > sampling.alpha:
             break
@@ -135,7 +135,7 @@ def run_test(
     return tuple(results)
 
 
-def _step(progress: Progress, evidence: Evidence, term: int, count: int) -> Progress:
+def _step(progress: Progress, inputs: TermInputs, term: int, count: int) -> Progress:
     """A term's part of the bar. With empty cells or weights, later terms take longer to refit."""
-    power = 1 if evidence.plain else 2
+    power = 1 if inputs.plain else 2
     return span(progress, ((term - 1) / count) ** power, (term / count) ** power)

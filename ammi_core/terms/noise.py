@@ -7,8 +7,8 @@ from typing import Literal
 
 import numpy as np
 
-from ammi_core.arrays import Integers
-from ammi_core.batches import batch_sizes
+from ammi_core._util.arrays import Integers
+from ammi_core._util.batches import batch_sizes
 from ammi_core.terms.spectrum import Stack
 
 Noise = Literal["normal", "bootstrap", "permutation"]

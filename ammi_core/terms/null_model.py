@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ammi_core.arrays import Floats
+from ammi_core._util.arrays import Floats
 from ammi_core.models.fit import Model, centre
 from ammi_core.models.least_squares import main_effects
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ammi_core.errors import Note, counted
+from ammi_core._util.errors import Note, counted
 from ammi_core.terms.catalogue import TERM_TESTS
-from ammi_core.terms.evidence import Evidence, TermResult, significant_terms
+from ammi_core.terms.inputs import TermInputs, TermResult, significant_terms
 
 Results = Mapping[str, tuple[TermResult, ...]]
 
@@ -54,17 +54,17 @@ class Recommendation:
     notes: tuple[Note, ...] = ()
 
 
-def deciding_test(purpose: str, named: Sequence[str], evidence: Evidence) -> str | None:
+def deciding_test(purpose: str, named: Sequence[str], inputs: TermInputs) -> str | None:
     """The best test for the purpose that applies: among those named, if any are."""
-    usable = [key for key in PURPOSES[purpose].tests if TERM_TESTS[key].testable_terms(evidence)]
+    usable = [key for key in PURPOSES[purpose].tests if TERM_TESTS[key].testable_terms(inputs)]
     return next(iter([key for key in usable if key in named] or usable), None)
 
 
 def recommend(
-    purpose: str, test: str | None, results: Results, evidence: Evidence, alpha: float
+    purpose: str, test: str | None, results: Results, inputs: TermInputs, alpha: float
 ) -> Recommendation:
     if test is None:
-        lack = "" if evidence.error or not evidence.residual_df(0) else "without a plot error, "
+        lack = "" if inputs.error or not inputs.residual_df(0) else "without a plot error, "
         sentence = (
             f"No term can be tested: {lack}a table this small cannot tell pattern from noise, so "
             "none is kept."
@@ -72,12 +72,12 @@ def recommend(
         return Recommendation(0, None, sentence)
     tested = results[test]
     terms = significant_terms(tested, alpha)
-    kind = "interaction term" if evidence.model == "ammi" else "GGE term"
+    kind = "interaction term" if inputs.model == "ammi" else "GGE term"
     verdict = f"{counted(terms, kind)} {'is' if terms == 1 else 'are'} real"
     if terms == 0:
         verdict = f"No {kind} stands out from the noise"
     sentence = f"{verdict} ({TERM_TESTS[test].name}, {alpha * 100:g}% level)."
-    notes = _caveats(purpose, test, tested, evidence, alpha)
+    notes = _caveats(purpose, test, tested, inputs, alpha)
     notes += [
         Note(f"The table is too small for the {TERM_TESTS[key].name}.", warning=True, topic="terms")
         for key, rows in results.items()
@@ -87,17 +87,17 @@ def recommend(
 
 
 def _caveats(
-    purpose: str, test: str, tested: tuple[TermResult, ...], evidence: Evidence, alpha: float
+    purpose: str, test: str, tested: tuple[TermResult, ...], inputs: TermInputs, alpha: float
 ) -> list[Note]:
     terms, name = significant_terms(tested, alpha), TERM_TESTS[test].name
     preferred = TERM_TESTS[PURPOSES[purpose].tests[0]]
     texts = []
-    if not preferred.testable_terms(evidence):
+    if not preferred.testable_terms(inputs):
         lack = "a larger table" if preferred.resamples else "replicates or a typed-in plot error"
         texts.append(f"The {preferred.name} needs {lack}, so the {name} decided.")
     if test == "gollob":
         texts.append("Gollob's test decided, and it keeps too many terms. Prefer any other test.")
-    if terms == len(tested) < TERM_TESTS[test].testable_terms(evidence):
+    if terms == len(tested) < TERM_TESTS[test].testable_terms(inputs):
         texts.append(
             f"Testing stopped at {counted(terms, 'term')}, all of them significant. Raise the "
             "number of terms to test (--max-terms) to look for more."
@@ -125,18 +125,18 @@ def _caveats(
     return [Note(text, warning=True, topic="terms") for text in texts]
 
 
-def lone_terms(evidence: Evidence, terms: int) -> dict[int, int]:
+def lone_terms(inputs: TermInputs, terms: int) -> dict[int, int]:
     """The terms that are hardly more than one environment, each with that environment's column.
 
     One site that is far noisier than the rest makes such a term, and no test of the table of means
     can tell it from a site that truly differs. With few environments, most terms look like that.
     """
-    environments = evidence.values.shape[1]
+    environments = inputs.values.shape[1]
     lone = {}
     for term in range(1, terms + 1) if environments >= 5 else ():
-        rest = evidence.null_model(term - 1).residuals
+        rest = inputs.null_model(term - 1).residuals
         axis = np.linalg.svd(rest, full_matrices=False)[2][0] ** 2
-        if axis.max() >= _LONE * (1 - (evidence.model == "ammi") / environments):
+        if axis.max() >= _LONE * (1 - (inputs.model == "ammi") / environments):
             lone[term] = int(axis.argmax())
     return lone
 

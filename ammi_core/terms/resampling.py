@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ammi_core.arrays import Floats
-from ammi_core.batches import DEFAULT_SEED, batch_sizes, run_batches
-from ammi_core.limits import RESAMPLES
-from ammi_core.progress import Progress
-from ammi_core.terms.evidence import Evidence, TermResult
+from ammi_core._util.arrays import Floats
+from ammi_core._util.batches import DEFAULT_SEED, batch_sizes, run_batches
+from ammi_core._util.limits import RESAMPLES
+from ammi_core._util.progress import Progress
+from ammi_core.terms.inputs import TermInputs, TermResult
 from ammi_core.terms.noise import Noise
 from ammi_core.terms.samplers import Sampler, make_sampler
 from ammi_core.terms.spectrum import TIE
@@ -30,7 +30,7 @@ class Sampling:
 
 
 def resampling_test(
-    evidence: Evidence,
+    inputs: TermInputs,
     term: int,
     sampling: Sampling,
     progress: Progress,
@@ -38,12 +38,12 @@ def resampling_test(
     noise: Noise,
     stratified: bool = False,
 ) -> TermResult:
-    rest = evidence.residual_ss(term - 1)
+    rest = inputs.residual_ss(term - 1)
     if rest == 0:
         return TermResult(term, 0.0, 1.0)
-    top = np.linalg.norm(evidence.null_model(term - 1).residuals, 2)
+    top = np.linalg.norm(inputs.null_model(term - 1).residuals, 2)
     observed = min(float(top**2 / rest), 1.0)
-    sampler = make_sampler(evidence, term - 1, noise, stratified)
+    sampler = make_sampler(inputs, term - 1, noise, stratified)
 
     def drawn(rng: np.random.Generator, size: int) -> Floats:
         return sampler.statistics(rng, size)

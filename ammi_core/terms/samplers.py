@@ -7,10 +7,10 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ammi_core.arrays import Flags, Floats
+from ammi_core._util.arrays import Flags, Floats
 from ammi_core.models.fit import free_dimensions
 from ammi_core.terms import spectrum
-from ammi_core.terms.evidence import Evidence
+from ammi_core.terms.inputs import TermInputs
 from ammi_core.terms.noise import Noise, resample
 from ammi_core.terms.null_model import refit
 from ammi_core.terms.spectrum import Stack
@@ -35,13 +35,13 @@ class Sampler(Protocol):
     def exceed(self, rng: Generator, size: int, observed: float) -> Flags: ...
 
 
-def make_sampler(evidence: Evidence, terms: int, noise: Noise, stratified: bool) -> Sampler:
-    if not evidence.plain:
-        return _refitting(evidence, terms, noise, stratified)
+def make_sampler(inputs: TermInputs, terms: int, noise: Noise, stratified: bool) -> Sampler:
+    if not inputs.plain:
+        return _refitting(inputs, terms, noise, stratified)
     if noise == "normal":
-        short, long = sorted(free_dimensions(evidence.values.shape, evidence.model))
+        short, long = sorted(free_dimensions(inputs.values.shape, inputs.model))
         return _Bidiagonal(long - terms, short - terms)
-    return _complete(evidence, terms, noise, stratified)
+    return _complete(inputs, terms, noise, stratified)
 
 
 @dataclass(frozen=True)
@@ -117,9 +117,9 @@ class _Matrices:
         return np.concatenate([spectrum.exceed(each, self.known_axes, observed) for each in chunks])
 
 
-def _complete(evidence: Evidence, terms: int, noise: Noise, stratified: bool) -> Sampler:
+def _complete(inputs: TermInputs, terms: int, noise: Noise, stratified: bool) -> Sampler:
     """Malik et al. 2018, steps iv to vi."""
-    null = evidence.null_model(terms)
+    null = inputs.null_model(terms)
     unit = np.linalg.norm(null.residuals)
     # Single precision is twice as fast, but cannot hold faint noise beside a strong pattern.
     enough = np.linalg.norm(null.pattern) < 5 * unit and null.pattern.size >= 50
@@ -136,7 +136,7 @@ def _complete(evidence: Evidence, terms: int, noise: Noise, stratified: bool) ->
             tables = errors.reshape(-1, *pattern.shape)
             if terms:
                 tables += pattern
-            yield spectrum.centred_cross_products(tables.mT, evidence.model == "ammi")
+            yield spectrum.centred_cross_products(tables.mT, inputs.model == "ammi")
 
     tall = null.pattern if genotypes >= environments else null.pattern.T
     # Large batches share their shuffles better, as far as memory for those allows.
@@ -146,11 +146,11 @@ def _complete(evidence: Evidence, terms: int, noise: Noise, stratified: bool) ->
     )
 
 
-def _refitting(evidence: Evidence, terms: int, noise: Noise, stratified: bool) -> Sampler:
+def _refitting(inputs: TermInputs, terms: int, noise: Noise, stratified: bool) -> Sampler:
     """Every resample gets the same empty cells and weights, and is fitted as the data were."""
-    null, weights = evidence.null_model(terms), evidence.cell_weights
+    null, weights = inputs.null_model(terms), inputs.cell_weights
     environments, genotypes = np.nonzero(weights.T)
-    spread = math.sqrt(evidence.residual_ss(terms) / evidence.residual_df(terms))
+    spread = math.sqrt(inputs.residual_ss(terms) / inputs.residual_df(terms))
     residuals = null.residuals[genotypes, environments] / spread
     strata = np.count_nonzero(weights, axis=0) if stratified else np.array([len(residuals)])
     cell_spread = weights[genotypes, environments] ** -0.5
@@ -165,9 +165,9 @@ def _refitting(evidence: Evidence, terms: int, noise: Noise, stratified: bool) -
             tables[:, genotypes, environments] += errors * cell_spread
             used = weights
             # Estimated weights err. Strata already keep that error; other samples draw their own.
-            if evidence.weight_df is not None and not stratified:
-                df = np.minimum(evidence.weight_df, 1e9)
+            if inputs.weight_df is not None and not stratified:
+                df = np.minimum(inputs.weight_df, 1e9)
                 used = weights * (df / rng.chisquare(df, (len(errors), 1, len(df))))
-            yield spectrum.cross_products(refit(tables, used, evidence.model, null))
+            yield spectrum.cross_products(refit(tables, used, inputs.model, null))
 
     return _Matrices(draw, np.empty((0, 0)), cost, batch)

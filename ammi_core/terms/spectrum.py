@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ammi_core.arrays import Flags, Floats
+from ammi_core._util.arrays import Flags, Floats
 
 Stack = NDArray[np.floating[Any]]  # single precision where that is enough
 

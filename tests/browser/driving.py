@@ -11,7 +11,7 @@ from contextlib import contextmanager
 
 from tests.shared import unavailable
 
-AMMI = [sys.executable, "-c", "from ammi_ui.launcher import main; main()"]
+AMMI = [sys.executable, "-c", "from ammi_ui.shell.launcher import main; main()"]
 LAPTOP = {"width": 1366, "height": 768}
 _DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from ammi_core.examples import EXAMPLES
+from ammi_core._util.examples import EXAMPLES
 from tests.browser.driving import free_port, go_to, running_server, upload, wait_until_healthy
 from tests.browser.oidc_provider import running_provider
 from tests.shared import unavailable
@@ -96,7 +96,7 @@ def test_signing_in_uploading_and_downloading_through_the_proxy(hosted, page):
 
 def test_the_health_check_follows_the_sub_path(hosted):
     def healthy(port):
-        command = [sys.executable, "-m", "ammi_ui.health", str(port)]
+        command = [sys.executable, "-m", "ammi_ui.shell.health", str(port)]
         return not subprocess.run(
             command, env=os.environ | SUB_PATH, capture_output=True
         ).returncode

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from plotly.offline import get_plotlyjs
 
 from ammi_core import figures as f
-from ammi_core.figures.screen import WIDTH
+from ammi_core.figures.drawing.plotly_figure import WIDTH
 from tests.browser.driving import go_to, settle, upload
 from tests.figures.samples import AWKWARD, every_layer, layers, view_of
 from tests.shared import trial_file, trial_table

@@ -5,8 +5,8 @@ import sys
 
 from playwright.sync_api import expect
 
-from ammi_core.examples import EXAMPLES
-from ammi_ui.places import APP
+from ammi_core._util.examples import EXAMPLES
+from ammi_ui.shell.places import APP
 from tests.browser.driving import go_to, running_server, settle, upload
 from tests.shared import trial_file
 from tests.trials import AWKWARD_NAMES, one_term_trial

@@ -5,12 +5,13 @@ import subprocess
 import pytest
 from typer.testing import CliRunner
 
-from ammi_core import analyze
+from ammi_core.analysis.settings import Settings
 from ammi_core.cli import app
 from ammi_core.export.command import command_line
+from ammi_core.export.json import as_json
 from ammi_core.reading import ReadOptions
-from ammi_core.settings import Settings
 from tests.export.trials import FITS, TRAIT, odd_trial
+from tests.trials import analysis_of
 
 
 @pytest.mark.parametrize(
@@ -29,12 +30,12 @@ def test_the_command_repeats_the_analysis(options, tmp_path, monkeypatch):
     trial.plots.assign(**{key: trial.traits[key] for key in (TRAIT, "days")}).to_csv(
         name, index=False
     )
-    analysis = analyze(name, replicate="none", duplicates="keep", **options)
+    analysis = analysis_of(name, replicate="none", duplicates="keep", **options)
     reading = ReadOptions(replicate="none", duplicates="keep")
     words = shlex.split(command_line([name], analysis.settings, reading))
     result = CliRunner().invoke(app, [*words[1:], "--json"])
     assert result.exit_code == 0, result.output
-    assert json.loads(result.stdout) == analysis.to_dict()
+    assert json.loads(result.stdout) == as_json(analysis)
 
 
 def test_a_shell_passes_names_on_as_they_are():

@@ -8,8 +8,10 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from ammi_core import decisions
-from ammi_core.analysis import run_analysis
+from ammi_core._util.methods import ARCINIEGAS, FORKMAN, MALIK, RODRIGUES_ROBUST, RODRIGUES_WEIGHTED
+from ammi_core.analysis import selection as decisions
+from ammi_core.analysis.pipeline import run_analysis
+from ammi_core.analysis.settings import Settings
 from ammi_core.export import report as report_module
 from ammi_core.export import workbook as workbook_module
 from ammi_core.export.charts import charts
@@ -19,8 +21,6 @@ from ammi_core.export.parts import Section, TitledTable
 from ammi_core.export.report import report
 from ammi_core.export.tables import tables
 from ammi_core.export.workbook import workbook
-from ammi_core.methods import ARCINIEGAS, FORKMAN, MALIK, RODRIGUES_ROBUST, RODRIGUES_WEIGHTED
-from ammi_core.settings import Settings
 from tests.export.trials import ENVIRONMENTS, FITS, GENOTYPES, TRAIT, analysed, odd_trial
 
 

@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ammi_core.analysis import run_analysis
-from ammi_core.errors import AmmiError, LimitError
+from ammi_core._util.errors import AmmiError, LimitError
+from ammi_core._util.trial import Trial
+from ammi_core.analysis.pipeline import run_analysis
+from ammi_core.analysis.settings import SETTING_NAMES, Settings
+from ammi_core.export.json import as_json
 from ammi_core.export.saved import is_saved, load, save
 from ammi_core.export.saved_trial import trial_to_plain
 from ammi_core.qtl import Markers, QtlSettings
-from ammi_core.settings import SETTING_NAMES, Settings
-from ammi_core.trial import Trial
 from tests.export.trials import FITS, GENOTYPES, TRAIT, analysed, odd_trial
 
 VERSION_1 = Path(__file__).with_name("version_1.ammi").read_bytes()
@@ -85,13 +86,13 @@ def test_reopening_gives_the_same_bits(kind, terms):
     analysis = analysed(kind, terms)
     saved = load(save(analysis.trial, analysis.settings))
     assert saved.settings == analysis.settings
-    assert run_analysis(saved.trial, saved.settings).to_dict() == analysis.to_dict()
+    assert as_json(run_analysis(saved.trial, saved.settings)) == as_json(analysis)
 
 
 def test_resampling_is_repeated_from_the_seed():
     analysis = analysed().with_settings(terms=None, tests=["bootstrap"], samples=99, seed=2**63)
     saved = load(save(analysis.trial, analysis.settings))
-    assert run_analysis(saved.trial, saved.settings).to_dict() == analysis.to_dict()
+    assert as_json(run_analysis(saved.trial, saved.settings)) == as_json(analysis)
 
 
 def test_everything_is_kept():

@@ -6,10 +6,10 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from ammi_core.analysis import run_analysis
-from ammi_core.errors import AmmiError, Note
-from ammi_core.settings import Settings
-from ammi_core.trial import Trial
+from ammi_core._util.errors import AmmiError, Note
+from ammi_core._util.trial import Trial
+from ammi_core.analysis.pipeline import run_analysis
+from ammi_core.analysis.settings import Settings
 
 GENOTYPES = ("=SUM(A1)", "<b>x</b>", "</script>", "A*B*C", "$a_$", "007", "NA", "it's", "São")
 ENVIRONMENTS = ("Genotype", "p", "-1", "@home", "a=b", "<i>&amp;")

@@ -55,7 +55,7 @@ def scene_of(table, model, terms=2, genotypes=None, **more):
     environments = getattr(table, "columns", [f"E{at}" for at in range(values.shape[1])])
     fit = fit_classical(values, model, terms)
     more = {"kept": terms, "significant": terms} | more
-    return f.Scene(fit, values, tuple(genotypes), tuple(environments), "yield", **more)
+    return f.BiplotInput(fit, values, tuple(genotypes), tuple(environments), "yield", **more)
 
 
 def view_of(table, view, options=None, **more):

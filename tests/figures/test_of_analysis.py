@@ -5,12 +5,13 @@ import pandas as pd
 import plotly.graph_objects as go
 import pytest
 
-from ammi_core import AmmiError, analyze
+from ammi_core import AmmiError
 from ammi_core import figures as f
-from ammi_core.decisions import bootstrap_of
+from ammi_core.analysis.selection import bootstrap_of
 from ammi_core.figures import of_analysis as of
 from tests.figures.samples import layers, named_winners, places, random_table
 from tests.shared import expected, trial_file
+from tests.trials import analysis_of
 
 SIDES = ("genotype", "environment")
 KINDS = {
@@ -34,7 +35,7 @@ def plots():
 @pytest.mark.parametrize("terms", [0, 1, 2])
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_figure_of_every_kind_of_fit(kind, terms):
-    analysis = analyze(plots(), terms=terms, **KINDS[kind])
+    analysis = analysis_of(plots(), terms=terms, **KINDS[kind])
     charts = {view: of.analysis_biplot(analysis, view) for view in f.VIEWS}
     for view, size in (("which-won-where", 2), ("regions", 2), ("nominal", 1)):
         fitted = analysis.with_settings(terms=size, model=f.VIEWS[view].model)
@@ -55,7 +56,7 @@ def test_every_figure_of_every_kind_of_fit(kind, terms):
 
 def test_scaled_gge_has_metans_shares():
     values = np.array(expected("r_packages")["wheat_gge_sd_scaled"]["singular_values"])
-    analysis = analyze(trial_file("wheat"), model="gge", terms=2)
+    analysis = analysis_of(trial_file("wheat"), model="gge", terms=2)
     chart = of.analysis_biplot(analysis, "gge", f.BiplotOptions(scaled=True))
     assert chart.x.title == f"PC1 ({values[0] ** 2 / np.sum(values**2):.1%})"
     assert "scaled by standard deviation" in chart.caption
@@ -63,16 +64,16 @@ def test_scaled_gge_has_metans_shares():
 
 
 def test_a_view_of_the_other_model_gets_that_models_test():
-    analysis = analyze(plots())
+    analysis = analysis_of(plots())
     other = of.analysis_for(analysis, "gge")
-    assert other.terms == analyze(plots(), model="gge").terms
+    assert other.terms == analysis_of(plots(), model="gge").terms
     assert "not tested" not in " ".join(of.analysis_biplot(other, "gge").warnings)
     assert of.analysis_for(analysis, "ammi2") is analysis
 
 
 @pytest.mark.parametrize(("view", "axes"), [("ammi2", (1, 2)), ("ammi1", (0, 1))])
 def test_regions_surround_their_points_in_the_plots_own_units(view, axes):
-    analysis = analyze(plots(), terms=2, lower_is_better=True)
+    analysis = analysis_of(plots(), terms=2, lower_is_better=True)
     bootstrap = bootstrap_of(analysis)
     options = f.BiplotOptions(scaling="environment", flip_y=True, highlight=("genotype:G3",))
     chart = of.analysis_biplot(analysis, view, options, bootstrap)
@@ -91,7 +92,7 @@ def test_regions_surround_their_points_in_the_plots_own_units(view, axes):
 
 
 def test_profiles_show_the_data_and_mark_what_was_filled():
-    analysis = analyze(plots(), terms=1, **KINDS["imputed"])
+    analysis = analysis_of(plots(), terms=1, **KINDS["imputed"])
     chart = of.analysis_profile(analysis, "environment", "E2")
     observed, filled = layers(chart, f.Points)
     assert [chart.x.categories[at] for at in filled.x] == ["G1"]
@@ -103,7 +104,7 @@ def test_profiles_show_the_data_and_mark_what_was_filled():
 
 
 def test_heat_maps_of_an_analysis():
-    analysis = analyze(plots(), terms=1)
+    analysis = analysis_of(plots(), terms=1)
     interaction = of.analysis_heat_map(analysis, "interaction").layers[0].values
     assert [*interaction.sum(axis=0), *interaction.sum(axis=1)] == pytest.approx([0] * 15)
     with pytest.raises(AmmiError, match="no weights"):
@@ -122,7 +123,7 @@ def test_of_two_equal_genotypes_the_plot_names_the_one_that_the_tables_name(view
         for (row, column), value in np.ndenumerate(table)
     ]
     twins = pd.DataFrame(rows, columns=["genotype", "environment", "yield"])
-    analysis = analyze(twins, terms=1 if view == "nominal" else 2, model=f.VIEWS[view].model)
+    analysis = analysis_of(twins, terms=1 if view == "nominal" else 2, model=f.VIEWS[view].model)
     chart = of.analysis_biplot(analysis, view)
     assert named_winners(chart) == analysis.winners
     assert {name[0] for name in analysis.winners.values()} == {"A"}

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from ammi_core.errors import AmmiError
+from ammi_core._util.errors import AmmiError
 from ammi_core.imputation import IMPUTERS, impute, imputer
 from tests.imputation.tables import Cancelled, cancel, trial, with_holes
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.linalg import orthogonal_procrustes
 
-from ammi_core.errors import AmmiError
+from ammi_core._util.errors import AmmiError
 from ammi_core.imputation import Comparison, compare_methods
 from ammi_core.imputation.comparison import nrmse, procrustes, spearman
 from tests.imputation.tables import Cancelled, cancel, trial, with_holes

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ammi_core.errors import AmmiError
+from ammi_core._util.errors import AmmiError
 from ammi_core.imputation import too_sparse, well_covered
 from ammi_core.imputation.coverage import connected
 from ammi_core.imputation.holdout import folds, hold_out

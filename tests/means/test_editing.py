@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from ammi_core.errors import AmmiError
+from ammi_core._util.errors import AmmiError
 from ammi_core.means import INDEX, anova, first_stage, subset, with_index
 from tests.means.trials import at, public, simulated, stage_of, trial_of
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from ammi_core.errors import AmmiError, LimitError
+from ammi_core._util.errors import AmmiError, LimitError
 from ammi_core.means import DisconnectedError, anova, check_trial, first_stage
 from ammi_core.means.designs import Design
 from tests.means.trials import at, public, reference, simulated, stage_of, table_of, trial_of

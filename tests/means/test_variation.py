@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ammi_core.errors import AmmiError
+from ammi_core._util.errors import AmmiError
+from ammi_core._util.trial import PlotError
 from ammi_core.means import anova, check_trial, environment_summaries, signal_and_noise
 from ammi_core.means.two_way import additive_residual
 from ammi_core.models.classical import fit_classical
-from ammi_core.trial import PlotError
 from tests.means.trials import R_RESULTS, public, reference, simulated, stage_of
 from tests.shared import expected
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ammi_core._util.trial import Trial
 from ammi_core.means import first_stage
-from ammi_core.trial import Trial
 from tests.shared import trial_file
 
 LABELS = ["genotype", "environment", "replicate", "block"]

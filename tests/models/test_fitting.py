@@ -6,16 +6,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from ammi_core.errors import AmmiError
-from ammi_core.models import (
-    ROBUST_FITS,
-    WEIGHTINGS,
-    conflict,
-    describe_shares,
-    fit_model,
-    huber,
-    screen,
-)
+from ammi_core._util.errors import AmmiError
+from ammi_core.models import ROBUST_FITS, WEIGHTINGS, conflict, describe_shares, fit_model, huber
+from ammi_core.models import outlier_screen as screen
 from ammi_core.models.decompositions import l1
 from tests.models.tables import made_up, uneven_weights
 

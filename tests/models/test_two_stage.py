@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from ammi_core._util.progress import silent
 from ammi_core.models import fit_model
 from ammi_core.models.decompositions.axes import spatial_median
 from ammi_core.models.decompositions.hubert import robpca
 from ammi_core.models.decompositions.mcd import small_sample
 from ammi_core.models.huber import huber_effects
-from ammi_core.progress import silent
 from tests.models.tables import BARLEY, R, same_sign
 from tests.shared import expected, trial_table
 

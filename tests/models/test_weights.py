@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from ammi_core.errors import AmmiError
+from ammi_core._util.errors import AmmiError
+from ammi_core._util.trial import CellMeans
 from ammi_core.models import cell_weights, weight_notes
-from ammi_core.trial import CellMeans
 
 MEANS = CellMeans(
     trait="yield",

@@ -11,7 +11,7 @@ from pathlib import Path
 from typer.main import get_command
 from typer.testing import CliRunner
 
-from ammi_ui.launcher import app
+from ammi_ui.shell.launcher import app
 
 COMMANDS = {
     "ammi": "analyze data/barley.csv",

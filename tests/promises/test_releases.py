@@ -8,7 +8,7 @@ import pytest
 from typer.testing import CliRunner
 
 from ammi_core import analyze
-from ammi_ui.launcher import app
+from ammi_ui.shell.launcher import app
 from tests.promises.record import flags
 
 HERE = Path(__file__).parent

@@ -10,26 +10,26 @@ import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
-from ammi_core import analyze
+from ammi_core._util.errors import AmmiError
+from ammi_core._util.examples import EXAMPLES, FOLDER
+from ammi_core.analysis.qtl import scan_analysis
 from ammi_core.cli import app
-from ammi_core.errors import AmmiError
-from ammi_core.examples import EXAMPLES, FOLDER
 from ammi_core.export.qtl import qtl_section
 from ammi_core.figures import HeatMap, Line, Points, to_file, to_plotly
 from ammi_core.figures.qtl import curve_chart, effect_chart
 from ammi_core.qtl import SCANS, QtlSettings
 from ammi_core.qtl.findings import answer
-from ammi_core.qtl_analysis import scan_analysis
 from ammi_core.simulation.pepper import TRUE_QTL
 from tests.qtl.crosses import pepper, predictions
 from tests.shared import expected, trial_file
+from tests.trials import analysis_of
 
 TRIAL, MARKERS = EXAMPLES["pepper"].path, FOLDER / "pepper_markers.csv"
 
 
 @cache
 def analysis():
-    return analyze(TRIAL, terms=2)
+    return analysis_of(TRIAL, terms=2)
 
 
 def scan(method, source=None, **settings):
@@ -62,7 +62,7 @@ def test_main_effects_and_scores():
 
 
 def test_waq_needs_weights():
-    plain = analyze(pd.read_csv(TRIAL).drop(columns="se"), terms=1)
+    plain = analysis_of(pd.read_csv(TRIAL).drop(columns="se"), terms=1)
     with pytest.raises(AmmiError, match="WAQ needs weights"):
         scan("waq", plain)
 
@@ -73,7 +73,7 @@ def test_the_mixed_model_takes_the_cells_weights(column):
     cells["se"] *= np.where(np.arange(len(cells)) % 4, 1, 1.3)
     if column == "weight":
         cells["weight"] = 50 / cells.pop("se") ** 2
-    found = scan("mixed", analyze(cells, terms=1))
+    found = scan("mixed", analysis_of(cells, terms=1))
     assert found.weighted
     assert found.phenotypes.known_scale == (column == "se")
     variances = found.phenotypes.variances
@@ -85,7 +85,7 @@ def test_the_mixed_model_takes_the_cells_weights(column):
 @pytest.mark.parametrize("options", [{"terms": 0}, {"terms": 0, "model": "gge"}, {"terms": 1}])
 def test_two_environments_and_no_interaction_are_ordinary(method, options):
     cells = pd.read_csv(TRIAL).query("environment in ['NL1-15', 'SP5-25']").iloc[3:]
-    found = scan(method, analyze(cells, **options), step=0)
+    found = scan(method, analysis_of(cells, **options), step=0)
     json.dumps(found.to_dict(), allow_nan=False)
     section = qtl_section([found])
     assert all(to_plotly(chart).data for chart in section.charts)

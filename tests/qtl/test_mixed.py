@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import optimize, special
 
-from ammi_core.errors import AmmiError
+from ammi_core._util.errors import AmmiError
 from ammi_core.qtl.covariance import Cells, regress, unstructured
 from ammi_core.qtl.mixed import MixedModel
 from ammi_core.qtl.tails import chi_squared_tail, f_tail

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import xlsxwriter
 
-from ammi_core.errors import AmmiError, LimitError
+from ammi_core._util.errors import AmmiError, LimitError
 from ammi_core.qtl import Markers, read_markers
 from ammi_core.reading import Upload
 from ammi_core.simulation.pepper import simulate_pepper

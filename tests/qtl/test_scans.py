@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from ammi_core.errors import AmmiError, LimitError
+from ammi_core._util.errors import AmmiError, LimitError
 from ammi_core.qtl import Phenotypes, QtlSettings
 from ammi_core.qtl.intervals import interval_scan, shuffled_lods
 from ammi_core.qtl.matching import match_lines

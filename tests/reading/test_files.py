@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ammi_core.errors import AmmiError
+from ammi_core._util.errors import AmmiError
 from ammi_core.means import first_stage
 from ammi_core.reading import Upload, read_trial, templates
 from tests.reading.writing import cells, random_case

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from ammi_core.errors import LimitError
+from ammi_core._util.errors import LimitError
 from ammi_core.reading import read_trial
 from tests.reading import oversized
 from tests.reading.oversized import FILES

@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from ammi_core.errors import AmmiError
+from ammi_core._util.errors import AmmiError
 from tests.reading.test_layouts import MEANS, PLOTS, WIDE, long, rows
 from tests.reading.writing import cells, read, told, workbook
 

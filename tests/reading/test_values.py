@@ -2,7 +2,7 @@
 
 import pytest
 
-from ammi_core.errors import AmmiError
+from ammi_core._util.errors import AmmiError
 from ammi_core.reading import Question, ReadOptions, read_grids, read_trial
 from tests.reading.test_layouts import MEANS, PLOTS, WIDE, long
 from tests.reading.writing import cells, read, told, typed, workbook

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from ammi_core.batches import generator
-from ammi_core.errors import AmmiError, LimitError
+from ammi_core._util.batches import generator
+from ammi_core._util.errors import AmmiError, LimitError
+from ammi_core._util.trial import PlotError
 from ammi_core.models.classical import fit_classical
 from ammi_core.selection.bootstrap import bootstrap_fit
-from ammi_core.trial import PlotError
 from benchmarks.regions import Case, one_trial
 
 TABLE = np.random.default_rng(1).normal(10, size=(8, 6))

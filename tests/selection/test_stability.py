@@ -2,10 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from ammi_core._util.trial import PlotError
 from ammi_core.models.classical import fit_classical
 from ammi_core.selection.indices import Performance
 from ammi_core.selection.stability import STABILITY_INDICES, stability
-from ammi_core.trial import PlotError
 from tests.shared import expected, trial_table
 
 TABLE = np.random.default_rng(1).normal(10, size=(7, 6))

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from distributed import Client, LocalCluster
 
-from ammi_core.errors import AmmiError
+from ammi_core._util.errors import AmmiError
 from ammi_core.simulation.catalogue import make_plan
 from ammi_core.simulation.executors import dask_cluster
 from ammi_core.simulation.runner import run_chunk, run_study

@@ -4,8 +4,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from typer.testing import CliRunner
 
+from ammi_core._util.examples import EXAMPLES
 from ammi_core.cli import app
-from ammi_core.examples import EXAMPLES
 from ammi_core.simulation import executors, runner
 from ammi_core.simulation.catalogue import STUDIES
 

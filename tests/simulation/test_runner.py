@@ -8,7 +8,7 @@ import numpy as np
 import psutil
 import pytest
 
-from ammi_core.errors import AmmiError
+from ammi_core._util.errors import AmmiError
 from ammi_core.simulation.catalogue import make_plan
 from ammi_core.simulation.executors import local_processes, one_thread
 from ammi_core.simulation.runner import Folder, first_runs, identity, run_chunk, run_study

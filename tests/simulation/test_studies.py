@@ -4,18 +4,18 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from ammi_core.batches import generator
-from ammi_core.errors import AmmiError
+from ammi_core._util.batches import generator
+from ammi_core._util.errors import AmmiError
 from ammi_core.simulation.catalogue import STUDIES, make_plan
-from ammi_core.simulation.imitation import ERRORS, make_mould
 from ammi_core.simulation.outcome import estimate, summarise
 from ammi_core.simulation.runner import run_chunk
 from ammi_core.simulation.studies import imputation, qtl_power
 from ammi_core.simulation.study import Measure
-from ammi_core.simulation.trials import Recipe, simulate_trial
+from ammi_core.simulation.trials import TrialModel, simulate_trial
+from ammi_core.simulation.true_model import ERRORS, make_mould
 from tests.shared import expected
 
-TABLE = simulate_trial(Recipe(8, 6, mean=20, terms=(0.6,)), 1).means
+TABLE = simulate_trial(TrialModel(8, 6, mean=20, terms=(0.6,)), 1).means
 
 
 def outcome_of(name, runs, own=None, **settings):
@@ -53,19 +53,23 @@ def test_the_papers_figures_are_not_shown_for_other_settings():
 
 @pytest.mark.parametrize("key", ERRORS)
 def test_each_kind_of_error_has_the_stated_mean_variance_and_skew(key):
-    mould = make_mould(TABLE, 1).tiled(60)
-    errors = ERRORS[key].draw(mould, generator(1)) - mould.means
-    spreads = mould.spread
+    true_model = make_mould(TABLE, 1).tiled(60)
+    errors = ERRORS[key].draw(true_model, generator(1)) - true_model.means
+    spreads = true_model.spread
     if key.endswith("cv"):
-        spreads = spreads * mould.means / mould.means.mean()
+        spreads = spreads * true_model.means / true_model.means.mean()
     elif key.endswith("unequal"):
-        spreads = spreads * mould.relative_spreads
+        spreads = spreads * true_model.relative_spreads
     scores = errors / spreads
-    skew = {"gamma": 1, "exponential": 2, "lognormal": 3 * mould.spread / mould.means.mean()}
+    skew = {
+        "gamma": 1,
+        "exponential": 2,
+        "lognormal": 3 * true_model.spread / true_model.means.mean(),
+    }
     assert scores.mean() == pytest.approx(0, abs=0.01)
     assert scores.var() == pytest.approx(1, abs=0.03)
     assert stats.skew(scores, None) == pytest.approx(skew.get(key.split("-")[0], 0), abs=0.07)
-    assert np.mean(mould.relative_spreads**2) == pytest.approx(1)
+    assert np.mean(true_model.relative_spreads**2) == pytest.approx(1)
 
 
 def test_maliks_ordering_under_skewed_and_unequal_errors():
@@ -118,7 +122,7 @@ def test_the_imputation_papers_figures_are_copied_rightly():
 
 def test_the_imputation_study_deletes_the_cells_that_its_specimen_lacks():
     outcome = outcome_of("imputation", 1, TABLE, methods="paper")
-    table = imputation.specimen(outcome.plan, 0, 1).plots
+    table = imputation.example_trial(outcome.plan, 0, 1).plots
     design = np.hstack([np.eye(8).repeat(6, axis=0), np.tile(np.eye(6), (8, 1))])
     kept = table.pivot_table(index="genotype", columns="environment").notna().to_numpy().ravel()
     truth = TABLE.ravel()
@@ -141,7 +145,7 @@ def test_outliers_inflate_the_classical_terms_and_not_the_cellwise_ones():
 )
 def test_outliers_are_placed_as_asked(placing, case, cells, in_the_worst):
     plan = make_plan("contamination", {"placing": placing})
-    clean, spoilt = (STUDIES["contamination"].specimen(plan, 0, k).plots for k in (0, case))
+    clean, spoilt = (STUDIES["contamination"].example_trial(plan, 0, k).plots for k in (0, case))
     changed = clean[clean["yield"] != spoilt["yield"]]
     assert len(changed) == cells
     assert in_the_worst in (None, changed["environment"].value_counts().max())

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ammi_core.batches import DEFAULT_SEED
+from ammi_core._util.batches import DEFAULT_SEED
 from ammi_core.figures import to_plotly
 from ammi_core.figures.studies import error_chart, step_charts, truth_biplot
 from ammi_core.simulation.controls import read_settings

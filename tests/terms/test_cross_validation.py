@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ammi_core.errors import AmmiError
+from ammi_core._util.errors import AmmiError
 from ammi_core.means import first_stage
 from ammi_core.reading import read_trial
 from ammi_core.terms.cross_validation import (

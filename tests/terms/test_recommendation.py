@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from ammi_core import analyze
-from ammi_core.terms.evidence import TermResult
+from ammi_core.terms.inputs import TermResult
 from ammi_core.terms.recommendation import disagreements
-from tests.trials import long_form, one_term_trial
+from tests.trials import analysis_of, long_form, one_term_trial
 
 
 def keeping(**terms):
@@ -51,6 +51,6 @@ def test_a_weak_decision_says_so(trial, options, note):
 
 
 def test_a_table_too_small_to_test_keeps_no_term():
-    analysis = analyze(long_form(np.random.default_rng(1).standard_normal((8, 2))))
+    analysis = analysis_of(long_form(np.random.default_rng(1).standard_normal((8, 2))))
     assert (analysis.terms, analysis.tests) == (0, {})
     assert "No term can be tested" in analysis.recommendation.sentence

@@ -9,7 +9,7 @@ from scipy import stats
 from ammi_core.models.fit import centre
 from ammi_core.terms import spectrum
 from ammi_core.terms.catalogue import TERM_TESTS, run_test
-from ammi_core.terms.evidence import Evidence, TermResult
+from ammi_core.terms.inputs import TermInputs, TermResult
 from ammi_core.terms.noise import resample
 from ammi_core.terms.resampling import Sampling
 from ammi_core.terms.samplers import make_sampler
@@ -44,7 +44,7 @@ def test_shortcuts_give_the_answer_of_an_svd(model, shape, terms):
 
 def test_bidiagonal_draws_are_those_of_normal_matrices():
     rng = np.random.default_rng(2)
-    sampler = make_sampler(Evidence(rng.standard_normal((9, 6)), "ammi"), 0, "normal", False)
+    sampler = make_sampler(TermInputs(rng.standard_normal((9, 6)), "ammi"), 0, "normal", False)
     direct = plain_t(rng.standard_normal((5000, 9, 6)), "ammi", 0)
     assert stats.ks_2samp(sampler.statistics(rng, 5000), direct).pvalue > 0.01
 
@@ -55,7 +55,7 @@ def test_stratified_permutation_matches_exact_enumeration():
     orders = np.array(list(product(permutations(range(4)), repeat=3))).transpose(0, 2, 1)
     everyone = plain_t(residuals[orders, np.arange(3)], "ammi", 0)
     exact = np.mean(everyone >= plain_t(table, "ammi", 0) - 1e-9)
-    result = run_test("stratified-permutation", Evidence(table, "ammi"), Sampling(40_000))[0]
+    result = run_test("stratified-permutation", TermInputs(table, "ammi"), Sampling(40_000))[0]
     assert result.p_value == pytest.approx(exact, abs=0.01)
 
 
@@ -73,10 +73,8 @@ def test_residuals_stay_in_their_stratum(noise, size, chunk):
 
 
 def test_composed_permutations_keep_the_binomial_variance():
-    evidence = Evidence(np.random.default_rng(5).standard_normal((10, 6)), "ammi")
-    runs = [
-        run_test("permutation", evidence, Sampling(400, seed=s), max_terms=1) for s in range(300)
-    ]
+    inputs = TermInputs(np.random.default_rng(5).standard_normal((10, 6)), "ammi")
+    runs = [run_test("permutation", inputs, Sampling(400, seed=s), max_terms=1) for s in range(300)]
     hits = np.array([run[0].exceedances for run in runs])
     share = hits.mean() / 400
     assert hits.var() / (400 * share * (1 - share)) == pytest.approx(1, abs=0.3)
@@ -90,15 +88,15 @@ def test_threads_do_not_change_results(key, empty, monkeypatch):
     sampling, counts = Sampling(3000 if empty else 40_000, shown=50), []
     for threads in ("1", "3"):
         monkeypatch.setenv("AMMI_THREADS", threads)
-        results = run_test(key, Evidence(table, "ammi"), sampling, max_terms=2)
+        results = run_test(key, TermInputs(table, "ammi"), sampling, max_terms=2)
         counts.append([result.exceedances for result in results])
     assert counts[0] == counts[1]
 
 
 def test_a_count_is_exact_and_p_is_never_zero():
-    evidence = Evidence(with_a_term(np.random.default_rng(7), (18, 9), 60), "ammi")
+    inputs = TermInputs(with_a_term(np.random.default_rng(7), (18, 9), 60), "ammi")
     for samples in (1, 37, 1234):
-        result = run_test("permutation", evidence, Sampling(samples), max_terms=1)[0]
+        result = run_test("permutation", inputs, Sampling(samples), max_terms=1)[0]
         assert (result.samples, result.p_value) == (samples, 1 / (samples + 1))
 
 
@@ -112,9 +110,9 @@ def test_raising_from_progress_cancels():
         if done > 0:
             raise KeyboardInterrupt
 
-    evidence = Evidence(np.random.default_rng(8).standard_normal((60, 20)), "ammi")
+    inputs = TermInputs(np.random.default_rng(8).standard_normal((60, 20)), "ammi")
     with pytest.raises(KeyboardInterrupt):
-        run_test("bootstrap", evidence, Sampling(1_000_000), progress=stop)
+        run_test("bootstrap", inputs, Sampling(1_000_000), progress=stop)
 
 
 @pytest.mark.parametrize("key", ["parametric-bootstrap", "stratified-permutation"])
@@ -124,7 +122,7 @@ def test_empty_cells_do_not_turn_noise_into_a_term(key):
         table = rng.standard_normal((18, 9))
         table.flat[rng.choice(162, 32, replace=False)] = np.nan
         sampling = Sampling(99, seed=run, shown=0)
-        found += run_test(key, Evidence(table, "ammi"), sampling, max_terms=1)[0].p_value <= 0.05
+        found += run_test(key, TermInputs(table, "ammi"), sampling, max_terms=1)[0].p_value <= 0.05
     assert 3 <= found <= 19  # the middle 99% of a binomial count at 5%
 
 
@@ -134,6 +132,6 @@ def test_an_exact_term_leaves_nothing_to_test(key, empty):
     rng = np.random.default_rng(10)
     table = 50 + np.outer(rng.standard_normal(12), rng.standard_normal(7))
     table[1, 2] = np.nan if empty else table[1, 2]
-    first, second = run_test(key, Evidence(table, "ammi"), Sampling(200), max_terms=2)
+    first, second = run_test(key, TermInputs(table, "ammi"), Sampling(200), max_terms=2)
     assert first.p_value < 0.05
     assert second.p_value == 1

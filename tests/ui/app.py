@@ -4,13 +4,13 @@ import time
 
 from streamlit.testing.v1 import AppTest
 
-from ammi_core.analysis import default_trait
-from ammi_core.examples import EXAMPLES
-from ammi_core.memo import Memo
+from ammi_core._util.examples import EXAMPLES
+from ammi_core._util.memo import Memo
+from ammi_core.analysis.pipeline import default_trait
+from ammi_core.analysis.settings import Settings
 from ammi_core.reading import read_trial
-from ammi_core.settings import Settings
-from ammi_ui.places import MAIN, page_script
-from ammi_ui.state import Work
+from ammi_ui.shell.places import MAIN, page_script
+from ammi_ui.shell.state import Work
 
 
 def open_page(page, source=None, state=None, **settings):

@@ -6,7 +6,7 @@ from streamlit.testing.v1 import AppTest
 from ammi_core.simulation.catalogue import STUDIES, make_plan
 from ammi_core.simulation.outcome import summarise
 from ammi_core.simulation.runner import run_chunk
-from ammi_ui.places import MAIN, page_script
+from ammi_ui.shell.places import MAIN, page_script
 from tests.ui.app import button, go_to, open_page, settle, words
 
 

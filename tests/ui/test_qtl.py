@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ammi_core.examples import EXAMPLES
+from ammi_core._util.examples import EXAMPLES
 from ammi_core.qtl import QtlSettings
 from tests.qtl.crosses import pepper
 from tests.ui.app import button, go_to, open_page, settle, words

@@ -1,13 +1,13 @@
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from ammi_core import decisions
-from ammi_core.errors import AmmiError
+from ammi_core._util.errors import AmmiError
+from ammi_core._util.memo import Memo
+from ammi_core.analysis import selection as decisions
+from ammi_core.analysis.settings import Settings
 from ammi_core.export.saved import load
-from ammi_core.memo import Memo
-from ammi_core.settings import Settings
-from ammi_ui import background, jobs
-from ammi_ui.state import Work
+from ammi_ui.shell import background, jobs
+from ammi_ui.shell.state import Work
 from tests.export.trials import FITS, GENOTYPES, TRAIT, odd_trial
 from tests.ui.app import button, go_to, open_page, settle, words
 
@@ -89,9 +89,9 @@ def test_a_saved_analysis_is_opened_and_saved_whole():
     def script():
         import streamlit as st
 
-        from ammi_core.analysis import run_analysis
-        from ammi_ui.sections.saved import open_saved, saver
-        from ammi_ui.state import work
+        from ammi_core.analysis.pipeline import run_analysis
+        from ammi_ui.shell.saved import open_saved, saver
+        from ammi_ui.shell.state import work
         from tests.export.test_saved import VERSION_1
 
         open_saved(VERSION_1)

@@ -6,9 +6,9 @@ from typing import Self
 
 import numpy as np
 
-from ammi_core.arrays import Floats
-from ammi_core.errors import Note
-from ammi_core.progress import Progress
+from ammi_core._util.arrays import Floats
+from ammi_core._util.errors import Note
+from ammi_core._util.progress import Progress
 
 # Residuals arrive scaled to a largest size of 1, so this is rounding error in any unit.
 NEGLIGIBLE = 1e-10

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from ammi_core.arrays import Floats
+from ammi_core._util.arrays import Floats
+from ammi_core._util.progress import Progress, part
 from ammi_core.models.decompositions.axes import Axes, mad, spatial_median
-from ammi_core.progress import Progress, part
 
 PASSES = 11
 OFFSETS = np.linspace(-np.pi / 2, np.pi / 2, 25)

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ammi_core.arrays import Floats
-from ammi_core.errors import Note
+from ammi_core._util.arrays import Floats
+from ammi_core._util.errors import Note
+from ammi_core._util.progress import Progress
 from ammi_core.models.decompositions.axes import NEGLIGIBLE, Axes, unit_rows
 from ammi_core.models.decompositions.mcd import multivariate_mcd, subset_size, univariate_mcd
-from ammi_core.progress import Progress
 
 DIRECTIONS = 500
 NORMAL_975 = 1.959963984540054

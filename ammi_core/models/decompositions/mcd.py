@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ammi_core.arrays import Floats, Integers
+from ammi_core._util.arrays import Floats, Integers
 
 STARTS, FINALISTS, MOST_STEPS = 250, 10, 100
 

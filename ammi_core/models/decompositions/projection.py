@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ammi_core.arrays import Floats
+from ammi_core._util.arrays import Floats
+from ammi_core._util.progress import Progress, part
 from ammi_core.models.decompositions.axes import Axes, mad, spatial_median, unit_rows
-from ammi_core.progress import Progress, part
 
 REFINEMENTS = HALVINGS = 5
 CELLS_AT_ONCE = 2**20

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ammi_core.arrays import Floats
+from ammi_core._util.arrays import Floats
+from ammi_core._util.progress import Progress
 from ammi_core.models.decompositions.axes import NEGLIGIBLE, Axes, mad, spatial_median, unit_rows
-from ammi_core.progress import Progress
 
 
 def spherical(

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from ammi_core.arrays import Floats
-from ammi_core.methods import RODRIGUES_ROBUST
+from ammi_core._util.arrays import Floats
+from ammi_core._util.methods import RODRIGUES_ROBUST
 from ammi_core.models import ROBUST_FITS, fit_model
 from ammi_core.simulation.contamination import TERMS, Contamination, contaminated_table, recovery
 from ammi_core.simulation.controls import Choice, Number
-from ammi_core.simulation.study import Line, Measure, Plan, Specimen, Study
+from ammi_core.simulation.study import ExampleTrial, Measure, Plan, Study, StudyRow
 from ammi_core.simulation.trials import long_table
 
 FITS = {"none": "Classical", **{key: fit.label for key, fit in ROBUST_FITS.items()}}
@@ -93,10 +93,10 @@ def _published(plan: Plan, percent: int) -> dict[str, float]:
     return dict(zip(PUBLISHED_FITS, figures, strict=True))
 
 
-def lines(plan: Plan) -> list[Line]:
+def lines(plan: Plan) -> list[StudyRow]:
     whole = "one environment" if plan.settings["placing"] == "single-environment" else "all cells"
     return [
-        Line(
+        StudyRow(
             f"{percent}% of {whole}" if percent else "No outliers",
             label,
             {"percent_outliers": percent, "robust": key},
@@ -128,8 +128,8 @@ def run(plan: Plan, run: int) -> Floats:
     return np.array(scores)
 
 
-def specimen(plan: Plan, run: int, case: int) -> Specimen:
-    return Specimen(long_table({"yield": draw(plan, run, _percents(plan)[case])[0]}))
+def example_trial(plan: Plan, run: int, case: int) -> ExampleTrial:
+    return ExampleTrial(long_table({"yield": draw(plan, run, _percents(plan)[case])[0]}))
 
 
 STUDY = Study(
@@ -165,5 +165,5 @@ STUDY = Study(
     chunk=2,
     lines=lines,
     run=run,
-    specimen=specimen,
+    example_trial=example_trial,
 )

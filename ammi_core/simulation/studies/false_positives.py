@@ -5,19 +5,19 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ammi_core.arrays import Floats
-from ammi_core.errors import AmmiError, Note, listing
+from ammi_core._util.arrays import Floats
+from ammi_core._util.errors import AmmiError, Note, listing
+from ammi_core._util.methods import MALIK
+from ammi_core._util.progress import silent
+from ammi_core._util.trial import PlotError
 from ammi_core.imputation import IMPUTERS, impute
-from ammi_core.methods import MALIK
-from ammi_core.progress import silent
 from ammi_core.simulation.controls import TRIAL, Choice, Number
-from ammi_core.simulation.imitation import ERRORS, Mould, make_mould
-from ammi_core.simulation.study import ALPHA, CELLS, Line, Measure, Plan, Specimen, Study
+from ammi_core.simulation.study import ALPHA, CELLS, ExampleTrial, Measure, Plan, Study, StudyRow
 from ammi_core.simulation.trials import empty_cells, long_table
+from ammi_core.simulation.true_model import ERRORS, TrueModel, make_mould
 from ammi_core.terms.catalogue import TERM_TESTS
-from ammi_core.terms.evidence import Evidence
+from ammi_core.terms.inputs import TermInputs
 from ammi_core.terms.resampling import Sampling
-from ammi_core.trial import PlotError
 
 RESAMPLING = {key: test.label for key, test in TERM_TESTS.items() if test.resamples}
 MASK_AWARE = "none"
@@ -58,41 +58,45 @@ CONTROLS = (
 
 
 @dataclass(frozen=True, eq=False)
-class Case:
+class ErrorCase:
     label: str
     errors: str
-    mould: Mould
+    true_model: TrueModel
     empty: int = 0  # per cent
 
 
-_KNOWN: WeakKeyDictionary[Plan, list[Case]] = WeakKeyDictionary()  # goes with the user's trial
+_KNOWN: WeakKeyDictionary[Plan, list[ErrorCase]] = WeakKeyDictionary()  # goes with the user's trial
 
 
-def _cases(plan: Plan) -> list[Case]:
+def _cases(plan: Plan) -> list[ErrorCase]:
     if plan not in _KNOWN:
         _KNOWN[plan] = _make_cases(plan)
     return _KNOWN[plan]
 
 
-def _make_cases(plan: Plan) -> list[Case]:
+def _make_cases(plan: Plan) -> list[ErrorCase]:
     assert plan.table is not None
-    mould = make_mould(plan.table, int(plan.settings["terms"]))
+    true_model = make_mould(plan.table, int(plan.settings["terms"]))
     if plan.settings["vary"] == "empty":
-        return [Case(f"{share}% empty", "normal", mould, share) for share in (0, 10, 20, 30)]
+        return [
+            ErrorCase(f"{share}% empty", "normal", true_model, share) for share in (0, 10, 20, 30)
+        ]
     if plan.settings["vary"] == "size":
-        sizes = [mould.tiled(k) for k in range(1, 6) if k**2 * mould.means.size <= CELLS.value]
+        sizes = [
+            true_model.tiled(k) for k in range(1, 6) if k**2 * true_model.means.size <= CELLS.value
+        ]
         errors = str(plan.settings["errors"])
-        cases = [Case("{} × {}".format(*size.means.shape), errors, size) for size in sizes]
+        cases = [ErrorCase("{} × {}".format(*size.means.shape), errors, size) for size in sizes]
     else:
-        count = mould.means.shape[1]
+        count = true_model.means.shape[1]
         spreads = {
-            "trial": mould.relative_spreads,
+            "trial": true_model.relative_spreads,
             "gradual": np.linspace(1, 3, count),
             "one-site": np.array([3.0, *[1.0] * (count - 1)]),
         }[str(plan.settings["unequal"])]
-        mould = replace(mould, relative_spreads=spreads / np.sqrt(np.mean(spreads**2)))
-        cases = [Case(errors.label, key, mould) for key, errors in ERRORS.items()]
-    return [case for case in cases if ERRORS[case.errors].suits(mould)]
+        true_model = replace(true_model, relative_spreads=spreads / np.sqrt(np.mean(spreads**2)))
+        cases = [ErrorCase(errors.label, key, true_model) for key, errors in ERRORS.items()]
+    return [case for case in cases if ERRORS[case.errors].suits(true_model)]
 
 
 def _methods(plan: Plan) -> dict[tuple[str, str], str]:
@@ -110,7 +114,7 @@ def notes(plan: Plan) -> list[Note]:
         )
     said = []
     if plan.settings["vary"] == "errors" and len(cases) < len(ERRORS):
-        absent = [e.label.lower() for e in ERRORS.values() if not e.suits(cases[0].mould)]
+        absent = [e.label.lower() for e in ERRORS.values() if not e.suits(cases[0].true_model)]
         said.append(
             "Some of this trial's fitted means are not above zero, so these errors are left out: "
             + "; ".join(absent)
@@ -124,15 +128,15 @@ def notes(plan: Plan) -> list[Note]:
     return [Note(text) for text in said]
 
 
-def lines(plan: Plan) -> list[Line]:
+def lines(plan: Plan) -> list[StudyRow]:
     return [
-        Line(
+        StudyRow(
             case.label,
             label,
             {
                 "errors": case.errors,
-                "genotypes": case.mould.means.shape[0],
-                "environments": case.mould.means.shape[1],
+                "genotypes": case.true_model.means.shape[0],
+                "environments": case.true_model.means.shape[1],
                 "percent_empty": case.empty,
                 "impute": filling,
                 "test": test,
@@ -143,8 +147,8 @@ def lines(plan: Plan) -> list[Line]:
     ]
 
 
-def _draw(case: Case, rng: np.random.Generator) -> Floats:
-    table = ERRORS[case.errors].draw(case.mould, rng)
+def _draw(case: ErrorCase, rng: np.random.Generator) -> Floats:
+    table = ERRORS[case.errors].draw(case.true_model, rng)
     if case.empty:
         table[empty_cells(table.shape, case.empty / 100, rng)] = np.nan
     return table
@@ -155,24 +159,24 @@ def run(plan: Plan, run: int) -> Floats:
     for index, case in enumerate(_cases(plan)):
         rng = plan.stream(run, index)
         table = _draw(case, rng)
-        single = Evidence(table, "ammi")
+        single = TermInputs(table, "ammi")
         # The paper's tables have no replicates, so the F tests alone are given a second one.
-        again = ERRORS[case.errors].draw(case.mould, rng)
+        again = ERRORS[case.errors].draw(case.true_model, rng)
         error = PlotError(float(np.nanmean((table - again) ** 2) / 2), table.size, 2)
-        replicated = Evidence((table + again) / 2, "ammi", error)
+        replicated = TermInputs((table + again) / 2, "ammi", error)
         sampling = Sampling(int(plan.settings["samples"]), seed=int(rng.integers(2**63)), shown=0)
         for key, filling in _methods(plan):
             test = TERM_TESTS[key]
             seen = single if test.resamples else replicated
             if filling != MASK_AWARE:
-                seen = Evidence(impute(table, filling).completed, "ammi")
+                seen = TermInputs(impute(table, filling).completed, "ammi")
             testable = test.testable_terms(seen) >= term
             p_values.append(test.run(seen, term, sampling, silent).p_value if testable else np.nan)
     return np.array(p_values)[:, None]
 
 
-def specimen(plan: Plan, run: int, case: int) -> Specimen:
-    return Specimen(long_table({"yield": _draw(_cases(plan)[case], plan.stream(run, case))}))
+def example_trial(plan: Plan, run: int, case: int) -> ExampleTrial:
+    return ExampleTrial(long_table({"yield": _draw(_cases(plan)[case], plan.stream(run, case))}))
 
 
 STUDY = Study(
@@ -201,6 +205,6 @@ STUDY = Study(
     chunk=10,
     lines=lines,
     run=run,
-    specimen=specimen,
+    example_trial=example_trial,
     notes=notes,
 )

@@ -4,20 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ammi_core.arrays import Floats
-from ammi_core.methods import FORKMAN
-from ammi_core.progress import silent
+from ammi_core._util.arrays import Floats
+from ammi_core._util.methods import FORKMAN
+from ammi_core._util.progress import silent
+from ammi_core._util.trial import PlotError
 from ammi_core.simulation.controls import Number
-from ammi_core.simulation.study import ALPHA, Line, Measure, Plan, Specimen, Study
+from ammi_core.simulation.study import ALPHA, ExampleTrial, Measure, Plan, Study, StudyRow
 from ammi_core.simulation.trials import long_table
 from ammi_core.terms.catalogue import TERM_TESTS
-from ammi_core.terms.evidence import Evidence
 from ammi_core.terms.f_tests import variance_components
+from ammi_core.terms.inputs import TermInputs
 from ammi_core.terms.resampling import Sampling
-from ammi_core.trial import PlotError
 
 
-class Case(NamedTuple):
+class InteractionCase(NamedTuple):
     first: float  # the true singular values
     second: float
     variance: float  # of the random interaction
@@ -26,14 +26,14 @@ class Case(NamedTuple):
 
 
 CASES = (
-    Case(0, 0, 0.00, 1, (0.051, 0.051, 0.000)),
-    Case(0, 0, 0.04, 1, (0.281, 0.050, 0.040)),
-    Case(2, 0, 0.00, 1, (0.181, 0.131, -0.019)),
-    Case(2, 0, 0.04, 1, (0.517, 0.109, 0.016)),
-    Case(10, 0, 0.00, 2, (0.047, 0.050, -0.001)),
-    Case(10, 0, 0.04, 2, (0.248, 0.050, 0.039)),
-    Case(10, 2, 0.00, 2, (0.194, 0.138, -0.020)),
-    Case(10, 2, 0.04, 2, (0.503, 0.115, 0.013)),
+    InteractionCase(0, 0, 0.00, 1, (0.051, 0.051, 0.000)),
+    InteractionCase(0, 0, 0.04, 1, (0.281, 0.050, 0.040)),
+    InteractionCase(2, 0, 0.00, 1, (0.181, 0.131, -0.019)),
+    InteractionCase(2, 0, 0.04, 1, (0.517, 0.109, 0.016)),
+    InteractionCase(10, 0, 0.00, 2, (0.047, 0.050, -0.001)),
+    InteractionCase(10, 0, 0.04, 2, (0.248, 0.050, 0.039)),
+    InteractionCase(10, 2, 0.00, 2, (0.194, 0.138, -0.020)),
+    InteractionCase(10, 2, 0.04, 2, (0.503, 0.115, 0.013)),
 )
 MEASURES = {
     "fr": Measure("F_R", "rate", 3, ALPHA),
@@ -48,10 +48,10 @@ CONTROLS = (
 SAMPLES = 1000
 
 
-def lines(plan: Plan) -> list[Line]:
+def lines(plan: Plan) -> list[StudyRow]:
     as_published = all(plan.settings[control.name] == control.default for control in CONTROLS)
     return [
-        Line(
+        StudyRow(
             f"{number}. {_describe(case)}",
             "",
             {
@@ -67,7 +67,7 @@ def lines(plan: Plan) -> list[Line]:
     ]
 
 
-def _describe(case: Case) -> str:
+def _describe(case: InteractionCase) -> str:
     truth = ("weak pattern" if 2 in (case.first, case.second) else "", "random interaction")
     left = " + ".join(filter(None, truth[: 1 + bool(case.variance)])) or "nothing"
     return f"Term {case.term}: {left}"
@@ -94,21 +94,21 @@ def run(plan: Plan, run: int) -> Floats:
     seeds = plan.stream(run, 1).integers(2**63, size=len(CASES)).tolist()
     results = []
     for case, table, error, seed in zip(CASES, means, errors, seeds, strict=True):
-        evidence = Evidence(
+        inputs = TermInputs(
             table, "ammi", PlotError(error, table.size * (replicates - 1), replicates)
         )
         sampling = Sampling(SAMPLES, seed=seed, shown=0)
         p_values = [
-            TERM_TESTS[key].run(evidence, case.term, sampling, silent).p_value
+            TERM_TESTS[key].run(inputs, case.term, sampling, silent).p_value
             for key in ("fr", "parametric-bootstrap")
         ]
-        components = variance_components(evidence, bool(case.first) + bool(case.second))
+        components = variance_components(inputs, bool(case.first) + bool(case.second))
         results.append([*p_values, components.random_interaction if components else np.nan])
     return np.array(results)
 
 
-def specimen(plan: Plan, run: int, case: int) -> Specimen:
-    return Specimen(long_table({"yield": _plots(plan, run)[case]}))
+def example_trial(plan: Plan, run: int, case: int) -> ExampleTrial:
+    return ExampleTrial(long_table({"yield": _plots(plan, run)[case]}))
 
 
 STUDY = Study(
@@ -134,5 +134,5 @@ STUDY = Study(
     chunk=50,
     lines=lines,
     run=run,
-    specimen=specimen,
+    example_trial=example_trial,
 )

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ammi_core.arrays import Floats
-from ammi_core.errors import AmmiError, Note
+from ammi_core._util.arrays import Floats
+from ammi_core._util.errors import AmmiError, Note
+from ammi_core._util.methods import ARCINIEGAS
 from ammi_core.imputation import CRITERIA, IMPUTERS, compare_once
 from ammi_core.imputation.holdout import hold_out
-from ammi_core.methods import ARCINIEGAS
 from ammi_core.simulation.controls import TRIAL, Choice
-from ammi_core.simulation.study import Line, Measure, Plan, Specimen, Study
+from ammi_core.simulation.study import ExampleTrial, Measure, Plan, Study, StudyRow
 from ammi_core.simulation.trials import long_table
 
 PERCENTS = (10, 20, 40)
@@ -27,9 +27,9 @@ def _methods(plan: Plan) -> list[str]:
     return [key for key in IMPUTERS if key in PUBLISHED or plan.settings["methods"] == "all"]
 
 
-def lines(plan: Plan) -> list[Line]:
+def lines(plan: Plan) -> list[StudyRow]:
     return [
-        Line(
+        StudyRow(
             f"{percent}% deleted",
             IMPUTERS[key].label,
             {"percent_deleted": percent, "impute": key},
@@ -50,10 +50,10 @@ def run(plan: Plan, run: int) -> Floats:
     )
 
 
-def specimen(plan: Plan, run: int, case: int) -> Specimen:
+def example_trial(plan: Plan, run: int, case: int) -> ExampleTrial:
     assert plan.table is not None
     deleted = hold_out(~np.isnan(plan.table), PERCENTS[case] / 100, plan.stream(run, case))
-    return Specimen(long_table({"yield": np.where(deleted, np.nan, plan.table)}))
+    return ExampleTrial(long_table({"yield": np.where(deleted, np.nan, plan.table)}))
 
 
 def notes(plan: Plan) -> list[Note]:
@@ -105,7 +105,7 @@ STUDY = Study(
     chunk=1,
     lines=lines,
     run=run,
-    specimen=specimen,
+    example_trial=example_trial,
     notes=notes,
     published_as="Paper, on eucalyptus",
 )

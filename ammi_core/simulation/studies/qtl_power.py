@@ -6,13 +6,13 @@ from io import StringIO
 import numpy as np
 import pandas as pd
 
-from ammi_core.arrays import Floats
-from ammi_core.methods import RODRIGUES_WEIGHTED
+from ammi_core._util.arrays import Floats
+from ammi_core._util.methods import RODRIGUES_WEIGHTED
 from ammi_core.models import fit_model
 from ammi_core.qtl import SCANS, QtlScan, QtlSettings, run_scan
 from ammi_core.simulation.controls import Number
 from ammi_core.simulation.pepper import ENVIRONMENTS, TRUE_QTL, Pepper, simulate_pepper
-from ammi_core.simulation.study import ALPHA, Line, Measure, Plan, Specimen, Study
+from ammi_core.simulation.study import ALPHA, ExampleTrial, Measure, Plan, Study, StudyRow
 
 HERITABILITIES = (0.3, 0.5, 0.8)
 METHODS = ("means", "aq", "waq", "mixed")
@@ -20,9 +20,9 @@ TERMS = 2
 NEAR = 10.0  # cM: the paper's window is 20 cM wide
 
 
-def lines(plan: Plan) -> list[Line]:
+def lines(plan: Plan) -> list[StudyRow]:
     return [
-        Line(f"Heritability {share}", SCANS[key].label, {"heritability": share, "method": key})
+        StudyRow(f"Heritability {share}", SCANS[key].label, {"heritability": share, "method": key})
         for share in HERITABILITIES
         for key in METHODS
     ]
@@ -81,9 +81,9 @@ def run(plan: Plan, run: int) -> Floats:
     return np.array(scores, dtype=float)
 
 
-def specimen(plan: Plan, run: int, case: int) -> Specimen:
+def example_trial(plan: Plan, run: int, case: int) -> ExampleTrial:
     pepper = _population(plan, run, HERITABILITIES[case])
-    return Specimen(pd.read_csv(StringIO(pepper.to_csv())), pepper.markers)
+    return ExampleTrial(pd.read_csv(StringIO(pepper.to_csv())), pepper.markers)
 
 
 STUDY = Study(
@@ -119,6 +119,6 @@ STUDY = Study(
     chunk=1,
     lines=lines,
     run=run,
-    specimen=specimen,
+    example_trial=example_trial,
     with_markers=True,
 )

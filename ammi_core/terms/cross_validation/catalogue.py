@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ammi_core.arrays import Floats
-from ammi_core.batches import DEFAULT_SEED, hold_blas_to_one_thread
-from ammi_core.errors import AmmiError, Note, counted
+from ammi_core._util.arrays import Floats
+from ammi_core._util.batches import DEFAULT_SEED, hold_blas_to_one_thread
+from ammi_core._util.errors import AmmiError, Note, counted
+from ammi_core._util.methods import ARCINIEGAS, Method, Source, choose
+from ammi_core._util.progress import Progress, silent
 from ammi_core.imputation.catalogue import check_fillable, typical_spread
 from ammi_core.imputation.iteration import TINY
-from ammi_core.methods import ARCINIEGAS, Method, Source, choose
 from ammi_core.models.fit import Model, free_dimensions
-from ammi_core.progress import Progress, silent
 from ammi_core.terms.cross_validation.eastment_krzanowski import eastment_krzanowski
 from ammi_core.terms.cross_validation.eigenvector import by_eigenvector
 from ammi_core.terms.cross_validation.leave_out import leave_out_cells, leave_out_plots

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ammi_core._util.progress import Progress
 from ammi_core.imputation.dfmi import axes_without
 from ammi_core.imputation.iteration import TINY
 from ammi_core.models.fit import centre, free_dimensions
-from ammi_core.progress import Progress
 from ammi_core.terms.cross_validation.result import CrossValidation, Problem
 
 

@@ -6,10 +6,10 @@ regressing its other cells on those axes.
 
 import numpy as np
 
-from ammi_core.arrays import Floats
+from ammi_core._util.arrays import Floats
+from ammi_core._util.progress import Progress, silent
 from ammi_core.imputation.iteration import CHUNK, TINY, principal_axes, standardise
 from ammi_core.models.fit import centre, free_dimensions
-from ammi_core.progress import Progress, silent
 from ammi_core.terms.cross_validation.result import CrossValidation, Problem, fewest_best
 
 

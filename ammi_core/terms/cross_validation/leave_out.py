@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ammi_core.arrays import Floats
-from ammi_core.batches import generator
+from ammi_core._util.arrays import Floats
+from ammi_core._util.batches import generator
+from ammi_core._util.progress import Progress, part
 from ammi_core.imputation.holdout import folds
 from ammi_core.imputation.iteration import (
     additive_fit,
@@ -16,7 +17,6 @@ from ammi_core.imputation.iteration import (
 )
 from ammi_core.models.fit import Model, centre, free_dimensions
 from ammi_core.models.order import own_order
-from ammi_core.progress import Progress, part
 from ammi_core.terms.cross_validation.result import CrossValidation, Problem, fewest_best
 
 # Small tables get many fits, large ones few: about this many cells in all the tables fitted.

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ammi_core.arrays import Floats, Integers
-from ammi_core.errors import Note
+from ammi_core._util.arrays import Floats, Integers
+from ammi_core._util.errors import Note
 from ammi_core.imputation.iteration import TINY
 from ammi_core.means import FirstStage
 from ammi_core.models.fit import Model

@@ -1,0 +1,23 @@
+"""The flags that say how to read a file. They are public."""
+
+from typing import Any
+
+# Name -> type and help. A list is a flag that may be repeated.
+READING_OPTIONS: dict[str, tuple[Any, str]] = {
+    "trait": (str, "The trait to analyse. Default: the first."),
+    "genotype": (str, "The column of genotype names."),
+    "environment": (list[str], "The column of environment names. Repeat to join several."),
+    "replicate": (str, "The column of replicates, or none."),
+    "block": (str, "The column of incomplete blocks, or none."),
+    "standard_error": (str, "The column of standard errors, or none."),
+    "weight": (str, "The column of weights, or none."),
+    "sheet": (str, "The sheet of a workbook."),
+    "header_row": (int, "The row that holds the headers."),
+    "decimal": (str, "The decimal mark: a point or a comma."),
+    "encoding": (str, "The encoding of a text file, such as cp1250."),
+    "genotypes_in": (str, "In a table of means: rows or columns."),
+    "columns_are": (str, "What columns of numbers are: traits, environments or replicates."),
+    "missing_codes": (list[str], "A code for a lost plot, such as -99. May be repeated."),
+    "corrections": (list[str], "A cell's right text, as D18=4301.5. May be repeated."),
+    "duplicates": (str, "For a plot entered twice: mean, first, last or keep."),
+}

@@ -1,0 +1,160 @@
+"""The AMMI views."""
+
+import numpy as np
+
+from ammi_core._util.arrays import Floats
+from ammi_core.figures.biplots.geometry import area, clip, rectangle, winner_regions, winners_at
+from ammi_core.figures.biplots.inputs import BiplotInput, point_id
+from ammi_core.figures.biplots.view_parts import (
+    FAR,
+    ORIGIN,
+    ViewLayers,
+    ViewPoints,
+    borders,
+    other_winners,
+    shaded,
+    tally,
+    vectors,
+    winner_colours,
+)
+from ammi_core.figures.drawing.axes import shorten
+from ammi_core.figures.drawing.chart import Axis, Colour, Layer, Line, Points, Rule, Segments
+from ammi_core.selection.winners import merit, winning_ranges
+
+MOST_DOTTED = 200
+
+
+def _trait_title(scene: BiplotInput, what: str) -> str:
+    return f"{what} {scene.trait}" + (" (lower is better)" if scene.lower_is_better else "")
+
+
+def means_and_scores(ground: ViewPoints) -> ViewLayers:
+    means, scores = ground.genotypes.points.T
+    grand = Rule(x=float(means.mean()), name="Trial mean", width=0.8)
+    good = merit(means - means.mean(), ground.scene.lower_is_better) / (means.std() or 1)
+    best, wildest = ground.first("genotype", good), ground.first("genotype", np.abs(scores))
+    return ViewLayers(
+        f"{best} has the best mean, and {'also' if wildest == best else wildest} interacts most "
+        "on this axis.",
+        (ORIGIN[1], grand),
+        interest=np.maximum(1.3 * good, np.abs(scores) / (scores.std() or 1)),
+        x=Axis(_trait_title(ground.scene, "Mean"), reverse=ground.options.flip_x),
+    )
+
+
+def interactions(ground: ViewPoints) -> ViewLayers:
+    lengths = ground.genotypes.lengths
+    return ViewLayers(
+        f"On these axes {ground.first('genotype', lengths)} interacts most and "
+        f"{ground.first('genotype', -lengths)} least. "
+        f"{ground.first('environment', ground.environments.lengths)} is the most unusual "
+        "environment.",
+        (*ORIGIN, *vectors(ground)),
+    )
+
+
+def nominal_lines(ground: ViewPoints) -> ViewLayers:
+    """Each genotype's value without the environment's mean, against the environment's score."""
+    scene, lower = ground.scene, ground.scene.lower_is_better
+    sign = ground.environments.factors[0]
+    heights = scene.fit.additive.mean(axis=1)
+    slopes = merit(ground.genotypes.points[:, 0], lower)  # undoes the turning about
+    places = ground.environments.points[:, 0]
+    ends = np.array([places.min(), places.max()]) if np.ptp(places) else np.array([-1.0, 1.0])
+    values = heights[:, None] + np.outer(slopes, ends)
+    winners = winners_at(
+        merit(heights - heights.mean(), lower),
+        merit(slopes, lower)[:, None],
+        places[:, None],
+        scene.ties,
+    )
+    ranges = winning_ranges(scene.fit, lower, scene.ties)
+    colours: dict[int, Colour] = {span.winner: "ink" for span in ranges}
+    colours |= winner_colours(winners)
+    marked = [
+        row
+        for row, name in enumerate(scene.genotypes)
+        if point_id("genotype", name) in ground.options.highlight and row not in colours
+    ]
+    rest = np.delete(values, list(colours), axis=0)
+    left, right = (np.full(len(rest), end) for end in ends)
+    layers: list[Layer] = [
+        Segments(left, rest[:, 0], right, rest[:, 1], colour="faint", name="Never wins")
+    ]
+    for row in [*colours, *marked]:
+        name, colour = scene.genotypes[row], colours.get(row, "ink")
+        end = int(merit(values[row] - values.mean(axis=0), lower).argmax())
+        text = "" if ground.options.labels == "none" and row not in marked else name
+        layers += [
+            Line(ends, values[row], colour=colour, width=1.2 if row in marked else 1.8),
+            Points([ends[end]], [values[row, end]], [text], size=0, bold=True, colour=colour),
+        ]
+    # A line cannot be hovered over or clicked, so each gets a dot at both ends.
+    rows = list(range(len(values))) if len(values) <= MOST_DOTTED else [*colours, *marked]
+    names = [scene.genotypes[row] for row in rows for _ in ends]
+    ids = [point_id("genotype", name) for name in names]
+    layers.append(
+        Points(
+            np.tile(ends, len(rows)), values[rows].ravel(), (), names, ids, size=3, colour="faint"
+        )
+    )
+    changes = [sign * span.start for span in ranges[1:]]
+    layers += [Rule(x=at, name="Winner changes", dash="dot") for at in changes]
+    story = "; ".join(
+        f"{shorten(scene.genotypes[before.winner])} and {shorten(scene.genotypes[after.winner])} "
+        f"at {at:.3g}".replace(" at -", " at −")
+        for before, after, at in zip(ranges, ranges[1:], changes, strict=False)
+    )
+    return ViewLayers(
+        tally(scene, winners),
+        layers,
+        caption=other_winners(scene, 1) + (f" The lead passes between {story}." if story else ""),
+        sides=("environment",),
+        winners=winners,
+        y=Axis(_trait_title(scene, "Nominal")),
+        heights=heights[winners] + slopes[winners] * places,
+    )
+
+
+def regions(ground: ViewPoints) -> ViewLayers:
+    """Who wins at each pair of environment scores. Unlike a polygon, this counts genotype means."""
+    scene, places = ground.scene, ground.environments.points
+    heights = merit(scene.fit.additive.mean(axis=1), scene.lower_is_better)
+    slopes = ground.genotypes.points
+    far = np.full(2, FAR * (ground.environments.lengths.max() or 1.0))
+    found = winner_regions(heights, slopes, rectangle(-far, far), scene.ties)
+    winners = winners_at(heights - heights.mean(), slopes, places, scene.ties)
+    colours = winner_colours(winners)
+
+    room = 0.08 * far / FAR
+    low, high = places.min(axis=0) - room, places.max(axis=0) + room
+    names: list[Layer] = []
+    for row, region in found.items():
+        for axis in (0, 1):
+            region = clip(region, region[:, axis] - low[axis])
+            region = clip(region, high[axis] - region[:, axis])
+        if row in colours or area(region) > 0.01 * np.prod(high - low):
+            x, y = _roomiest(region, places)
+            name, colour = scene.genotypes[row], colours.get(row, "muted")
+            names.append(Points([x], [y], [name], size=0, bold=True, colour=colour))
+    return ViewLayers(
+        tally(scene, winners),
+        (*shaded(found, winners), *ORIGIN, borders(found), *names),
+        caption=f"Bold: the genotype that wins in each region. {other_winners(scene, 2)}",
+        sides=("environment",),
+        winners=winners,
+    )
+
+
+def _roomiest(region: Floats, taken: Floats) -> Floats:
+    """A place in a convex region that is clear of its edges and of the points taken."""
+    shares = np.random.default_rng(0).dirichlet(np.full(len(region), 0.7), 300)
+    places = shares @ region
+    edges = np.roll(region, -1, axis=0) - region
+    lengths = np.hypot(*edges.T)
+    offsets = places[:, None] - region
+    inside = np.abs(offsets[..., 0] * edges[:, 1] - offsets[..., 1] * edges[:, 0])
+    margin = (inside[:, lengths > 0] / lengths[lengths > 0]).min(axis=1, initial=np.inf)
+    clear = np.linalg.norm(places[:, None] - taken, axis=2).min(axis=1)
+    best: Floats = places[np.argmax(np.minimum(1.5 * margin, clear))]
+    return best

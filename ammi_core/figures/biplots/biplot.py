@@ -1,0 +1,161 @@
+"""A view of a fit as a chart that says, on its face, what it shows and how far to trust it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ammi_core._util.errors import AmmiError, counted, listing
+from ammi_core._util.methods import choose
+from ammi_core.figures.biplots.geometry import Coordinates, coordinates
+from ammi_core.figures.biplots.inputs import LABELS, REGIONS, SCALINGS, BiplotInput, BiplotOptions
+from ammi_core.figures.biplots.point_layers import PointLayers
+from ammi_core.figures.biplots.view_parts import ViewPoints
+from ammi_core.figures.biplots.views import VIEWS, View
+from ammi_core.figures.drawing.chart import Axis, Chart, Layer
+from ammi_core.models.fit import Fit, free_dimensions
+
+DEFAULTS = BiplotOptions()
+SHARE_OF = {"ammi": "the interaction", "gge": "G\u00a0+\u00a0GE"}
+
+
+def drawn_axes(view: View, options: BiplotOptions, shape: tuple[int, ...]) -> tuple[int, int]:
+    if "axes" not in view.needs:
+        return view.axes
+    most = max(min(free_dimensions(shape, view.model)), 2)
+    x, y = options.axes
+    if x == y or not (1 <= x <= most and 1 <= y <= most):
+        raise AmmiError(
+            f"Axes {x} and {y} cannot be drawn. Choose two different ones, 1 to {most}."
+        )
+    return x, y
+
+
+def biplot(scene: BiplotInput, view: str, options: BiplotOptions = DEFAULTS) -> Chart:
+    kind, fit = choose(VIEWS, view, "The view"), scene.fit
+    choose(LABELS, options.labels, "labels")
+    choose(REGIONS, options.regions, "regions")
+    if kind.model != fit.model:
+        raise AmmiError(f"The view {view!r} needs a fit of the {kind.model.upper()} model.")
+    key = options.scaling if options.scaling and "scaling" in kind.needs else kind.scaling
+    scaling = choose(SCALINGS, key, "scaling")
+    axes = drawn_axes(kind, options, scene.table.shape)
+    if scene.bootstrap and (max(axes) > scene.bootstrap.axes or not axes[1]):
+        scene = replace(scene, bootstrap=None)
+    ground = _ground(scene, options, kind, axes, scaling.power)
+    sketch = kind.draw(ground)
+
+    genotypes = PointLayers(ground, sketch, "genotype", 0)
+    groups = genotypes.groups if "genotype" in sketch.sides else []
+    taken = len({0} | {colour for _, colour in groups if isinstance(colour, int)})
+    environments = PointLayers(ground, sketch, "environment", taken)
+    sides = [side for side in (genotypes, environments) if side.side in sketch.sides]
+    regions = [layer for side in sides for layer in side.regions()]
+    under = [_recoloured(layer, taken - 1) for layer in sketch.layers]
+
+    sentences = [_description(ground, scaling.label, len(sides) == 2), sketch.caption]
+    warnings = [*_doubts(scene, axes), *sketch.warnings]
+    if genotypes in sides:
+        if scene.lower_is_better:
+            sentences.append(
+                "Lower is better, so the genotypes' scores are reversed: each still does well "
+                "in the environments on its side."
+            )
+        if scene.thin is not None and scene.thin.any():
+            sentences.append("Open markers: genotypes seen in few environments.")
+    if scene.bootstrap:
+        samples = counted(scene.bootstrap.samples, "bootstrap sample")
+        which = ", where they leave out a zero score" if options.regions == "apart" else ""
+        sentences.append(f"Ellipses: 95% confidence regions from {samples}{which}.")
+        if doubtful := scene.bootstrap.doubtful(*axes):
+            warnings.append(
+                f"The regions may be too small: {_axes_are(doubtful)} not well separated from "
+                "the other axes or from noise."
+            )
+    sentences += [side.remark for side in sides]
+    paragraphs = [" ".join(filter(None, sentences)), *(side.key for side in sides)]
+    return Chart(
+        f"{sketch.subject or kind.label} · {scene.trait}",
+        sketch.x or _axis(fit, axes[0]),
+        sketch.y or _axis(fit, axes[1]),
+        [*under, *regions, *(layer for side in sides for layer in side.layers())],
+        "\n".join(filter(None, paragraphs)),
+        warnings,
+        equal_units=kind.equal_units,
+        height=options.height,
+        finding=sketch.finding if fit.singular_values.any() else warnings[0],
+    )
+
+
+def _ground(
+    scene: BiplotInput, options: BiplotOptions, view: View, axes: tuple[int, int], power: float
+) -> ViewPoints:
+    signs = np.where([options.flip_x, options.flip_y], -1.0, 1.0)
+    # Without a choice of scaling, a view works with the scores themselves.
+    balance = "scaling" in view.needs and (view.equal_units or power != 0.5)
+    pair = coordinates(scene.fit, axes, power, signs, scene.lower_is_better, balance)
+    if axes[0]:
+        return ViewPoints(scene, options, axes, *pair)
+    fitted = scene.fit.fitted
+    genotypes, environments = (
+        Coordinates(np.column_stack([means, c.points[:, 1]]), c.power, np.array([1, c.factors[1]]))
+        for c, means in zip(pair, (fitted.mean(axis=1), fitted.mean(axis=0)), strict=True)
+    )
+    return ViewPoints(scene, options, axes, genotypes, environments)
+
+
+def _recoloured(layer: Layer, shift: int) -> Layer:
+    """The environments' colours move along when groups of genotypes take more than the first."""
+    if isinstance(layer.colour, str) or not shift:
+        return layer
+    return replace(layer, colour=layer.colour + shift if layer.colour else "muted")
+
+
+def _share(fit: Fit, axis: int) -> float:
+    return float(fit.shares[axis - 1]) if 1 <= axis <= fit.axes else 0.0
+
+
+def axis_name(fit: Fit, axis: int) -> str:
+    return f"{'IPC' if fit.model == 'ammi' else 'PC'}{axis}"
+
+
+def _axis(fit: Fit, axis: int) -> Axis:
+    return Axis(f"{axis_name(fit, axis)} ({_share(fit, axis):.1%})")
+
+
+def _description(ground: ViewPoints, scaling: str, both_sides: bool) -> str:
+    scene, fit = ground.scene, ground.scene.fit
+    parts = [f"{fit.model.upper()} model"]
+    if fit.model == "gge":
+        scaled = " and scaled by standard deviation" if ground.options.scaled else ", not scaled"
+        parts.append(f"environment-centred{scaled}")
+    parts += [*scene.remarks, f"{scaling.lower()} scaling"]
+    for side in ("genotype", "environment"):
+        stretch = ground.cloud(side).stretch
+        if stretch != 1 and (both_sides or side == "environment"):
+            parts[-1] += f" ({side} scores ×\u00a0{stretch:,g})"
+    share = sum(_share(fit, axis) for axis in ground.axes)
+    shows = "The axes show" if all(ground.axes) else "The axis shows"
+    return f"{'; '.join(parts)}. {shows} {share:.1%} of {SHARE_OF[fit.model]}."
+
+
+def _doubts(scene: BiplotInput, axes: tuple[int, int]) -> list[str]:
+    fit = scene.fit
+    if not fit.singular_values.any():
+        lacks = "interaction" if fit.model == "ammi" else "differences between genotypes"
+        return [f"This table has no {lacks}, so every score is zero."]
+    drawn = sorted(axis for axis in axes if axis)
+    empty = [axis for axis in drawn if not _share(fit, axis)]
+    doubts = [f"This table has no axis {listing(empty)}: its scores are zero."] if empty else []
+    drawn = [axis for axis in drawn if axis not in empty]
+    if scene.significant is not None:
+        if weak := [axis for axis in drawn if axis > scene.significant]:
+            doubts.append(f"{_axes_are(weak)} not among the significant terms, and may be noise.")
+    elif scene.kept is None:
+        doubts.append("The terms of this fit were not tested: an axis may be noise.")
+    elif weak := [axis for axis in drawn if axis > scene.kept]:
+        doubts.append(f"{_axes_are(weak)} not among the terms kept, and may be noise.")
+    return [doubt[0].upper() + doubt[1:] for doubt in doubts]
+
+
+def _axes_are(axes: list[int]) -> str:
+    return f"axis {axes[0]} is" if len(axes) == 1 else f"axes {listing(sorted(axes))} are"

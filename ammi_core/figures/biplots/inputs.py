@@ -1,0 +1,95 @@
+"""What a biplot is drawn from, and the choices that shape it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+from ammi_core._util.arrays import Flags, Floats, Integers
+from ammi_core.models.fit import Fit
+from ammi_core.selection.bootstrap import Bootstrap
+from ammi_core.selection.winners import tie_order
+
+Side = Literal["genotype", "environment"]
+
+
+@dataclass(frozen=True)
+class Scaling:
+    label: str
+    power: float  # of the singular values, for the genotypes; the environments take the rest
+
+
+SCALINGS = {
+    "symmetric": Scaling("Symmetric", 0.5),
+    "genotype": Scaling("Genotype-focused", 1.0),
+    "environment": Scaling("Environment-focused", 0.0),
+}
+LABELS = {
+    "auto": "Those that matter, if there are many",
+    "all": "All that fit",
+    "numbers": "Numbers with a key",
+    "none": "Only the highlighted",
+}
+REGIONS = {
+    "all": "Genotypes and environments",
+    "genotype": "Genotypes",
+    "environment": "Environments",
+    "apart": "Those clear of a zero score",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class BiplotInput:
+    """A fit with its names."""
+
+    fit: Fit
+    table: Floats  # the complete table of means
+    genotypes: tuple[str, ...]
+    environments: tuple[str, ...]
+    trait: str
+    lower_is_better: bool = False
+    kept: int | None = None  # terms that the analysis keeps; None if it is of another model
+    significant: int | None = None  # None where this model's terms were not tested
+    remarks: tuple[str, ...] = ()  # on the kind of fit: "weighted fit", "3 cells filled"
+    thin: Flags | None = None  # genotypes seen in few environments
+    genotype_groups: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    environment_groups: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    bootstrap: Bootstrap | None = None  # of this very fit
+
+    def names(self, side: Side) -> tuple[str, ...]:
+        return self.genotypes if side == "genotype" else self.environments
+
+    @cached_property
+    def ties(self) -> Integers:
+        """As in the tables, so that a plot never names another winner."""
+        return tie_order(self.table, self.genotypes, self.lower_is_better)
+
+
+@dataclass(frozen=True)
+class BiplotOptions:
+    """A view ignores the options that do not apply to it."""
+
+    axes: tuple[int, int] = (1, 2)  # counted from 1
+    scaling: str | None = None  # None: the one that suits the view
+    scaled: bool = False  # GGE only: each environment was divided by its standard deviation
+    flip_x: bool = False
+    flip_y: bool = False
+    labels: str = "auto"
+    genotype_group: str | None = None  # the column to colour by
+    environment_group: str | None = None
+    highlight: tuple[str, ...] = ()  # from `point_id`
+    genotype: str | None = None  # for the views of one or two; None: the best
+    rival: str | None = None
+    environment: str | None = None
+    regions: str = "all"  # where the scene has a bootstrap
+    height: int = 440
+
+
+def point_id(side: Side, name: str) -> str:
+    """What a click reports. A genotype and an environment may share a name."""
+    return f"{side}:{name}"
+
+
+def parse_point_id(text: str) -> tuple[Side, str]:
+    side, _, name = text.partition(":")
+    return "genotype" if side == "genotype" else "environment", name

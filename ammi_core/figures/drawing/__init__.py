@@ -1,0 +1,1 @@
+"""A `Chart`, its Plotly and Matplotlib renderers, and label placement."""

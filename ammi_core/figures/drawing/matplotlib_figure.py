@@ -1,0 +1,256 @@
+"""A chart laid out on paper by Matplotlib. Lengths are in the screen's pixels, scaled to print."""
+
+import io
+import re
+import warnings
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
+from matplotlib.textpath import text_to_path
+from matplotlib.ticker import MaxNLocator
+
+from ammi_core.figures.drawing.axes import Scale, crowded, limits, named_ticks, scales, wrap
+from ammi_core.figures.drawing.chart import Chart, HeatMap, Text
+from ammi_core.figures.drawing.labels import Label, place_labels
+from ammi_core.figures.drawing.matplotlib_layers import Pen
+from ammi_core.figures.drawing.palette import LIGHT, MONOCHROME, Palette
+
+DPI = 300
+SIZE, SMALL, TITLE_SIZE, LINE = 12, 11, 14, 14
+# The first of these that is installed; then fallbacks for the letters that it lacks.
+FONTS = ("Arial", "Helvetica", "Liberation Sans", "Arimo")
+FALLBACKS = (
+    "DejaVu Sans",
+    "Noto Sans CJK JP",
+    "Noto Sans CJK SC",
+    "Microsoft YaHei",
+    "Malgun Gothic",
+    "Nirmala UI",
+    "Arial Unicode MS",
+    "WenQuanYi Zen Hei",
+)
+NO_FONT = "No installed font has some of these letters. Save the figure as SVG, which keeps them."
+_CONTROLS = re.compile(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]")
+UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+def render(chart: Chart, format: str, width_mm: float, monochrome: bool) -> bytes:
+    pixel = 7 / SIZE if width_mm < 110 else 8 / SIZE  # 7 or 8 point text, as journals ask
+    file = io.BytesIO()
+    with mpl.rc_context(), ExitStack() as stack:
+        mpl.rcdefaults()
+        if not _printable(chart):
+            stack.enter_context(warnings.catch_warnings(action="ignore", category=UserWarning))
+            if format != "svg":
+                chart = replace(chart, warnings=[*chart.warnings, NO_FONT])
+        palette = MONOCHROME if monochrome else LIGHT
+        mpl.rcParams.update(_settings(pixel, palette))
+        figure = _Sheet(chart, palette, pixel, width_mm / 25.4 * 72 / pixel).figure()
+        figure.savefig(file, format=format, dpi=DPI, metadata=UNDATED.get(format))
+    # XML allows no control characters, even escaped.
+    return _CONTROLS.sub(b" ", file.getvalue()) if format == "svg" else file.getvalue()
+
+
+@cache
+def _letters() -> set[int]:
+    files = [findfont(FontProperties(family=[name])) for name in _fonts()]
+    return {ord("\n")}.union(*(get_font(file).get_charmap() for file in files))
+
+
+def _printable(chart: Chart) -> bool:
+    texts = [chart.title, chart.caption, *chart.warnings]
+    for axis in (chart.x, chart.y):
+        texts += [axis.title, *axis.categories, *(text for _, text in axis.ticks or ())]
+    for layer in chart.layers:
+        texts += [layer.name, *getattr(layer, "labels", ()), getattr(layer, "text", "")]
+    return set(map(ord, "".join(texts))) <= _letters()
+
+
+@cache
+def _fonts() -> list[str]:
+    installed = set(fontManager.get_font_names())
+    first = [name for name in FONTS if name in installed][:1]
+    return first + [name for name in FALLBACKS if name in installed]
+
+
+def _settings(pixel: float, palette: Palette) -> dict[Any, Any]:
+    return {
+        "font.family": [*_fonts(), "sans-serif"],
+        "font.size": SIZE * pixel,
+        "text.parse_math": False,
+        "text.color": palette.ink,
+        "text.hinting": "none",
+        "svg.fonttype": "none",
+        "svg.hashsalt": "ammi",
+        "pdf.fonttype": 42,
+        "axes.linewidth": 0.5,
+        "axes.formatter.useoffset": False,
+        "axes.formatter.limits": (-5, 7),
+        "hatch.linewidth": 0.4,
+    } | {
+        f"{axis}tick.{key}": value
+        for axis in "xy"
+        for key, value in {"major.size": 2.5, "major.width": 0.5, "major.pad": 2}.items()
+    }
+
+
+def _width(text: str, bold: bool = False, size: float = SIZE) -> float:
+    font = FontProperties(family=_fonts(), size=size, weight="bold" if bold else "normal")
+    return float(text_to_path.get_text_width_height_descent(text, font, ismath=False)[0])
+
+
+@dataclass(frozen=True)
+class _Sheet:
+    chart: Chart
+    palette: Palette
+    pixel: float  # in points
+    width: float
+
+    def figure(self) -> Figure:
+        chart = self.chart
+        figure = Figure(facecolor=self.palette.paper)
+        axes = figure.add_axes((0, 0, 1, 1))
+        left, x, y = self._frame(axes)
+        below = self._x_axis(axes, x)
+        pen = Pen(axes, self.palette, self.pixel, (x.pixels, y.pixels))
+        entries: dict[str, Artist] = {}
+        for order, layer in enumerate(chart.layers):
+            for name, artist in pen.draw(layer, order):
+                entries.setdefault(name, artist)
+            if isinstance(layer, Text):
+                font = self._font(layer, layer.bold)
+                axes.text(layer.x, layer.y, layer.text, ha="center", va="center", **font)
+        labels, lost = place_labels(chart, x, y, _width, LINE - 1)
+        for label in labels:
+            self._label(axes, label, x, y)
+
+        room = self.width - 6
+        title = wrap(chart.title, room, lambda text: _width(text, True, TITLE_SIZE))
+        alerts = wrap("\n".join(chart.warnings), room, lambda text: _width(text, True, SMALL))
+        notes = wrap(f"{chart.caption} {lost}".strip(), room, lambda text: _width(text, size=SMALL))
+        legend = self._legend(axes, entries, left, x.pixels) if chart.legend and entries else 0
+        bottom = below + LINE * (len(alerts) + len(notes)) + 4
+        height = bottom + y.pixels + legend + 18 * len(title) + 10
+        figure.set_size_inches(self.width * self.pixel / 72, height * self.pixel / 72)
+        axes.set_position(
+            (left / self.width, bottom / height, x.pixels / self.width, y.pixels / height)
+        )
+        for lines, top, step, size, weight, colour in (
+            (title, height, 18, TITLE_SIZE, "bold", self.palette.ink),
+            (alerts, bottom - below, LINE, SMALL, "bold", self.palette.warning),
+            (notes, LINE * len(notes) + 4, LINE, SMALL, "normal", self.palette.for_text("muted")),
+        ):
+            for row, line in enumerate(lines, 1):
+                place = 3 / self.width, (top - row * step + 2) / height
+                figure.text(*place, line, size=size * self.pixel, weight=weight, color=colour)
+        return figure
+
+    def _frame(self, axes: Axes) -> tuple[float, Scale, Scale]:
+        """Size the plotting area and set up the y axis, whose names decide the left margin."""
+        chart = self.chart
+        right = 88 if any(isinstance(layer, HeatMap) for layer in chart.layers) else 12
+        height = chart.height * (self.width / 760) ** 0.5
+        if chart.equal_units:
+            (x0, x1), (y0, y1) = limits(chart)
+            tallest = 1.1 if self.width < 550 else 0.85
+            height = (self.width - 60) * float(np.clip(abs((y1 - y0) / (x1 - x0)), 0.55, tallest))
+        elif len(chart.y.categories):
+            height = max(height, min(12.5 * len(chart.y.categories), 820))
+        axes.set_xscale("log" if chart.x.log else "linear")
+        axes.set_yscale("log" if chart.y.log else "linear")
+        ticks = named_ticks(chart.y, height / 12.5)
+        left = 56.0
+        for _ in range(2):  # with equal units, the margin and the ticks depend on each other
+            x, y = scales(chart, max(self.width - left - right, 60), height)
+            self._ticks(axes.yaxis, y, ticks, 55)
+            axes.set(xlim=(x.value(0), x.value(x.pixels)), ylim=(y.value(0), y.value(y.pixels)))
+            shown = axes.yaxis.get_major_formatter().format_ticks(list(axes.get_yticks()))
+            used, left = left, 12 + max(map(_width, shown), default=0)
+            title = wrap(chart.y.title, height + 30, _width)
+            left += 3 + LINE * len(title)
+        axes.set_ylabel("\n".join(title), labelpad=3)
+        return used, x, y
+
+    def _x_axis(self, axes: Axes, x: Scale) -> float:
+        """Set up the x axis, and return the room that it takes."""
+        ticks = named_ticks(self.chart.x, x.pixels / 13)
+        self._ticks(axes.xaxis, x, ticks, 75)
+        axes.set_xlim(x.value(0), x.value(x.pixels))
+        title = wrap(self.chart.x.title, x.pixels, _width)
+        axes.set_xlabel("\n".join(title), labelpad=3)
+        if ticks and crowded(ticks, x, _width):
+            axes.tick_params("x", labelrotation=90)
+            return 20 + LINE * len(title) + max(_width(text) for _, text in ticks)
+        return 32 + LINE * len(title)
+
+    @staticmethod
+    def _ticks(axis: Any, scale: Scale, ticks: list[tuple[float, str]] | None, gap: int) -> None:
+        # Matplotlib writes logarithmic ticks as mathematics, which is switched off for names' sake.
+        if scale.log:
+            axis.set_major_formatter(lambda value, _: f"{value:,g}")
+            axis.set_minor_formatter("")
+            if abs(scale.end - scale.start) < 2.5:
+                axis.get_major_locator().set_params(subs=(1, 2, 5))
+        else:
+            bins = max(int(scale.pixels / gap) + 1, 6)
+            axis.set_major_locator(MaxNLocator(bins, steps=[1, 2, 5, 10]))
+        if ticks is not None:
+            axis.set_ticks([at for at, _ in ticks], [text for _, text in ticks])
+
+    def _font(self, layer: Any, bold: bool) -> dict[str, Any]:
+        colour = self.palette.for_text(layer.colour)
+        return {"color": colour, "weight": "bold" if bold else "normal", "zorder": 5}
+
+    def _label(self, axes: Axes, label: Label, x: Scale, y: Scale) -> None:
+        layer = label.layer
+        point = np.array([x.place([label.x])[0], y.place([label.y])[0]])
+        across, up = point + label.shift
+        axes.text(
+            x.value(across),
+            y.value(up - 0.35 * SIZE),
+            label.text,
+            ha="center",
+            style="italic" if layer.italic else "normal",
+            bbox={"boxstyle": "round,pad=0.04", "fc": self.palette.paper, "lw": 0, "alpha": 0.6},
+            **self._font(layer, layer.bold),
+        )
+        if label.leader:
+            reach = np.array(label.leader)
+            ends = point + reach * layer.size / 2 / np.hypot(*reach), point + reach
+            line = [x.value(end[0]) for end in ends], [y.value(end[1]) for end in ends]
+            axes.plot(*line, color=self.palette.of(layer.colour), linewidth=0.35, zorder=4)
+
+    def _legend(self, axes: Axes, entries: dict[str, Artist], left: float, width: float) -> float:
+        """Put the legend above the plot, in as many columns as fit, and return its height."""
+        sizes = np.array([_width(name, size=SMALL) + 3.5 * SMALL for name in entries])
+        columns = len(sizes)
+        while columns > 1 and sum(map(max, np.array_split(sizes, columns))) > width + left:
+            columns -= 1
+        spill = max(sum(map(max, np.array_split(sizes, columns))) - width, 0)
+        legend = axes.legend(
+            list(entries.values()),
+            ["name"] * len(entries),
+            ncols=columns,
+            loc="lower left",
+            bbox_to_anchor=(-min(spill, left) / width, 1),
+            frameon=False,
+            fontsize=SMALL * self.pixel,
+            borderaxespad=0.1,
+            borderpad=0.25,
+            handlelength=1.9,
+            handletextpad=0.4,
+            columnspacing=1.1,
+            labelspacing=0.3,
+        )
+        # Set afterwards, because Matplotlib drops an entry whose name starts with an underscore.
+        for text, name in zip(legend.get_texts(), entries, strict=True):
+            text.set_text(name)
+        return 15.0 * -(-len(sizes) // columns) + 3

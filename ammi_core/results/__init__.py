@@ -1,0 +1,1 @@
+"""Every table and sentence, described once. Pages, files and Python only render them."""

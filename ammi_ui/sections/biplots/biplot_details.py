@@ -1,0 +1,96 @@
+"""What goes with a biplot: confidence regions, profiles, scores and heat maps."""
+
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from ammi_core.analysis.pipeline import Analysis
+from ammi_core.analysis.selection import bootstrap_of
+from ammi_core.figures import BiplotOptions, Chart
+from ammi_core.figures.biplots.inputs import REGIONS, parse_point_id
+from ammi_core.figures.of_analysis import (
+    HEAT_MAPS,
+    analysis_biplot,
+    analysis_heat_map,
+    analysis_profile,
+    drawn_fit,
+    fit_to_resample,
+    own_fit,
+    scores_table,
+)
+from ammi_core.selection.bootstrap import MOST_AXES
+from ammi_ui.sections.biplots.biplot_options import pick, point_ids, point_name, remembered
+from ammi_ui.sections.selection.selection import run_bootstrap
+from ammi_ui.shell.background import in_background
+from ammi_ui.widgets.charts import show_chart
+from ammi_ui.widgets.tables import show_table
+
+_CHART, _CLICKED = "biplot page", "trial biplot clicked"
+
+
+def chart_with_regions(analysis: Analysis, view: str, options: BiplotOptions, own: bool) -> Chart:
+    """Draws the controls of the confidence regions. Until they are ready, the plot has none.
+
+    `own` tells the user's analysis, whose bootstrap other pages share, from the other model's.
+    """
+    resampled = fit_to_resample(analysis, view, options)
+    wanted = st.toggle(
+        "95% confidence regions",
+        disabled=resampled is None,
+        help="From a bootstrap of the fit; highlight points to see only theirs. There are none "
+        f"for nominal lines, for scaled environments or beyond axis {MOST_AXES}.",
+        **remembered("regions"),
+    )
+    if not wanted or resampled is None:
+        return analysis_biplot(analysis, view, options)
+    if own and resampled == own_fit(analysis):
+        bootstrap = run_bootstrap(analysis)
+    else:
+        work = partial(bootstrap_of, analysis, terms=resampled[0], model=resampled[1])
+        inputs = analysis.settings, resampled
+        bootstrap = in_background("biplot bootstrap", inputs, work, label="Refitting samples")
+    which = pick("Regions for", list(REGIONS), "which regions", REGIONS.__getitem__)
+    return analysis_biplot(analysis, view, replace(options, regions=which), bootstrap, resampled)
+
+
+def show_biplot(analysis: Analysis, chart: Chart) -> None:
+    show_chart(chart, _CHART, on_select=_note_click, selection_mode="points")
+    clicked = st.session_state.pop(_CLICKED, None)
+    if clicked in point_ids(analysis):
+        _profile_dialog(analysis, clicked)
+
+
+def _note_click() -> None:
+    for point in st.session_state[_CHART].selection.points:
+        if isinstance(point.get("customdata"), str):
+            st.session_state[_CLICKED] = point["customdata"]
+
+
+@st.dialog("Profile", width="large")
+def _profile_dialog(analysis: Analysis, point: str) -> None:
+    show_chart(analysis_profile(analysis, *parse_point_id(point)), "clicked profile")
+
+
+def show_profile(analysis: Analysis) -> None:
+    point = pick("Genotype or environment", point_ids(analysis), "profile", point_name)
+    show_chart(analysis_profile(analysis, *parse_point_id(point)), "profile")
+
+
+def show_scores(analysis: Analysis, view: str, options: BiplotOptions) -> None:
+    fit = drawn_fit(analysis, view, options)
+    st.caption(
+        "Each score is the square root of the singular value times the singular vector, whatever "
+        "the scaling, flips or direction of the plot. A genotype's score times an environment's, "
+        "summed over the terms, is what the model adds to the main effects."
+    )
+    table = scores_table(analysis, fit, max(analysis.terms, *options.axes))
+    show_table(table, f"{fit.model.upper()} scores of {analysis.means.trait}")
+
+
+def show_heat_map(analysis: Analysis) -> None:
+    kinds = [key for key in HEAT_MAPS if key != "weights" or analysis.weights is not None]
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        kind = pick("Show", kinds, "heat map", HEAT_MAPS.__getitem__, kinds.index("interaction"))
+        ordered = st.toggle("Sort by mean", True, **remembered("sorted"))
+    show_chart(analysis_heat_map(analysis, kind, ordered), "pattern heat map")

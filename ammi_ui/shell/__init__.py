@@ -1,0 +1,1 @@
+"""Navigation, state, jobs, sign-in and the launcher."""

@@ -1,0 +1,105 @@
+"""What every page starts with: its question, and the analysis that it is about."""
+
+import streamlit as st
+
+from ammi_core._util.errors import AmmiError, counted, listing
+from ammi_core._util.examples import EXAMPLES
+from ammi_core.analysis.pipeline import Analysis, run_analysis
+from ammi_core.reading import Upload, read_trial
+from ammi_core.results import findings
+from ammi_ui.shell.background import current_job, forget, show_progress, start_job
+from ammi_ui.shell.faults import apologise
+from ammi_ui.shell.places import page_script
+from ammi_ui.shell.state import Work, change, open_trial, work
+from ammi_ui.shell.text import literal
+
+NEXT = ":material/arrow_forward:"
+_JOB = "analysis"
+
+
+def start_page(question: str) -> Analysis:
+    """Draw the heading and return the current analysis. Without one, the page ends here."""
+    st.title(question, anchor=False)
+    current = work()
+    if current is None:
+        st.info("No trial is open yet.")
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.page_link(page_script("trial"), label="Open your trial", icon=":material/upload:")
+            st.button("Try an example", on_click=open_example, args=("replicated",))
+        st.stop()
+    analysis = current_analysis(current)
+    if analysis is None:
+        st.stop()
+    return analysis
+
+
+def open_example(key: str) -> None:
+    example = EXAMPLES[key]
+    upload = Upload(example.file_name, example.content())
+    reading = read_trial(upload)
+    open_trial(reading.trial, uploads=(upload,), reading=reading, extras={"example": key})
+
+
+def current_analysis(current: Work) -> Analysis | None:
+    """The analysis of the present settings, under a line naming it; else its progress or error."""
+    trial, settings, memo = current.trial, current.settings, current.memo
+    with st.container():
+        if current.analysis is None or current.analysis.settings != settings:
+            job = current_job(_JOB, settings) or start_job(
+                _JOB,
+                settings,
+                lambda progress: run_analysis(trial, settings, progress, memo),
+                label="Analysing",
+                wait=2.5,
+            )
+            if job.result is None:
+                st.caption(literal(f"{trial.name} · {settings.trait}"))
+                if job.error or job.cancelled:
+                    _offer_way_on(current, job.error)
+                else:
+                    show_progress(_JOB)
+                return None
+            current.analysis = job.result
+        analysis = current.analysis
+        trait = (
+            f"{settings.trait} (lower is better)" if analysis.lower_is_better else settings.trait
+        )
+        about = [trial.name, trait, analysis.model_name, findings.trial_size(analysis)]
+        st.caption(literal(" · ".join(filter(None, [*about, _left_out(analysis)]))))
+    return analysis
+
+
+def _left_out(analysis: Analysis) -> str:
+    settings, means, plots = analysis.settings, analysis.means, analysis.trial.plots
+    counts = {"cell": len(settings.without_cells)}
+    if settings.well_covered or settings.without_genotypes or settings.environments_left_out:
+        used = {"genotype": means.genotypes, "environment": means.environments}
+        counts = {side: len(plots[side].cat.categories) - len(used[side]) for side in used} | counts
+    parts = [counted(count, noun) for noun, count in counts.items() if count]
+    return f"{listing(parts)} left out" if parts else ""
+
+
+def analysis_error(current: Work) -> AmmiError | None:
+    """Why the present settings give no analysis, for a page that has a remedy to offer."""
+    job = current_job(_JOB, current.settings)
+    return job.error if job and isinstance(job.error, AmmiError) else None
+
+
+def _offer_way_on(current: Work, error: Exception | None) -> None:
+    if error:
+        apologise(error)
+    else:
+        st.info("The analysis was cancelled.")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if current.analysis:
+            st.button("Undo that change", on_click=_undo, args=(current,), type="primary")
+        if not error:
+            st.button("Start again", on_click=forget, args=(_JOB,))
+            st.button("Keep one term, untested", on_click=change, kwargs={"terms": 1, "tests": ()})
+        if st.session_state.get("page") != "trial":
+            st.page_link(page_script("trial"), label="Go to the Trial page", icon=NEXT)
+
+
+def _undo(current: Work) -> None:
+    if current.analysis:
+        current.settings = current.analysis.settings

@@ -1,0 +1,49 @@
+"""Users' names stay text: nearly every Streamlit label and message is read as Markdown."""
+
+import re
+from collections.abc import Iterable
+
+import streamlit as st
+
+from ammi_core._util.errors import Note, without_flags
+from ammi_core._util.methods import Method
+
+_PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
+# Streamlit finds arrows, links and :icons: after the backslashes are gone. An invisible word
+# joiner after their first character hides them.
+_STILL_MARKUP = re.compile(
+    r"(?<!\S)(?:[-<>~](?=(?:[-=>]|->)(?!\S)))|:(?=[\w/+-]+:|//)|\bwww(?=\.)|(?<=\w)@(?=[\w-]+\.)",
+    re.IGNORECASE,
+)
+
+
+def literal(text: object) -> str:
+    """Markdown that shows `text` as it is. Selectbox and multiselect options do not need it."""
+    joined = _STILL_MARKUP.sub("\\g<0>\u2060", str(text).strip())
+    return re.sub(r"\s*\n\s*", "  \n", _PUNCTUATION.sub(r"\\\1", joined))
+
+
+def message(text: object) -> str:
+    """An error or a note from the core, less the flags that it names for the command's users."""
+    return literal(without_flags(str(text)))
+
+
+def show_answer(first: str, *rest: str | None) -> None:
+    """A page's answer in words: the first sentence stands out."""
+    with st.container(border=True, gap="xxsmall"):
+        st.subheader(literal(first), anchor=False)
+        if any(rest):
+            st.markdown(literal(" ".join(filter(None, rest))))
+
+
+def show_notes(notes: Iterable[Note]) -> None:
+    for note in notes:
+        if note.warning:
+            st.warning(message(note.text), icon=":material/warning:")
+        else:
+            st.caption(message(note.text))
+
+
+def show_sources(*methods: Method) -> None:
+    for source in dict.fromkeys(source for method in methods for source in method.sources):
+        st.caption(literal(source.full))

@@ -1,0 +1,1 @@
+"""Tables, charts and downloads, as every page shows them."""
