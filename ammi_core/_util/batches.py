@@ -5,8 +5,10 @@ import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from threading import Lock
 from typing import TypeVar
 
 import numpy as np
@@ -37,10 +39,42 @@ def thread_count() -> int:
     return Limit("AMMI_THREADS", min(processors(), 8), "threads").value
 
 
+class _BlasLimit:
+    """Counts its users, so that the last one to leave restores the limit that the first found."""
+
+    def __init__(self) -> None:
+        self._lock, self._users = Lock(), 0
+
+    def enter(self) -> None:
+        with self._lock:
+            if not self._users:
+                self._limits = threadpool_limits(1, user_api="blas")
+            self._users += 1
+
+    def leave(self) -> None:
+        with self._lock:
+            self._users -= 1
+            if not self._users:
+                self._limits.restore_original_limits()
+
+
+_BLAS = _BlasLimit()
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """Hold BLAS to one thread for a while, since its threads only compete with ours."""
+    _BLAS.enter()
+    try:
+        yield
+    finally:
+        _BLAS.leave()
+
+
 @cache
 def hold_blas_to_one_thread() -> None:
-    """BLAS threads only compete with ours. Set once: undoing it would race with other jobs."""
-    threadpool_limits(1, user_api="blas")
+    """The same for good. Only for a process of our own: a worker or a benchmark."""
+    _BLAS.enter()
 
 
 def generator(*key: int) -> np.random.Generator:
@@ -60,7 +94,13 @@ def run_batches(
 
     The caller reports progress between batches, and may stop early by leaving the loop.
     """
-    hold_blas_to_one_thread()
+    with one_blas_thread():
+        yield from _in_order(work, sizes, key)
+
+
+def _in_order(
+    work: Callable[[np.random.Generator, int], Result], sizes: Sequence[int], key: Sequence[int]
+) -> Generator[Result, None, None]:
     jobs: Iterator[tuple[np.random.Generator, int]] = (
         (generator(*key, index), size) for index, size in enumerate(sizes)
     )

@@ -9,6 +9,8 @@ from ammi_core._util.errors import AmmiError, Note, counted, listing
 from ammi_core._util.progress import Progress, part, silent
 from ammi_core._util.trial import CellMeans
 from ammi_core.analysis.pipeline import Analysis
+from ammi_core.analysis.settings import WeightSettings
+from ammi_core.analysis.steps import screen_cells, weigh_cells
 from ammi_core.means import FirstStage, unequal_precision
 from ammi_core.models import (
     ROBUST_FITS,
@@ -20,7 +22,6 @@ from ammi_core.models import (
     compare_fits,
     conflict,
     fit_model,
-    suspect_cells,
 )
 from ammi_core.models.outlier_screen import SCREEN_TERMS
 from ammi_core.models.weights import has_error_variance
@@ -181,20 +182,10 @@ def _advised_weights(stage: FirstStage) -> tuple[str, str]:
 def _weights(analysis: Analysis, weighting: str) -> Floats | None:
     if weighting == analysis.settings.weights:
         return analysis.weights
-    return None if weighting == "none" else cell_weights(analysis.means, weighting, {})
+    return analysis.memo.call(weigh_cells, analysis.table, WeightSettings(weighting))
 
 
 def _screen(analysis: Analysis, weighting: str, terms: int, progress: Progress) -> Screen:
-    settings = analysis.settings
-    weight_inputs = replace(settings, weights=weighting, robust="none", joint=False).weight_inputs
-    return analysis.memo.get(
-        ("screen", settings.table_inputs, weight_inputs, settings.model, terms),
-        lambda: suspect_cells(
-            analysis.completed,
-            settings.model,
-            observed=analysis.means.observed,
-            weights=_weights(analysis, weighting),
-            terms=terms,
-            progress=progress,
-        ),
-    )
+    inputs = analysis.table, analysis.completed, _weights(analysis, weighting)
+    model = analysis.settings.model
+    return analysis.memo.call(screen_cells, *inputs, model, terms, progress=progress)

@@ -8,22 +8,23 @@ from typing import Any
 import numpy as np
 
 from ammi_core._util.arrays import Flags, Floats, Integers
+from ammi_core._util.batches import one_blas_thread
 from ammi_core._util.errors import AmmiError, Note, counted, listing
 from ammi_core._util.memo import Memo
 from ammi_core._util.progress import Progress, silent, span
 from ammi_core._util.trial import CellMeans, PlotError, Trial
-from ammi_core.analysis.settings import MODELS, Settings
+from ammi_core.analysis import steps
+from ammi_core.analysis.settings import MODELS, FitSettings, Settings
 from ammi_core.analysis.table import PreparedTable, prepare_table
-from ammi_core.imputation import Imputation, impute
-from ammi_core.means import INDEX, AnovaRow, FirstStage, anova, thin_genotypes, unequal_precision
-from ammi_core.models import cell_weights, fit_model, suspect_cells, weight_notes
+from ammi_core.imputation import Imputation
+from ammi_core.means import INDEX, AnovaRow, FirstStage, thin_genotypes, unequal_precision
+from ammi_core.models import weight_notes
 from ammi_core.models.fit import Fit, Model
+from ammi_core.models.outlier_screen import SCREEN_TERMS
 from ammi_core.selection.winners import Selection, choose_winners, tie_order
-from ammi_core.terms.anova import term_rows
 from ammi_core.terms.catalogue import TERM_TESTS, run_test
 from ammi_core.terms.f_tests import VarianceComponents, variance_components
-from ammi_core.terms.inputs import TermInputs, TermResult
-from ammi_core.terms.preparation import removable_cells, term_inputs
+from ammi_core.terms.inputs import TermInputs
 from ammi_core.terms.recommendation import (
     Recommendation,
     Results,
@@ -92,58 +93,32 @@ class Analysis:
         progress: Progress = silent,
     ) -> Fit:
         """The same kind of fit with so many terms. `scaled` gives each environment unit spread."""
-        chosen, settings = model or self.settings.model, self.settings
-        classical = self.weights is None and settings.robust == "none"
-        table, weights = self.completed, self.weights
-        if scaled:
-            spread = table.std(axis=0, ddof=1)
-            spread = np.where(spread > 1e-12 * np.abs(table).max(), spread, spread.max() or 1.0)
-            table = table / spread
-            if weights is not None and settings.weights != "environment":
-                weights = weights * (spread / spread.max()) ** 2  # errors shrink with the values
-        inputs = settings.table_inputs, settings.weight_inputs, settings.impute, settings.seed
-        kind = chosen, scaled, settings.robust, settings.joint, None if classical else terms
-        fit = self.memo.get(
-            ("fit", inputs, kind), lambda: self._fit(table, chosen, terms, weights, progress)
-        )
+        # A classical fit holds every axis, so one serves for any number of terms.
+        settings = self._fit_settings(0 if self.classical else terms, model, scaled)
+        inputs = self.table, self.completed, self.weights, settings
+        fit = self.memo.call(steps.fit_table, *inputs, progress=progress)
         return replace(fit, terms=min(terms, fit.axes))
 
     def refitter(self, terms: int, model: Model | None = None) -> Callable[[Floats], Fit]:
-        """Fits a complete table of the same shape, such as a resample, as this one was fitted."""
-        chosen = model or self.settings.model
-        return lambda table: self._fit(table, chosen, terms, self.weights, silent)
+        """Return what fits a complete table of this shape, such as a resample, in the same way."""
+        settings = self._fit_settings(terms, model)
+        return lambda values: steps.fit_table(self.table, values, self.weights, settings)
 
-    def _fit(
-        self, table: Floats, model: Model, terms: int, weights: Floats | None, progress: Progress
-    ) -> Fit:
-        return fit_model(
-            table,
-            model,
-            terms,
-            observed=self.means.observed,
-            weights=weights,
-            robust=self.settings.robust,
-            joint=self.settings.joint,
-            seed=self.settings.seed,
-            progress=progress,
-        )
+    def _fit_settings(self, terms: int, model: Model | None, scaled: bool = False) -> FitSettings:
+        own = self.settings
+        kind = own.weights, own.robust, own.joint
+        return FitSettings(model or own.model, terms, *kind, own.seed, scaled)
 
-    @cached_property
+    @property
+    def classical(self) -> bool:
+        return self.weights is None and self.settings.robust == "none"
+
+    @property
     def anova(self) -> tuple[AnovaRow, ...]:
         """Of the observed values, unweighted, whatever the fit. GGE terms split G + GE."""
-        settings, error = self.settings, self.error
-        plain = self.memo.get(
-            ("plain", settings.table_inputs, settings.model),
-            lambda: TermInputs(self.means.values, settings.model),
-        )
-        shown = max(settings.max_terms, self.terms)
-        terms = term_rows(plain, shown, error.replicates if error else 1.0)
-        rows = self.memo.get(
-            ("anova", settings.table_inputs, settings.typed_error),
-            lambda: anova(self.stage, settings.typed_error),
-        )
-        after = 1 + [row.source for row in rows].index("interaction")
-        return (*rows[:after], *terms, *rows[after:])
+        settings, shown = self.settings, max(self.settings.max_terms, self.terms)
+        plain = self.memo.call(steps.inputs_of_tests, self.table, settings.model)
+        return self.memo.call(steps.anova_rows, self.table, settings.typed_error, plain, shown)
 
     @property
     def variance_components(self) -> VarianceComponents | None:
@@ -183,40 +158,39 @@ class Analysis:
         return tuple(dict.fromkeys([*notes, *_term_notes(self), *_tie_notes(self)]))
 
 
+@one_blas_thread()
 def run_analysis(
     trial: Trial, settings: Settings, progress: Progress = silent, memo: Memo | None = None
 ) -> Analysis:
-    """`memo` must have served no other trial."""
+    """Return the analysis of one trait. Steps that `memo` holds are not run again."""
     memo = memo or Memo(len(trial.plots))
     settings = replace(settings, trait=settings.trait or default_trait(trial, settings))
-    table = memo.get(("table", settings.table_inputs), lambda: prepare_table(trial, settings))
+    table = memo.call(prepare_table, trial, settings.for_table)
     means = table.stage.means
     _check_against_table(settings, means)
     progress(0.05)
 
-    imputation = memo.get(
-        ("imputation", settings.table_inputs, settings.impute, settings.seed),
-        lambda: impute(
-            means.values, settings.impute, seed=settings.seed, progress=span(progress, 0.05, 0.15)
-        ),
+    filling = span(progress, 0.05, 0.15)
+    imputation = memo.call(
+        steps.fill_cells, table, settings.impute, settings.seed, progress=filling
     )
-    weights = None
-    if settings.weights != "none":
-        absent = set(trial.plots["environment"].cat.categories) - set(means.environments)
-        typed = {name: value for name, value in settings.environment_weights if name not in absent}
-        weights = cell_weights(means, settings.weights, typed)
-    evidence = memo.get(
-        ("evidence", settings.evidence_inputs, settings.typed_error),
-        lambda: _evidence(means, imputation.completed, weights, settings),
+    weights = memo.call(steps.weigh_cells, table, settings.for_weights)
+    screen = None
+    if settings.robust != "none":
+        screened = table, imputation.completed, weights, settings.model, SCREEN_TERMS
+        screen = memo.call(steps.screen_cells, *screened)
+    error, estimated = settings.typed_error or means.error, settings.weights == "error-variance"
+    inputs = memo.call(
+        steps.inputs_of_tests, table, settings.model, error, weights, estimated, screen
     )
-    if settings.terms is not None and settings.terms > evidence.axes:
+    if settings.terms is not None and settings.terms > inputs.axes:
         raise AmmiError(
-            f"{MODELS[settings.model]} has at most {counted(evidence.axes, 'term')} for "
+            f"{MODELS[settings.model]} has at most {counted(inputs.axes, 'term')} for "
             f"{len(means.genotypes):,} genotypes in {len(means.environments):,} environments. "
             f"Ask for fewer than {settings.terms}, or for auto."
         )
 
-    tests, recommendation = _decide(evidence, settings, memo, span(progress, 0.15, 0.95))
+    tests, recommendation = _decide(inputs, settings, memo, span(progress, 0.15, 0.95))
     terms = recommendation.terms if recommendation and settings.terms is None else settings.terms
     analysis = Analysis(
         trial,
@@ -224,7 +198,7 @@ def run_analysis(
         table,
         imputation,
         weights,
-        evidence,
+        inputs,
         tests,
         recommendation,
         terms or 0,
@@ -247,48 +221,28 @@ def _check_against_table(settings: Settings, means: CellMeans) -> None:
         )
 
 
-def _evidence(
-    means: CellMeans, completed: Floats, weights: Floats | None, settings: Settings
-) -> TermInputs:
-    suspect = None
-    if settings.robust != "none":
-        screen = suspect_cells(completed, settings.model, observed=means.observed, weights=weights)
-        suspect = removable_cells(screen.flags, means.observed)
-    return term_inputs(
-        means,
-        settings.model,
-        settings.typed_error or means.error,
-        weights,
-        estimated_weights=settings.weights == "error-variance",
-        suspect=suspect,
-    )
-
-
 def _decide(
-    evidence: TermInputs, settings: Settings, memo: Memo, progress: Progress
+    inputs: TermInputs, settings: Settings, memo: Memo, progress: Progress
 ) -> tuple[Results, Recommendation | None]:
     if settings.terms is not None and not settings.tests:
         return {}, None
-    decider = deciding_test(settings.purpose, settings.tests, evidence)
+    decider = deciding_test(settings.purpose, settings.tests, inputs)
     keys = list(dict.fromkeys([*settings.tests, *filter(None, [decider])]))
     sampling = Sampling(settings.samples, settings.alpha, settings.seed)
-    ends = np.cumsum([0.0, *(TERM_TESTS[key].effort(evidence) for key in keys)])
+    ends = np.cumsum([0.0, *(TERM_TESTS[key].effort(inputs) for key in keys)])
     results = {}
     for index, key in enumerate(keys):
-        inputs = sampling if TERM_TESTS[key].resamples else settings.typed_error
-        known: dict[int, TermResult] = memo.get(
-            ("test", settings.evidence_inputs, key, inputs), dict
-        )
+        drawn = sampling if TERM_TESTS[key].resamples else None
         results[key] = run_test(
             key,
-            evidence,
+            inputs,
             sampling,
             max_terms=settings.max_terms,
             sequential=key not in settings.tests,
             progress=span(progress, ends[index] / ends[-1], ends[index + 1] / ends[-1]),
-            known=known,
+            known=memo.call(steps.tested_terms, inputs, key, drawn),
         )
-    return results, recommend(settings.purpose, decider, results, evidence, settings.alpha)
+    return results, recommend(settings.purpose, decider, results, inputs, settings.alpha)
 
 
 def _table_notes(analysis: Analysis) -> list[Note]:

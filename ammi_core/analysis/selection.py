@@ -32,7 +32,7 @@ def stability_of(analysis: Analysis) -> Stability:
 def wins_by_terms(analysis: Analysis, progress: Progress = silent) -> dict[str, Integers]:
     """Each genotype's wins under 0, 1, 2 … terms, each model fitted as the chosen one was."""
     model = analysis.settings.model
-    most = FAMILY_TERMS if _classical(analysis) else SLOW_FAMILY_TERMS
+    most = FAMILY_TERMS if analysis.classical else SLOW_FAMILY_TERMS
     first = int(model == "gge")  # GGE with no term has no winners
     counts = range(first, max(min(most, analysis.term_inputs.axes - 1), analysis.terms) + 1)
     family = {
@@ -49,7 +49,7 @@ def wins_by_terms(analysis: Analysis, progress: Progress = silent) -> dict[str, 
 
 
 def bootstrap_samples(analysis: Analysis) -> int:
-    return SAMPLES if _classical(analysis) and analysis.means.observed.all() else SLOW_SAMPLES
+    return SAMPLES if analysis.classical and analysis.means.observed.all() else SLOW_SAMPLES
 
 
 def bootstrap_of(
@@ -78,10 +78,6 @@ def bootstrap_of(
         seed=settings.seed,
         progress=progress,
     )
-
-
-def _classical(analysis: Analysis) -> bool:
-    return analysis.weights is None and analysis.settings.robust == "none"
 
 
 @dataclass(frozen=True, eq=False)

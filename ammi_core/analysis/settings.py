@@ -25,6 +25,36 @@ MODELS: dict[Model, str] = {"ammi": "AMMI", "gge": "GGE"}
 
 
 @dataclass(frozen=True)
+class TableSettings:
+    """The part of the settings that shapes the table of means."""
+
+    trait: str
+    index: tuple[tuple[str, float], ...]
+    design: str
+    without_genotypes: tuple[str, ...]
+    without_environments: tuple[str, ...]
+    without_cells: tuple[tuple[str, str], ...]
+    well_covered: bool
+
+
+@dataclass(frozen=True)
+class WeightSettings:
+    weights: str
+    typed: tuple[tuple[str, float], ...] = ()
+
+
+@dataclass(frozen=True)
+class FitSettings:
+    model: Model
+    terms: int
+    weights: str = "none"
+    robust: str = "none"
+    joint: bool = False
+    seed: int = DEFAULT_SEED
+    scaled: bool = False  # each environment gets unit spread
+
+
+@dataclass(frozen=True)
 class Settings:
     """Takes lists and mappings, as JSON and users give them, and holds tuples."""
 
@@ -133,29 +163,28 @@ class Settings:
             samples=None,
         )
 
-    # What each step depends on, so that no option repeats a step that it does not affect.
+    @property
+    def for_weights(self) -> WeightSettings:
+        """Typed weights are kept while others are in use, but then have no effect."""
+        typed = self.environment_weights if self.weights == "environment" else ()
+        return WeightSettings(self.weights, typed)
 
     @property
     def environments_left_out(self) -> tuple[str, ...]:
-        typed = self.environment_weights if self.weights == "environment" else ()
-        return (*self.without_environments, *(name for name, weight in typed if weight == 0))
+        weightless = (name for name, weight in self.for_weights.typed if weight == 0)
+        return (*self.without_environments, *weightless)
 
     @property
-    def table_inputs(self) -> tuple[object, ...]:
-        left_out = self.without_genotypes, self.environments_left_out, self.without_cells
-        return self.trait, self.index, self.design, left_out, self.well_covered
+    def for_table(self) -> TableSettings:
+        chosen = {field.name: getattr(self, field.name) for field in fields(TableSettings)}
+        return TableSettings(**chosen | {"without_environments": self.environments_left_out})
 
     @property
-    def weight_inputs(self) -> tuple[object, ...]:
-        return self.weights, self.environment_weights if self.weights == "environment" else ()
-
-    @property
-    def evidence_inputs(self) -> tuple[object, ...]:
-        return self.table_inputs, self.weight_inputs, self.model, self.robust != "none"
-
-    @property
-    def test_inputs(self) -> tuple[object, ...]:
-        return self.evidence_inputs, self.alpha, self.seed
+    def for_comparing_tests(self) -> "Settings":
+        """These settings, less those that leave a comparison of the term tests valid."""
+        usual = Settings()
+        free = "tests", "samples", "max_terms", "terms", "impute", "joint", "lower_traits"
+        return replace(self, **{name: getattr(usual, name) for name in free})
 
 
 SETTING_NAMES = tuple(field.name for field in fields(Settings))

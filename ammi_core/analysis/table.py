@@ -5,7 +5,7 @@ from itertools import compress
 
 from ammi_core._util.errors import AmmiError, Note, counted, listing
 from ammi_core._util.trial import CellMeans, Trial
-from ammi_core.analysis.settings import Settings
+from ammi_core.analysis.settings import TableSettings
 from ammi_core.imputation import too_sparse, well_covered
 from ammi_core.means import INDEX, FirstStage, check_trial, first_stage, subset, with_index
 
@@ -15,6 +15,7 @@ class PreparedTable:
     trial: Trial  # with the index, and without what the user left out
     stage: FirstStage
     notes: tuple[Note, ...]
+    left_out_environments: tuple[str, ...]  # of the trial as read
 
 
 class TooSparseError(AmmiError):
@@ -32,10 +33,11 @@ class TooSparseError(AmmiError):
         )
 
 
-def prepare_table(trial: Trial, settings: Settings) -> PreparedTable:
-    trait = str(settings.trait)
+def prepare_table(trial: Trial, settings: TableSettings) -> PreparedTable:
+    """Return the checked table of means of one trait, without what the user left out."""
+    trait, everywhere = settings.trait, trial.plots["environment"].cat.categories
     indexed = trait == INDEX and bool(settings.index)
-    genotypes, environments = settings.without_genotypes, settings.environments_left_out
+    genotypes, environments = settings.without_genotypes, settings.without_environments
     trial = subset(
         trial,
         without_genotypes=genotypes,
@@ -54,9 +56,9 @@ def prepare_table(trial: Trial, settings: Settings) -> PreparedTable:
         stage = first_stage(trial, trait, settings.design)
     elif too_sparse(stage.means.observed):
         raise TooSparseError(stage.means)
-    return PreparedTable(
-        trial, stage, (*trial.notes, *notes, *stage.means.notes, *check_trial(stage))
-    )
+    notes = [*trial.notes, *notes, *stage.means.notes, *check_trial(stage)]
+    absent = everywhere.difference(list(stage.means.environments))
+    return PreparedTable(trial, stage, tuple(notes), tuple(absent))
 
 
 def thinly_covered(means: CellMeans) -> tuple[tuple[str, ...], tuple[str, ...]]:

@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from ammi_core._util.bibliography import Source
 from ammi_core._util.errors import counted, listing
-from ammi_core._util.methods import Method, Source
+from ammi_core._util.methods import Method
 from ammi_core._util.version import VERSION
 from ammi_core.analysis.pipeline import Analysis
 from ammi_core.export.parts import Section

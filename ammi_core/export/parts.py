@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from ammi_core._util.arrays import Flags
-from ammi_core._util.methods import Source
+from ammi_core._util.bibliography import Source
 from ammi_core.figures import Chart
 
 P_VALUE = "p"  # the header of a column of p-values

@@ -19,7 +19,7 @@ from ammi_core.terms.catalogue import TERM_TESTS
 
 SUFFIX = ".ammi"
 FORMAT = "ammi-workbench"
-VERSION = 1
+VERSION = 2
 
 _GZIP = b"\x1f\x8b"
 _OPENING = f'{{"format":"{FORMAT}"'.encode()
@@ -76,7 +76,11 @@ def load(content: bytes) -> Saved:
         )
     entries(document, "the file", ("format", "version", "settings", "trial", "markers", "qtl"))
     settings = entries(document["settings"], "settings", SETTING_NAMES)
-    trial, markers, qtl = trial_from_plain(document["trial"]), document["markers"], document["qtl"]
+    trial, markers, qtl = (
+        trial_from_plain(document["trial"], version),
+        document["markers"],
+        document["qtl"],
+    )
     most = len(trial.plots) + len(trial.traits) + len(trial.unreadable) + len(TERM_TESTS)
     for name, value in settings.items():
         if isinstance(value, list | dict) and len(value) > most:

@@ -46,7 +46,7 @@ def trial_to_plain(trial: Trial) -> dict[str, Any]:
     }
 
 
-def trial_from_plain(plain: object) -> Trial:
+def trial_from_plain(plain: object, version: int) -> Trial:
     parts = entries(plain, "trial", ("name", "labels", *_NUMBERS, *_GROUPS, "unreadable", "notes"))
     plots = _plots(parts["labels"])
     traits, errors, weights = (_columns(parts[part], part, len(plots)) for part in _NUMBERS)

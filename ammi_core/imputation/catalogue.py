@@ -9,8 +9,9 @@ import numpy as np
 
 from ammi_core._util.arrays import Flags, Floats
 from ammi_core._util.batches import DEFAULT_SEED, hold_blas_to_one_thread
+from ammi_core._util.bibliography import ARCINIEGAS
 from ammi_core._util.errors import AmmiError, Note, counted
-from ammi_core._util.methods import ARCINIEGAS, Method, choose
+from ammi_core._util.methods import Method, choose
 from ammi_core._util.progress import Progress, silent
 from ammi_core.imputation.auto import auto
 from ammi_core.imputation.biplot import biplot

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ammi_core._util.methods import RODRIGUES_ROBUST, Method
+from ammi_core._util.bibliography import RODRIGUES_ROBUST
+from ammi_core._util.methods import Method
 from ammi_core.models.decompositions.axes import Decomposition
 from ammi_core.models.decompositions.grid import grid_search
 from ammi_core.models.decompositions.hubert import robpca

@@ -7,8 +7,9 @@ from numbers import Real
 import numpy as np
 
 from ammi_core._util.arrays import Flags, Floats
+from ammi_core._util.bibliography import RODRIGUES_WEIGHTED
 from ammi_core._util.errors import AmmiError, Note, listing
-from ammi_core._util.methods import RODRIGUES_WEIGHTED, Method, choose
+from ammi_core._util.methods import Method, choose
 from ammi_core._util.trial import CellMeans
 
 # Beyond these, rounding error leaves false terms or a singular system.

@@ -5,9 +5,10 @@ from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
 from ammi_core._util.batches import DEFAULT_SEED
+from ammi_core._util.bibliography import RODRIGUES_WEIGHTED, Source
 from ammi_core._util.errors import AmmiError, listing
 from ammi_core._util.limits import RESAMPLES
-from ammi_core._util.methods import RODRIGUES_WEIGHTED, Method, Source, choose
+from ammi_core._util.methods import Method, choose
 from ammi_core.qtl.covariance import Structure, factor_analytic, unstructured
 
 MOST_COFACTORS = 10

@@ -9,9 +9,9 @@ import pandas as pd
 
 from ammi_core._util.arrays import Floats
 from ammi_core._util.batches import generator
+from ammi_core._util.bibliography import Source
 from ammi_core._util.errors import Note
 from ammi_core._util.limits import Limit
-from ammi_core._util.methods import Source
 from ammi_core.qtl import Markers
 from ammi_core.simulation.controls import Control, Value
 

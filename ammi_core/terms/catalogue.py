@@ -4,8 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
+from ammi_core._util.bibliography import FORKMAN, MALIK
 from ammi_core._util.errors import AmmiError
-from ammi_core._util.methods import FORKMAN, MALIK, Method, choose
+from ammi_core._util.methods import Method, choose
 from ammi_core._util.progress import Progress, silent, span
 from ammi_core.terms.f_tests import fr_test, gollob_test
 from ammi_core.terms.inputs import TermInputs, TermResult

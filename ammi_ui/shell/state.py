@@ -55,7 +55,7 @@ def change(**changes: Any) -> None:
     except AmmiError as error:
         st.toast(message(error), icon=":material/error:", duration="long")
         return
-    if "tests" not in changes and _compared(after) != _compared(before):
+    if "tests" not in changes and after.for_comparing_tests != before.for_comparing_tests:
         after = replace(after, tests=(), samples=None)  # a long comparison restarts only on request
     current.settings = after
     forget_outdated([part for part in _job_inputs(before) if part not in _job_inputs(after)])
@@ -71,8 +71,4 @@ def bound(name: str, key: str | None = None) -> dict[str, Any]:
 
 
 def _job_inputs(settings: Settings) -> tuple[object, ...]:
-    return settings, settings.table_inputs, settings.test_inputs
-
-
-def _compared(settings: Settings) -> tuple[object, ...]:
-    return settings.test_inputs, settings.typed_error, settings.purpose
+    return settings, settings.for_table, settings.for_comparing_tests

@@ -129,7 +129,7 @@ def test_means_with_a_typed_in_error_get_the_f_tests_of_their_plots():
 def test_lower_is_better_turns_the_winners():
     plots = one_term_trial()
     turned = analysis_of(plots.assign(**{"yield": -plots["yield"]}), lower_is_better=True)
-    assert turned.to_dict()["winners"] == analyze(plots).to_dict()["winners"]
+    assert turned.winners == analyze(plots).to_dict()["winners"]
 
 
 def test_a_weight_of_zero_leaves_an_environment_out():

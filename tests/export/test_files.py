@@ -8,7 +8,13 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from ammi_core._util.methods import ARCINIEGAS, FORKMAN, MALIK, RODRIGUES_ROBUST, RODRIGUES_WEIGHTED
+from ammi_core._util.bibliography import (
+    ARCINIEGAS,
+    FORKMAN,
+    MALIK,
+    RODRIGUES_ROBUST,
+    RODRIGUES_WEIGHTED,
+)
 from ammi_core.analysis import selection as decisions
 from ammi_core.analysis.pipeline import run_analysis
 from ammi_core.analysis.settings import Settings

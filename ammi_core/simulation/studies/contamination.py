@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ammi_core._util.arrays import Floats
-from ammi_core._util.methods import RODRIGUES_ROBUST
+from ammi_core._util.bibliography import RODRIGUES_ROBUST
 from ammi_core.models import ROBUST_FITS, fit_model
 from ammi_core.simulation.contamination import TERMS, Contamination, contaminated_table, recovery
 from ammi_core.simulation.controls import Choice, Number

@@ -6,8 +6,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ammi_core._util.arrays import Floats
+from ammi_core._util.bibliography import MALIK
 from ammi_core._util.errors import AmmiError, Note, listing
-from ammi_core._util.methods import MALIK
 from ammi_core._util.progress import silent
 from ammi_core._util.trial import PlotError
 from ammi_core.imputation import IMPUTERS, impute

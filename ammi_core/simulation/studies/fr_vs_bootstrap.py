@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ammi_core._util.arrays import Floats
-from ammi_core._util.methods import FORKMAN
+from ammi_core._util.bibliography import FORKMAN
 from ammi_core._util.progress import silent
 from ammi_core._util.trial import PlotError
 from ammi_core.simulation.controls import Number

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ammi_core._util.arrays import Floats
+from ammi_core._util.bibliography import ARCINIEGAS
 from ammi_core._util.errors import AmmiError, Note
-from ammi_core._util.methods import ARCINIEGAS
 from ammi_core.imputation import CRITERIA, IMPUTERS, compare_once
 from ammi_core.imputation.holdout import hold_out
 from ammi_core.simulation.controls import TRIAL, Choice

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ammi_core._util.arrays import Floats
-from ammi_core._util.methods import RODRIGUES_WEIGHTED
+from ammi_core._util.bibliography import RODRIGUES_WEIGHTED
 from ammi_core.models import fit_model
 from ammi_core.qtl import SCANS, QtlScan, QtlSettings, run_scan
 from ammi_core.simulation.controls import Number

@@ -7,8 +7,9 @@ import numpy as np
 
 from ammi_core._util.arrays import Floats
 from ammi_core._util.batches import DEFAULT_SEED, hold_blas_to_one_thread
+from ammi_core._util.bibliography import ARCINIEGAS, Source
 from ammi_core._util.errors import AmmiError, Note, counted
-from ammi_core._util.methods import ARCINIEGAS, Method, Source, choose
+from ammi_core._util.methods import Method, choose
 from ammi_core._util.progress import Progress, silent
 from ammi_core.imputation.catalogue import check_fillable, typical_spread
 from ammi_core.imputation.iteration import TINY

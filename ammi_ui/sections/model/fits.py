@@ -70,7 +70,7 @@ def show_fits(analysis: Analysis) -> None:
 def _advice(analysis: Analysis) -> Advice | None:
     return in_background(
         "fit advice",
-        (analysis.settings.table_inputs,),
+        (analysis.settings.for_table, analysis.imputation, analysis.settings.model),
         lambda progress: advise(analysis, progress),
         label="Looking for outliers",
     )

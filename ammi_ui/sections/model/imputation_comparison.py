@@ -50,7 +50,7 @@ def show_comparison(analysis: Analysis, menu: list[str]) -> None:
     )
     comparison = in_background(
         "imputation comparison",
-        (settings.table_inputs, settings.seed, tuple(methods), percent, runs),
+        (settings.for_table, settings.seed, tuple(methods), percent, runs),
         lambda progress: compare_methods(
             values, methods, share=percent / 100, runs=runs, seed=settings.seed, progress=progress
         ),

@@ -51,7 +51,7 @@ def show_cross_validation(analysis: Analysis) -> None:
     most = max(MOST_TERMS, settings.max_terms)
     result = in_background(
         "cross-validation",
-        (settings.table_inputs, settings.model, settings.seed, key, most),
+        (settings.for_table, settings.model, settings.seed, key, most),
         lambda progress: cross_validate(
             key, *trial, max_terms=most, seed=settings.seed, progress=progress
         ),

@@ -84,7 +84,7 @@ def show_comparison(analysis: Analysis) -> None:
         return
     if in_background(
         "term tests",
-        (settings.test_inputs, settings.max_terms, keys, count),
+        (settings.for_comparing_tests, settings.max_terms, keys, count),
         lambda progress: analysis.with_settings(progress, tests=keys, samples=count or None),
         label="Testing terms",
         button="Run the tests",
@@ -97,7 +97,7 @@ def _adopt(compared: Analysis) -> None:
     """The results are in the memo by now, so naming the tests costs nothing."""
     forget("term tests")
     current, settings = work(), compared.settings
-    if current and current.settings.test_inputs == settings.test_inputs:
+    if current and current.settings.for_comparing_tests == settings.for_comparing_tests:
         change(tests=settings.tests, samples=settings.samples)
 
 

@@ -125,13 +125,11 @@ def _remedies(analysis: Analysis, topic: str) -> dict[str, dict[str, Any]]:
 
 
 def _suspects(analysis: Analysis) -> tuple[SuspectPlot, ...]:
-    key = "suspect plots", analysis.settings.table_inputs
-    return analysis.memo.get(key, lambda: suspect_plots(analysis.stage))
+    return analysis.memo.call(suspect_plots, analysis.stage)
 
 
 def _show_environments(analysis: Analysis) -> None:
-    key = "environment summaries", analysis.settings.table_inputs
-    summaries = analysis.memo.get(key, lambda: environment_summaries(analysis.stage))
+    summaries = analysis.memo.call(environment_summaries, analysis.stage)
     table = pd.DataFrame(summaries).rename(columns=lambda name: name.replace("_", " ").capitalize())
     table = table.rename(columns={"Cv": "CV, %"}).dropna(axis="columns", how="all")
     if not analysis.stage.replicated:

@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from ammi_core._util.errors import AmmiError, counted, listing
+from ammi_core._util.trial import Trial
 from ammi_core.means import INDEX, DisconnectedError, subset, usable_plots, with_index
 from ammi_ui.shell.frame import analysis_error
 from ammi_ui.shell.state import Work, bound, change
@@ -63,17 +64,8 @@ def _offer_groups(current: Work, groups: Sequence[Sequence[str]]) -> None:
 def _show_traits(current: Work) -> None:
     trial, settings = current.trial, current.settings
     left_out = settings.without_genotypes, settings.without_environments
-
-    def coverage(trait: str) -> tuple[int | None, int | None, int | None, str | None]:
-        try:
-            part = subset(trial, without_genotypes=left_out[0], without_environments=left_out[1])
-            plots = usable_plots(part, trait)
-        except AmmiError as error:
-            return None, None, None, str(error)
-        return len(plots.genotypes), len(plots.environments), len(plots.values), None
-
     traits = [*trial.traits, *trial.unreadable]
-    rows = current.memo.get(("trait coverage", left_out), lambda: list(map(coverage, traits)))
+    rows = [current.memo.call(_coverage, trial, trait, *left_out) for trait in traits]
     table = pd.DataFrame(
         [(trait, *row[:3]) for trait, row in zip(traits, rows, strict=True)],
         columns=["Trait", "Genotypes", "Environments", "Values"],
@@ -90,6 +82,17 @@ def _show_traits(current: Work) -> None:
     for trait, (*_, problem) in zip(traits, rows, strict=True):
         if problem:
             st.warning(message(f"{trait} cannot be analysed. {problem}"))
+
+
+def _coverage(
+    trial: Trial, trait: str, genotypes: tuple[str, ...], environments: tuple[str, ...]
+) -> tuple[int | None, int | None, int | None, str | None]:
+    try:
+        part = subset(trial, without_genotypes=genotypes, without_environments=environments)
+        plots = usable_plots(part, trait)
+    except AmmiError as error:
+        return None, None, None, str(error)
+    return len(plots.genotypes), len(plots.environments), len(plots.values), None
 
 
 def _show_exclusions(current: Work) -> None:
