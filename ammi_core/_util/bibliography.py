@@ -91,7 +91,8 @@ CROUX_2007 = Source(
 CULLIS = Source(
     "Cullis et al. 2006",
     "Cullis BR, Smith AB, Coombes NE (2006). On the design of early generation variety trials with "
-    "correlated data. Journal of Agricultural, Biological, and Environmental Statistics 11:381–393.",
+    "correlated data. Journal of Agricultural, Biological, and Environmental Statistics "
+    "11:381–393.",
 )
 EASTMENT = Source(
     "Eastment and Krzanowski 1982",

@@ -176,8 +176,9 @@ class Settings:
 
     @property
     def for_table(self) -> TableSettings:
-        chosen = {field.name: getattr(self, field.name) for field in fields(TableSettings)}
-        return TableSettings(**chosen | {"without_environments": self.environments_left_out})
+        chosen = {each.name: getattr(self, each.name) for each in fields(TableSettings)}
+        chosen["without_environments"] = self.environments_left_out
+        return TableSettings(**chosen)
 
     @property
     def for_comparing_tests(self) -> "Settings":

@@ -116,7 +116,7 @@ def test_files_are_written_and_a_saved_analysis_reopens_to_the_same_results(tria
     assert str(tmp_path) not in report.read_text(encoding="utf-8")
     assert workbook.read_bytes().startswith(b"PK")
     changed = analysis_of(saved, model="ammi", lower_is_better=False)
-    assert changed.to_dict() == analyze(trial).to_dict()
+    assert as_json(changed) == analyze(trial).to_dict()
     assert "Leave out sheet" in ammi("analyze", saved, "--sheet", "A").stderr
 
 
