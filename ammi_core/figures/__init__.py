@@ -2,6 +2,7 @@
 
 from ammi_core.figures.biplots.biplot import biplot
 from ammi_core.figures.biplots.inputs import BiplotInput, BiplotOptions
+from ammi_core.figures.biplots.label_moves import LabelMoves
 from ammi_core.figures.biplots.views import VIEWS
 from ammi_core.figures.drawing.chart import (
     Axis,
@@ -21,7 +22,7 @@ from ammi_core.figures.drawing.chart import (
     boxes,
     histogram,
 )
-from ammi_core.figures.drawing.files import FORMATS, JOURNAL_WIDTHS, to_file
+from ammi_core.figures.drawing.files import FORMATS, JOURNAL_WIDTHS, to_file, to_matplotlib
 from ammi_core.figures.drawing.plotly_figure import to_plotly
 from ammi_core.figures.overviews import scree, table_heat_map
 
@@ -36,6 +37,7 @@ __all__ = [
     "Chart",
     "Colour",
     "HeatMap",
+    "LabelMoves",
     "Layer",
     "Line",
     "Marks",
@@ -51,5 +53,6 @@ __all__ = [
     "scree",
     "table_heat_map",
     "to_file",
+    "to_matplotlib",
     "to_plotly",
 ]

@@ -11,6 +11,7 @@ from ammi_core._util.progress import Progress, silent, span
 from ammi_core.analysis.pipeline import Analysis
 from ammi_core.figures.biplots.biplot import DEFAULTS, axis_name, biplot, drawn_axes
 from ammi_core.figures.biplots.inputs import BiplotInput, BiplotOptions, Side
+from ammi_core.figures.biplots.label_moves import NO_MOVES, LabelMoves
 from ammi_core.figures.biplots.profiles import profile
 from ammi_core.figures.biplots.views import VIEWS, default_view
 from ammi_core.figures.drawing.chart import Chart
@@ -20,8 +21,8 @@ from ammi_core.selection.bootstrap import MOST_AXES, Bootstrap
 
 FitKey = tuple[int, Model]  # terms and model
 HEAT_MAPS = {
-    "means": "Cell means",
     "centred": "Differences from environment means",
+    "means": "Cell means",
     "interaction": "Interaction",
     "residuals": "Residuals",
     "weights": "Weights",
@@ -34,6 +35,8 @@ def analysis_biplot(
     options: BiplotOptions = DEFAULTS,
     bootstrap: Bootstrap | None = None,
     resampled: FitKey | None = None,
+    *,
+    moves: LabelMoves = NO_MOVES,
 ) -> Chart:
     """With no view, the one that suits the model and its terms.
 
@@ -43,12 +46,12 @@ def analysis_biplot(
     key = view or default_view(analysis.settings.model, analysis.terms)
     options = replace(options, scaled=options.scaled and choose(VIEWS, key, "view").model == "gge")
     fit = drawn_fit(analysis, key, options)
-    scene = _scene(analysis, fit)
+    inputs = biplot_input(analysis, fit)
     if fit.model != analysis.settings.model or options.scaled:
-        scene = replace(scene, kept=None, significant=None)
+        inputs = replace(inputs, kept=None, significant=None, confirmed=None)
     if bootstrap and (resampled or own_fit(analysis)) == fit_to_resample(analysis, key, options):
-        scene = replace(scene, bootstrap=bootstrap)
-    return biplot(scene, key, options)
+        inputs = replace(inputs, bootstrap=bootstrap)
+    return moves.applied_to(biplot(inputs, key, options))
 
 
 def analysis_for(
@@ -100,7 +103,8 @@ def fit_to_resample(
     return max(axes), fit.model
 
 
-def analysis_heat_map(analysis: Analysis, show: str = "means", ordered: bool = True) -> Chart:
+def analysis_heat_map(analysis: Analysis, show: str = "centred", ordered: bool = True) -> Chart:
+    """One of `HEAT_MAPS`. If `ordered`, means are sorted by mean and the rest by the first axis."""
     label, means, table = choose(HEAT_MAPS, show, "A heat map"), analysis.means, analysis.completed
     values = {
         "means": table,
@@ -113,6 +117,8 @@ def analysis_heat_map(analysis: Analysis, show: str = "means", ordered: bool = T
         raise AmmiError("This fit has no weights to draw. Choose a weighted fit first.")
     if show != "weights":  # colours would make a pattern of rounding error
         values = np.where(np.abs(values) <= ROUNDING * np.abs(table).max(), 0, values)
+    fit = analysis.fit if analysis.fit.axes else analysis.fit_with(1)
+    by_axis = ordered and show != "means" and fit.singular_values.any()
     return table_heat_map(
         values,
         means.genotypes,
@@ -124,6 +130,7 @@ def analysis_heat_map(analysis: Analysis, show: str = "means", ordered: bool = T
         diverging=show not in ("means", "weights"),
         lower_is_better=analysis.lower_is_better,
         order_by=table if ordered else None,
+        scores=(fit.genotype_scores[:, 0], fit.environment_scores[:, 0]) if by_axis else None,
         caption="Lower is better." if analysis.lower_is_better and show != "weights" else "",
     )
 
@@ -134,10 +141,12 @@ def analysis_scree(analysis: Analysis) -> Chart:
 
 
 def analysis_profile(analysis: Analysis, side: Side, name: str) -> Chart:
-    return profile(_scene(analysis, analysis.fit), analysis.means, side, name)
+    return profile(biplot_input(analysis, analysis.fit), analysis.means, side, name)
 
 
-def standard_charts(analysis: Analysis, bootstrap: Bootstrap | None = None) -> dict[str, Chart]:
+def standard_charts(
+    analysis: Analysis, bootstrap: Bootstrap | None = None, *, moves: LabelMoves = NO_MOVES
+) -> dict[str, Chart]:
     """The figures of a report, by key: "heat-map", "scree" and the views that suit the model."""
     if analysis.settings.model == "gge":
         views = ["which-won-where", "mean-stability", "discrimination"]
@@ -146,7 +155,9 @@ def standard_charts(analysis: Analysis, bootstrap: Bootstrap | None = None) -> d
             min(analysis.terms, 2)
         ]
     charts = {"heat-map": analysis_heat_map(analysis), "scree": analysis_scree(analysis)}
-    return charts | {view: analysis_biplot(analysis, view, bootstrap=bootstrap) for view in views}
+    return charts | {
+        view: analysis_biplot(analysis, view, bootstrap=bootstrap, moves=moves) for view in views
+    }
 
 
 def scores_table(analysis: Analysis, fit: Fit, axes: int) -> pd.DataFrame:
@@ -161,9 +172,10 @@ def scores_table(analysis: Analysis, fit: Fit, axes: int) -> pd.DataFrame:
     return pd.DataFrame(columns | {axis_name(fit, k): s for k, s in enumerate(scores.T, 1)})
 
 
-def _scene(analysis: Analysis, fit: Fit) -> BiplotInput:
+def biplot_input(analysis: Analysis, fit: Fit) -> BiplotInput:
+    """What `biplot` needs to draw `fit`, which is a fit of this analysis's table."""
     means, settings, trial = analysis.means, analysis.settings, analysis.table.trial
-    filled, verdict = int(np.sum(~means.observed)), analysis.recommendation
+    filled, tested = int(np.sum(~means.observed)), analysis.recommendation
     remarks = (
         "weighted fit" * (analysis.weights is not None),
         f"robust fit ({settings.robust})" * (settings.robust != "none"),
@@ -177,9 +189,10 @@ def _scene(analysis: Analysis, fit: Fit) -> BiplotInput:
         means.trait,
         analysis.lower_is_better,
         kept=analysis.terms,
-        significant=verdict.terms if verdict and verdict.test else None,
+        significant=tested.terms if tested and tested.test else None,
         remarks=tuple(filter(None, remarks)),
         thin=analysis.thin_genotypes,
         genotype_groups=trial.genotype_groups,
         environment_groups=trial.environment_groups,
+        winners=tuple(dict.fromkeys(analysis.winners.values())),
     )

@@ -27,12 +27,20 @@ def table_heat_map(
     diverging: bool = False,
     lower_is_better: bool = False,
     order_by: Floats | None = None,
+    scores: tuple[Floats, Floats] | None = None,
     caption: str = "",
 ) -> Chart:
-    """NaN is an empty cell. `order_by` is a complete table whose means sort rows and columns."""
+    """A genotypes × environments table as a heat map. NaN is an empty cell.
+
+    Rows and columns are sorted by their `scores` on the first axis if given, or else by the means
+    of the complete table `order_by`.
+    """
     rows, columns = np.arange(len(genotypes)), np.arange(len(environments))
     sentences = [caption]
-    if order_by is not None:
+    if scores is not None:
+        rows, columns = (np.argsort(-side, kind="stable") for side in scores)
+        sentences.append("Sorted by the first axis, so that similar rows and columns lie together.")
+    elif order_by is not None:
         sign = 1 if lower_is_better else -1
         rows = np.argsort(sign * order_by.mean(axis=1), kind="stable")
         columns = np.argsort(sign * order_by.mean(axis=0), kind="stable")
@@ -55,11 +63,17 @@ def table_heat_map(
         Axis("Genotype", categories=[genotypes[at] for at in rows.tolist()]),
         [layer],
         " ".join(filter(None, sentences)),
-        height=int(np.clip(15 * len(rows), 200, 975 if len(rows) <= 65 else 480)),
+        height=int(
+            np.clip(
+                (20 if len(rows) <= 30 else 15) * len(rows), 200, 975 if len(rows) <= 65 else 480
+            )
+        ),
     )
 
 
-def scree(shares: Floats, kept: int, model: Model, trait: str) -> Chart:
+def scree(
+    shares: Floats, kept: int, model: Model, trait: str, confirmed: int | None = None
+) -> Chart:
     """Each term's share as a bar, and their running total."""
     shown = 100 * shares[: max(MOST_TERMS, kept)]
     terms, totals = np.arange(1, len(shown) + 1), np.cumsum(shown)
@@ -78,6 +92,8 @@ def scree(shares: Floats, kept: int, model: Model, trait: str) -> Chart:
     whole = SHARE_OF[model]
     caption = f"{model.upper()} model with {counted(kept, 'term')} kept"
     caption += f": {shown[:kept].sum():.1f}% of {whole}." if kept else "."
+    if kept and confirmed is not None:
+        caption += f" Confirmed by the sign-flip test: {confirmed} of {kept}."
     if len(shown) < len(shares):
         caption += f" The first {len(shown)} of {len(shares)} terms are drawn."
     ticks = [(float(term), str(term)) for term in terms[:: len(terms) // 25 + 1]]

@@ -128,3 +128,11 @@ def test_of_two_equal_genotypes_the_plot_names_the_one_that_the_tables_name(view
     assert named_winners(chart) == analysis.winners
     assert {name[0] for name in analysis.winners.values()} == {"A"}
     assert "Z" not in chart.finding + chart.caption
+
+
+def test_the_default_heat_map_hides_site_fertility_and_follows_the_first_axis():
+    analysis = analysis_of(plots(), terms=1)
+    chart = of.analysis_heat_map(analysis)
+    assert chart.layers[0].values.sum(axis=0) == pytest.approx([0] * 6)
+    scores = dict(zip(analysis.means.genotypes, analysis.fit.genotype_scores[:, 0], strict=True))
+    assert chart.y.categories == sorted(scores, key=scores.get, reverse=True)

@@ -81,7 +81,7 @@ def test_confidence_regions_come_from_a_background_job(view):
     assert "95% confidence regions from 1,000 bootstrap samples" in printed(app)
 
 
-@pytest.mark.parametrize(("tab", "title"), [("Profiles", "across"), ("Heat maps", "Interaction")])
+@pytest.mark.parametrize(("tab", "title"), [("Profiles", "across"), ("Heat maps", "Differences")])
 def test_the_tabs_below(tab, title):
     app = open_page("biplots", trial(), {"trial biplot tab": tab}, terms=1)
     assert title in layout(app, 1)["title"]["text"]

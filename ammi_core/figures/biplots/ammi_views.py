@@ -13,9 +13,9 @@ from ammi_core.figures.biplots.view_parts import (
     borders,
     other_winners,
     shaded,
-    tally,
     vectors,
     winner_colours,
+    winners_sentence,
 )
 from ammi_core.figures.drawing.axes import shorten
 from ammi_core.figures.drawing.chart import Axis, Colour, Layer, Line, Points, Rule, Segments
@@ -24,57 +24,57 @@ from ammi_core.selection.winners import merit, winning_ranges
 MOST_DOTTED = 200
 
 
-def _trait_title(scene: BiplotInput, what: str) -> str:
-    return f"{what} {scene.trait}" + (" (lower is better)" if scene.lower_is_better else "")
+def _trait_title(inputs: BiplotInput, what: str) -> str:
+    return f"{what} {inputs.trait}" + (" (lower is better)" if inputs.lower_is_better else "")
 
 
-def means_and_scores(ground: ViewPoints) -> ViewLayers:
-    means, scores = ground.genotypes.points.T
+def means_and_scores(plot: ViewPoints) -> ViewLayers:
+    means, scores = plot.genotypes.points.T
     grand = Rule(x=float(means.mean()), name="Trial mean", width=0.8)
-    good = merit(means - means.mean(), ground.scene.lower_is_better) / (means.std() or 1)
-    best, wildest = ground.first("genotype", good), ground.first("genotype", np.abs(scores))
+    good = merit(means - means.mean(), plot.inputs.lower_is_better) / (means.std() or 1)
+    best, farthest = plot.first("genotype", good), plot.first("genotype", np.abs(scores))
     return ViewLayers(
-        f"{best} has the best mean, and {'also' if wildest == best else wildest} interacts most "
+        f"{best} has the best mean, and {'also' if farthest == best else farthest} interacts most "
         "on this axis.",
         (ORIGIN[1], grand),
         interest=np.maximum(1.3 * good, np.abs(scores) / (scores.std() or 1)),
-        x=Axis(_trait_title(ground.scene, "Mean"), reverse=ground.options.flip_x),
+        x=Axis(_trait_title(plot.inputs, "Mean"), reverse=plot.options.flip_x),
     )
 
 
-def interactions(ground: ViewPoints) -> ViewLayers:
-    lengths = ground.genotypes.lengths
+def interactions(plot: ViewPoints) -> ViewLayers:
+    lengths = plot.genotypes.lengths
     return ViewLayers(
-        f"On these axes {ground.first('genotype', lengths)} interacts most and "
-        f"{ground.first('genotype', -lengths)} least. "
-        f"{ground.first('environment', ground.environments.lengths)} is the most unusual "
-        "environment.",
-        (*ORIGIN, *vectors(ground)),
+        f"On these axes {plot.first('genotype', lengths)} interacts most and "
+        f"{plot.first('genotype', -lengths)} least. "
+        f"{plot.first('environment', plot.environments.lengths)} is the most unusual "
+        f"{plot.inputs.columns_are}.",
+        (*ORIGIN, *vectors(plot)),
     )
 
 
-def nominal_lines(ground: ViewPoints) -> ViewLayers:
+def nominal_lines(plot: ViewPoints) -> ViewLayers:
     """Each genotype's value without the environment's mean, against the environment's score."""
-    scene, lower = ground.scene, ground.scene.lower_is_better
-    sign = ground.environments.factors[0]
-    heights = scene.fit.additive.mean(axis=1)
-    slopes = merit(ground.genotypes.points[:, 0], lower)  # undoes the turning about
-    places = ground.environments.points[:, 0]
+    inputs, lower = plot.inputs, plot.inputs.lower_is_better
+    sign = plot.environments.factors[0]
+    heights = inputs.fit.additive.mean(axis=1)
+    slopes = merit(plot.genotypes.points[:, 0], lower)  # undoes the turning about
+    places = plot.environments.points[:, 0]
     ends = np.array([places.min(), places.max()]) if np.ptp(places) else np.array([-1.0, 1.0])
     values = heights[:, None] + np.outer(slopes, ends)
     winners = winners_at(
         merit(heights - heights.mean(), lower),
         merit(slopes, lower)[:, None],
         places[:, None],
-        scene.ties,
+        inputs.ties,
     )
-    ranges = winning_ranges(scene.fit, lower, scene.ties)
+    ranges = winning_ranges(inputs.fit, lower, inputs.ties)
     colours: dict[int, Colour] = {span.winner: "ink" for span in ranges}
     colours |= winner_colours(winners)
     marked = [
         row
-        for row, name in enumerate(scene.genotypes)
-        if point_id("genotype", name) in ground.options.highlight and row not in colours
+        for row, name in enumerate(inputs.genotypes)
+        if point_id("genotype", name) in plot.options.highlight and row not in colours
     ]
     rest = np.delete(values, list(colours), axis=0)
     left, right = (np.full(len(rest), end) for end in ends)
@@ -82,16 +82,16 @@ def nominal_lines(ground: ViewPoints) -> ViewLayers:
         Segments(left, rest[:, 0], right, rest[:, 1], colour="faint", name="Never wins")
     ]
     for row in [*colours, *marked]:
-        name, colour = scene.genotypes[row], colours.get(row, "ink")
+        name, colour = inputs.genotypes[row], colours.get(row, "ink")
         end = int(merit(values[row] - values.mean(axis=0), lower).argmax())
-        text = "" if ground.options.labels == "none" and row not in marked else name
+        text = "" if plot.options.labels == "none" and row not in marked else name
         layers += [
             Line(ends, values[row], colour=colour, width=1.2 if row in marked else 1.8),
             Points([ends[end]], [values[row, end]], [text], size=0, bold=True, colour=colour),
         ]
     # A line cannot be hovered over or clicked, so each gets a dot at both ends.
     rows = list(range(len(values))) if len(values) <= MOST_DOTTED else [*colours, *marked]
-    names = [scene.genotypes[row] for row in rows for _ in ends]
+    names = [inputs.genotypes[row] for row in rows for _ in ends]
     ids = [point_id("genotype", name) for name in names]
     layers.append(
         Points(
@@ -100,30 +100,31 @@ def nominal_lines(ground: ViewPoints) -> ViewLayers:
     )
     changes = [sign * span.start for span in ranges[1:]]
     layers += [Rule(x=at, name="Winner changes", dash="dot") for at in changes]
-    story = "; ".join(
-        f"{shorten(scene.genotypes[before.winner])} and {shorten(scene.genotypes[after.winner])} "
+    crossings = "; ".join(
+        f"{shorten(inputs.genotypes[before.winner])} and {shorten(inputs.genotypes[after.winner])} "
         f"at {at:.3g}".replace(" at -", " at −")
         for before, after, at in zip(ranges, ranges[1:], changes, strict=False)
     )
     return ViewLayers(
-        tally(scene, winners),
+        winners_sentence(inputs, winners),
         layers,
-        caption=other_winners(scene, 1) + (f" The lead passes between {story}." if story else ""),
+        caption=other_winners(inputs, 1)
+        + (f" The lead passes between {crossings}." if crossings else ""),
         sides=("environment",),
         winners=winners,
-        y=Axis(_trait_title(scene, "Nominal")),
+        y=Axis(_trait_title(inputs, "Nominal")),
         heights=heights[winners] + slopes[winners] * places,
     )
 
 
-def regions(ground: ViewPoints) -> ViewLayers:
+def regions(plot: ViewPoints) -> ViewLayers:
     """Who wins at each pair of environment scores. Unlike a polygon, this counts genotype means."""
-    scene, places = ground.scene, ground.environments.points
-    heights = merit(scene.fit.additive.mean(axis=1), scene.lower_is_better)
-    slopes = ground.genotypes.points
-    far = np.full(2, FAR * (ground.environments.lengths.max() or 1.0))
-    found = winner_regions(heights, slopes, rectangle(-far, far), scene.ties)
-    winners = winners_at(heights - heights.mean(), slopes, places, scene.ties)
+    inputs, places = plot.inputs, plot.environments.points
+    heights = merit(inputs.fit.additive.mean(axis=1), inputs.lower_is_better)
+    slopes = plot.genotypes.points
+    far = np.full(2, FAR * (plot.environments.lengths.max() or 1.0))
+    found = winner_regions(heights, slopes, rectangle(-far, far), inputs.ties)
+    winners = winners_at(heights - heights.mean(), slopes, places, inputs.ties)
     colours = winner_colours(winners)
 
     room = 0.08 * far / FAR
@@ -134,19 +135,19 @@ def regions(ground: ViewPoints) -> ViewLayers:
             region = clip(region, region[:, axis] - low[axis])
             region = clip(region, high[axis] - region[:, axis])
         if row in colours or area(region) > 0.01 * np.prod(high - low):
-            x, y = _roomiest(region, places)
-            name, colour = scene.genotypes[row], colours.get(row, "muted")
+            x, y = _clearest_place(region, places)
+            name, colour = inputs.genotypes[row], colours.get(row, "muted")
             names.append(Points([x], [y], [name], size=0, bold=True, colour=colour))
     return ViewLayers(
-        tally(scene, winners),
+        winners_sentence(inputs, winners),
         (*shaded(found, winners), *ORIGIN, borders(found), *names),
-        caption=f"Bold: the genotype that wins in each region. {other_winners(scene, 2)}",
+        caption=f"Bold: the genotype that wins in each region. {other_winners(inputs, 2)}",
         sides=("environment",),
         winners=winners,
     )
 
 
-def _roomiest(region: Floats, taken: Floats) -> Floats:
+def _clearest_place(region: Floats, taken: Floats) -> Floats:
     """A place in a convex region that is clear of its edges and of the points taken."""
     shares = np.random.default_rng(0).dirichlet(np.full(len(region), 0.7), 300)
     places = shares @ region

@@ -16,6 +16,7 @@ from ammi_core.models.fit import Fit, free_dimensions
 
 DEFAULTS = BiplotOptions()
 SHARE_OF = {"ammi": "the interaction", "gge": "G\u00a0+\u00a0GE"}
+NOT_ADVICE = "The winners show what happened in these trials. They are not advice on what to grow."
 
 
 def drawn_axes(view: View, options: BiplotOptions, shape: tuple[int, ...]) -> tuple[int, int]:
@@ -30,43 +31,47 @@ def drawn_axes(view: View, options: BiplotOptions, shape: tuple[int, ...]) -> tu
     return x, y
 
 
-def biplot(scene: BiplotInput, view: str, options: BiplotOptions = DEFAULTS) -> Chart:
-    kind, fit = choose(VIEWS, view, "The view"), scene.fit
+def biplot(inputs: BiplotInput, view: str, options: BiplotOptions = DEFAULTS) -> Chart:
+    kind, fit = choose(VIEWS, view, "The view"), inputs.fit
     choose(LABELS, options.labels, "labels")
     choose(REGIONS, options.regions, "regions")
     if kind.model != fit.model:
         raise AmmiError(f"The view {view!r} needs a fit of the {kind.model.upper()} model.")
     key = options.scaling if options.scaling and "scaling" in kind.needs else kind.scaling
     scaling = choose(SCALINGS, key, "scaling")
-    axes = drawn_axes(kind, options, scene.table.shape)
-    if scene.bootstrap and (max(axes) > scene.bootstrap.axes or not axes[1]):
-        scene = replace(scene, bootstrap=None)
-    ground = _ground(scene, options, kind, axes, scaling.power)
-    sketch = kind.draw(ground)
+    axes = drawn_axes(kind, options, inputs.table.shape)
+    if inputs.bootstrap and (max(axes) > inputs.bootstrap.axes or not axes[1]):
+        inputs = replace(inputs, bootstrap=None)
+    plot = _view_points(inputs, options, kind, axes, scaling.power)
+    view_layers = kind.draw(plot)
 
-    genotypes = PointLayers(ground, sketch, "genotype", 0)
-    groups = genotypes.groups if "genotype" in sketch.sides else []
+    genotypes = PointLayers(plot, view_layers, "genotype", 0)
+    groups = genotypes.groups if "genotype" in view_layers.sides else []
     taken = len({0} | {colour for _, colour in groups if isinstance(colour, int)})
-    environments = PointLayers(ground, sketch, "environment", taken)
-    sides = [side for side in (genotypes, environments) if side.side in sketch.sides]
+    environments = PointLayers(plot, view_layers, "environment", taken)
+    sides = [side for side in (genotypes, environments) if side.side in view_layers.sides]
     regions = [layer for side in sides for layer in side.regions()]
-    under = [_recoloured(layer, taken - 1) for layer in sketch.layers]
+    under = [_recoloured(layer, taken - 1) for layer in view_layers.layers]
 
-    sentences = [_description(ground, scaling.label, len(sides) == 2), sketch.caption]
-    warnings = [*_doubts(scene, axes), *sketch.warnings]
+    sentences = [_description(plot, scaling.label, len(sides) == 2), view_layers.caption]
+    if view_layers.winners is not None:
+        sentences.append(NOT_ADVICE)
+    if any(_confirmation(inputs, axis) == "unconfirmed" for axis in axes):
+        sentences.append("An unconfirmed axis may come from unequal noise, such as one noisy site.")
+    warnings = [*_noise_warnings(inputs, axes), *view_layers.warnings]
     if genotypes in sides:
-        if scene.lower_is_better:
+        if inputs.lower_is_better:
             sentences.append(
                 "Lower is better, so the genotypes' scores are reversed: each still does well "
-                "in the environments on its side."
+                f"in the {inputs.columns_are}s on its side."
             )
-        if scene.thin is not None and scene.thin.any():
-            sentences.append("Open markers: genotypes seen in few environments.")
-    if scene.bootstrap:
-        samples = counted(scene.bootstrap.samples, "bootstrap sample")
+        if inputs.thin is not None and inputs.thin.any():
+            sentences.append(f"Open markers: genotypes seen in few {inputs.columns_are}s.")
+    if inputs.bootstrap:
+        samples = counted(inputs.bootstrap.samples, "bootstrap sample")
         which = ", where they leave out a zero score" if options.regions == "apart" else ""
         sentences.append(f"Ellipses: 95% confidence regions from {samples}{which}.")
-        if doubtful := scene.bootstrap.doubtful(*axes):
+        if doubtful := inputs.bootstrap.doubtful(*axes):
             warnings.append(
                 f"The regions may be too small: {_axes_are(doubtful)} not well separated from "
                 "the other axes or from noise."
@@ -74,33 +79,35 @@ def biplot(scene: BiplotInput, view: str, options: BiplotOptions = DEFAULTS) -> 
     sentences += [side.remark for side in sides]
     paragraphs = [" ".join(filter(None, sentences)), *(side.key for side in sides)]
     return Chart(
-        f"{sketch.subject or kind.label} · {scene.trait}",
-        sketch.x or _axis(fit, axes[0]),
-        sketch.y or _axis(fit, axes[1]),
+        f"{view_layers.subject or inputs.worded(kind.label)} · {inputs.trait}",
+        view_layers.x or _axis(inputs, axes[0]),
+        view_layers.y or _axis(inputs, axes[1]),
         [*under, *regions, *(layer for side in sides for layer in side.layers())],
         "\n".join(filter(None, paragraphs)),
         warnings,
         equal_units=kind.equal_units,
         height=options.height,
-        finding=sketch.finding if fit.singular_values.any() else warnings[0],
+        finding=view_layers.finding if fit.singular_values.any() else warnings[0],
+        key=f"{inputs.trait} | {inputs.columns_are}s | {view} | {axes[0]},{axes[1]}",
+        axis_signs=(-1 if options.flip_x else 1, -1 if options.flip_y else 1),
     )
 
 
-def _ground(
-    scene: BiplotInput, options: BiplotOptions, view: View, axes: tuple[int, int], power: float
+def _view_points(
+    inputs: BiplotInput, options: BiplotOptions, view: View, axes: tuple[int, int], power: float
 ) -> ViewPoints:
     signs = np.where([options.flip_x, options.flip_y], -1.0, 1.0)
     # Without a choice of scaling, a view works with the scores themselves.
     balance = "scaling" in view.needs and (view.equal_units or power != 0.5)
-    pair = coordinates(scene.fit, axes, power, signs, scene.lower_is_better, balance)
+    pair = coordinates(inputs.fit, axes, power, signs, inputs.lower_is_better, balance)
     if axes[0]:
-        return ViewPoints(scene, options, axes, *pair)
-    fitted = scene.fit.fitted
+        return ViewPoints(inputs, options, axes, *pair)
+    fitted = inputs.fit.fitted
     genotypes, environments = (
         Coordinates(np.column_stack([means, c.points[:, 1]]), c.power, np.array([1, c.factors[1]]))
         for c, means in zip(pair, (fitted.mean(axis=1), fitted.mean(axis=0)), strict=True)
     )
-    return ViewPoints(scene, options, axes, genotypes, environments)
+    return ViewPoints(inputs, options, axes, genotypes, environments)
 
 
 def _recoloured(layer: Layer, shift: int) -> Layer:
@@ -118,43 +125,51 @@ def axis_name(fit: Fit, axis: int) -> str:
     return f"{'IPC' if fit.model == 'ammi' else 'PC'}{axis}"
 
 
-def _axis(fit: Fit, axis: int) -> Axis:
-    return Axis(f"{axis_name(fit, axis)} ({_share(fit, axis):.1%})")
+def _confirmation(inputs: BiplotInput, axis: int) -> str:
+    """The word for a kept axis, if the sign-flip test was run."""
+    if inputs.confirmed is None or not 1 <= axis <= (inputs.kept or 0):
+        return ""
+    return "confirmed" if axis <= inputs.confirmed else "unconfirmed"
 
 
-def _description(ground: ViewPoints, scaling: str, both_sides: bool) -> str:
-    scene, fit = ground.scene, ground.scene.fit
+def _axis(inputs: BiplotInput, axis: int) -> Axis:
+    title = f"{axis_name(inputs.fit, axis)} ({_share(inputs.fit, axis):.1%})"
+    return Axis(", ".join(filter(None, [title, _confirmation(inputs, axis)])))
+
+
+def _description(plot: ViewPoints, scaling: str, both_sides: bool) -> str:
+    inputs, fit = plot.inputs, plot.inputs.fit
     parts = [f"{fit.model.upper()} model"]
     if fit.model == "gge":
-        scaled = " and scaled by standard deviation" if ground.options.scaled else ", not scaled"
-        parts.append(f"environment-centred{scaled}")
-    parts += [*scene.remarks, f"{scaling.lower()} scaling"]
+        scaled = " and scaled by standard deviation" if plot.options.scaled else ", not scaled"
+        parts.append(f"{inputs.columns_are}-centred{scaled}")
+    parts += [*inputs.remarks, f"{inputs.worded(scaling.lower())} scaling"]
     for side in ("genotype", "environment"):
-        stretch = ground.cloud(side).stretch
+        stretch = plot.coordinates(side).stretch
         if stretch != 1 and (both_sides or side == "environment"):
-            parts[-1] += f" ({side} scores ×\u00a0{stretch:,g})"
-    share = sum(_share(fit, axis) for axis in ground.axes)
-    shows = "The axes show" if all(ground.axes) else "The axis shows"
+            parts[-1] += f" ({inputs.worded(side)} scores ×\u00a0{stretch:,g})"
+    share = sum(_share(fit, axis) for axis in plot.axes)
+    shows = "The axes show" if all(plot.axes) else "The axis shows"
     return f"{'; '.join(parts)}. {shows} {share:.1%} of {SHARE_OF[fit.model]}."
 
 
-def _doubts(scene: BiplotInput, axes: tuple[int, int]) -> list[str]:
-    fit = scene.fit
+def _noise_warnings(inputs: BiplotInput, axes: tuple[int, int]) -> list[str]:
+    fit = inputs.fit
     if not fit.singular_values.any():
         lacks = "interaction" if fit.model == "ammi" else "differences between genotypes"
         return [f"This table has no {lacks}, so every score is zero."]
     drawn = sorted(axis for axis in axes if axis)
     empty = [axis for axis in drawn if not _share(fit, axis)]
-    doubts = [f"This table has no axis {listing(empty)}: its scores are zero."] if empty else []
+    warnings = [f"This table has no axis {listing(empty)}: its scores are zero."] if empty else []
     drawn = [axis for axis in drawn if axis not in empty]
-    if scene.significant is not None:
-        if weak := [axis for axis in drawn if axis > scene.significant]:
-            doubts.append(f"{_axes_are(weak)} not among the significant terms, and may be noise.")
-    elif scene.kept is None:
-        doubts.append("The terms of this fit were not tested: an axis may be noise.")
-    elif weak := [axis for axis in drawn if axis > scene.kept]:
-        doubts.append(f"{_axes_are(weak)} not among the terms kept, and may be noise.")
-    return [doubt[0].upper() + doubt[1:] for doubt in doubts]
+    if inputs.significant is not None:
+        if weak := [axis for axis in drawn if axis > inputs.significant]:
+            warnings.append(f"{_axes_are(weak)} not among the significant terms, and may be noise.")
+    elif inputs.kept is None:
+        warnings.append("The terms of this fit were not tested: an axis may be noise.")
+    elif weak := [axis for axis in drawn if axis > inputs.kept]:
+        warnings.append(f"{_axes_are(weak)} not among the terms kept, and may be noise.")
+    return [text[0].upper() + text[1:] for text in warnings]
 
 
 def _axes_are(axes: list[int]) -> str:

@@ -8,7 +8,7 @@ from ammi_core._util.arrays import Flags, Floats, Integers
 from ammi_core.models.fit import Fit
 
 # Symmetric scaling stretches one side only if the other reaches this many times as far.
-LOPSIDED = 3
+LARGEST_RATIO = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +50,11 @@ def coordinates(
     environments = scores(fit, fit.environment_vectors, axes, 1 - power)
     reaches = np.abs(genotypes).max(), np.abs(environments).max()
     stretches = np.ones(2)
-    if balance and min(reaches) > 0 and (power != 0.5 or max(reaches) > LOPSIDED * min(reaches)):
+    if (
+        balance
+        and min(reaches) > 0
+        and (power != 0.5 or max(reaches) > LARGEST_RATIO * min(reaches))
+    ):
         moved = int(np.argmin(reaches)) if power == 0.5 else int(power)
         stretches[moved] = float(f"{0.7 * reaches[1 - moved] / reaches[moved]:.2g}")
     by_genotype, by_environment = signs * stretches[0] * (-1) ** reverse, signs * stretches[1]

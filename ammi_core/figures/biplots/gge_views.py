@@ -1,5 +1,7 @@
 """The GGE views."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ammi_core._util.arrays import Floats
@@ -21,59 +23,62 @@ from ammi_core.figures.biplots.view_parts import (
     other_winners,
     shaded,
     strokes,
-    tally,
     vectors,
+    winners_sentence,
 )
 from ammi_core.figures.drawing.axes import shorten
 from ammi_core.figures.drawing.chart import Layer, Line, Points, Segments
 from ammi_core.selection.winners import rounding_error
 
 AVERAGE = "Average-environment axis"
-FAITHFUL = 0.8  # below this correlation with the data, an order read off the plot gets a warning
+LOWEST_AGREEMENT = (
+    0.8  # below this correlation with the data, an order read off the plot gets a warning
+)
 NO_AVERAGE = "The environments cancel out in this plane, so it has no average-environment axis."
 
 
-def plain(ground: ViewPoints) -> ViewLayers:
+def plain(plot: ViewPoints) -> ViewLayers:
     return ViewLayers(
-        f"{ground.first('genotype', ground.merits)} has the best mean. On these axes "
-        f"{ground.first('environment', ground.environments.lengths)} separates the genotypes most.",
-        (*ORIGIN, *vectors(ground)),
+        f"{plot.first('genotype', plot.merits)} has the best mean. On these axes "
+        f"{plot.first('environment', plot.environments.lengths)} separates the genotypes most.",
+        (*ORIGIN, *vectors(plot)),
     )
 
 
-def which_won_where(ground: ViewPoints) -> ViewLayers:
-    points, level = ground.genotypes.points, np.zeros(len(ground.genotypes.points))
+def which_won_where(plot: ViewPoints) -> ViewLayers:
+    points, level = plot.genotypes.points, np.zeros(len(plot.genotypes.points))
     if not points.any():
         return ViewLayers("No genotype wins anywhere.")
-    far = np.full(2, FAR * ground.reach)
-    sectors = winner_regions(level, points, rectangle(-far, far), ground.scene.ties)
-    winners = winners_at(level, points, ground.environments.points, ground.scene.ties)
+    far = np.full(2, FAR * plot.reach)
+    sectors = winner_regions(level, points, rectangle(-far, far), plot.inputs.ties)
+    winners = winners_at(level, points, plot.environments.points, plot.inputs.ties)
     corners = points[list(sectors)]
     corners = corners[np.argsort(np.arctan2(*(corners - corners.mean(axis=0)).T))]
     return ViewLayers(
-        tally(ground.scene, winners),
+        winners_sentence(plot.inputs, winners),
         (*shaded(sectors, winners), *ORIGIN, borders(sectors), Line(*joined([corners]), width=1)),
-        caption=f"Bold: the genotypes that win an environment. {other_winners(ground.scene, 2)}",
+        caption=plot.inputs.worded("Bold: the genotypes that win an environment. ")
+        + other_winners(plot.inputs, 2),
         bold={"genotype": np.unique(winners).tolist()},
         winners=winners,
     )
 
 
-def mean_and_stability(ground: ViewPoints) -> ViewLayers:
-    way = _average(ground)
-    if way is None:
-        return ViewLayers(NO_AVERAGE, warnings=[NO_AVERAGE])
-    points = ground.genotypes.points
-    along, aside = points @ way, np.abs(points @ _across(way))
-    caption, warnings = _agreement(along, ground.merits, "the genotypes' means")
-    steadiest = ground.first("genotype", np.where(along >= 0, -aside, -np.inf))
+def mean_and_stability(plot: ViewPoints) -> ViewLayers:
+    unit = _average(plot)
+    if unit is None:
+        return _without_average(plot)
+    points = plot.genotypes.points
+    along, aside = points @ unit, np.abs(points @ _across(unit))
+    caption, warnings = _agreement(along, plot.merits, "the genotypes' means")
+    most_stable = plot.first("genotype", np.where(along >= 0, -aside, -np.inf))
     return ViewLayers(
-        f"In this plot, {ground.first('genotype', along)} has the best mean. Of those better than "
-        f"average, {steadiest} is the most stable.",
+        f"In this plot, {plot.first('genotype', along)} has the best mean. Of those better than "
+        f"average, {most_stable} is the most stable.",
         (
-            *_axis(ground, way, AVERAGE, points),
-            _normal(ground, way),
-            *_drops(points, way, "genotype"),
+            *_axis(plot, unit, plot.inputs.worded(AVERAGE), points),
+            _normal(plot, unit),
+            *_projections(points, unit, "genotype"),
         ),
         caption=caption,
         warnings=warnings,
@@ -88,76 +93,77 @@ def mean_and_stability(ground: ViewPoints) -> ViewLayers:
     )
 
 
-def discrimination(ground: ViewPoints) -> ViewLayers:
-    way, environments = _average(ground), ground.environments
-    layers = [*ORIGIN, _rings(np.zeros(2), environments.lengths.max()), *vectors(ground)]
-    if way is None:
-        return ViewLayers(NO_AVERAGE, layers, warnings=[NO_AVERAGE], background="genotype")
+def discrimination(plot: ViewPoints) -> ViewLayers:
+    unit, environments = _average(plot), plot.environments
+    layers = [*ORIGIN, _rings(np.zeros(2), environments.lengths.max()), *vectors(plot)]
+    if unit is None:
+        return _without_average(plot, layers, "genotype")
     points = environments.points
-    angles = np.degrees(np.arctan2(np.abs(points @ _across(way)), points @ way))
+    angles = np.degrees(np.arctan2(np.abs(points @ _across(unit)), points @ unit))
     hover = [
         f"{rank} by length, {angle:.0f}° from the average"
         for rank, angle in zip(_ranks(-environments.lengths), angles, strict=True)
     ]
     return ViewLayers(
-        f"In this plot, {ground.first('environment', environments.lengths)} discriminates most, "
-        f"and {ground.first('environment', -angles)} is the most representative.",
-        (*layers, *_axis(ground, way, AVERAGE, points)),
+        f"In this plot, {plot.first('environment', environments.lengths)} discriminates most, "
+        f"and {plot.first('environment', -angles)} is the most representative.",
+        (*layers, *_axis(plot, unit, plot.inputs.worded(AVERAGE), points)),
         background="genotype",
         hover={"environment": hover},
     )
 
 
-def rank_genotypes(ground: ViewPoints) -> ViewLayers:
-    return _ranking(ground, "genotype", "environment")
+def rank_genotypes(plot: ViewPoints) -> ViewLayers:
+    return _ranking(plot, "genotype", "environment")
 
 
-def rank_environments(ground: ViewPoints) -> ViewLayers:
-    return _ranking(ground, "environment", "genotype")
+def rank_environments(plot: ViewPoints) -> ViewLayers:
+    return _ranking(plot, "environment", "genotype")
 
 
-def one_genotype(ground: ViewPoints) -> ViewLayers:
-    row = ground.find("genotype", ground.options.genotype, int(ground.merits.argmax()))
-    return _one(ground, "genotype", "environment", row, _advantages(ground)[row])
+def one_genotype(plot: ViewPoints) -> ViewLayers:
+    row = plot.find("genotype", plot.options.genotype, int(plot.merits.argmax()))
+    return _one(plot, "genotype", "environment", row, _advantages(plot)[row])
 
 
-def one_environment(ground: ViewPoints) -> ViewLayers:
-    longest = int(ground.environments.lengths.argmax())
-    column = ground.find("environment", ground.options.environment, longest)
-    return _one(ground, "environment", "genotype", column, _advantages(ground)[:, column])
+def one_environment(plot: ViewPoints) -> ViewLayers:
+    longest = int(plot.environments.lengths.argmax())
+    column = plot.find("environment", plot.options.environment, longest)
+    return _one(plot, "environment", "genotype", column, _advantages(plot)[:, column])
 
 
-def two_genotypes(ground: ViewPoints) -> ViewLayers:
-    best = np.argsort(-ground.merits, kind="stable")[:2].tolist()
-    first = ground.find("genotype", ground.options.genotype, best[0])
-    second = ground.find("genotype", ground.options.rival, best[best[0] == first])
+def two_genotypes(plot: ViewPoints) -> ViewLayers:
+    best = np.argsort(-plot.merits, kind="stable")[:2].tolist()
+    first = plot.find("genotype", plot.options.genotype, best[0])
+    second = plot.find("genotype", plot.options.rival, best[best[0] == first])
     if first == second:
         raise AmmiError("Choose two different genotypes to compare.")
-    names = [shorten(ground.scene.genotypes[row]) for row in (first, second)]
-    subject, pair = " against ".join(names), ground.genotypes.points[[first, second]]
-    way = direction(pair[0] - pair[1], ground.reach)
-    if way is None:
+    names = [shorten(plot.inputs.genotypes[row]) for row in (first, second)]
+    subject, pair = " against ".join(names), plot.genotypes.points[[first, second]]
+    unit = direction(pair[0] - pair[1], plot.reach)
+    if unit is None:
         warning = "These two genotypes lie at the same place, so this plot cannot tell them apart."
         return ViewLayers(
             warning, subject=subject, warnings=[warning], bold={"genotype": [first, second]}
         )
-    ahead = ground.environments.points @ way >= 0
-    advantages = _advantages(ground)
+    ahead = plot.environments.points @ unit >= 0
+    advantages = _advantages(plot)
     agreed = int(np.sum(ahead == (advantages[first] >= advantages[second])))
-    far = np.full(2, FAR * ground.reach)
+    far = np.full(2, FAR * plot.reach)
     halves = winner_regions(np.zeros(2), pair, rectangle(-far, far))
     winners = np.where(ahead, first, second)
     return ViewLayers(
-        f"In this plot, {names[0]} is ahead in {counted(int(ahead.sum()), 'environment')} and "
-        f"{names[1]} in {np.sum(~ahead)}.",
+        f"In this plot, {names[0]} is ahead in "
+        f"{counted(int(ahead.sum()), plot.inputs.columns_are)} and {names[1]} in {np.sum(~ahead)}.",
         (
             *shaded({(first, second)[at]: half for at, half in halves.items()}, winners),
             *ORIGIN,
-            _normal(ground, way, "Equally good"),
+            _normal(plot, unit, "Equally good"),
             Line(pair[:, 0], pair[:, 1], width=1.4),
         ),
         subject,
-        f"The table of means agrees on who is ahead in {agreed} of {len(ahead)} environments.",
+        f"The table of means agrees on who is ahead in {agreed} of {len(ahead)} "
+        f"{plot.inputs.columns_are}s.",
         verb="ahead",
         background="genotype",
         bold={"genotype": [first, second]},
@@ -165,40 +171,40 @@ def two_genotypes(ground: ViewPoints) -> ViewLayers:
     )
 
 
-def relations(ground: ViewPoints) -> ViewLayers:
-    rings = _rings(np.zeros(2), ground.environments.lengths.max())
-    lengths = ground.environments.lengths
-    ways = ground.environments.points / np.where(lengths > 0, lengths, 1)[:, None]
-    pairs = np.transpose(np.triu_indices(len(ways), 1))
-    cosines = np.sum(ways[pairs[:, 0]] * ways[pairs[:, 1]], axis=1)
+def relations(plot: ViewPoints) -> ViewLayers:
+    rings = _rings(np.zeros(2), plot.environments.lengths.max())
+    lengths = plot.environments.lengths
+    units = plot.environments.points / np.where(lengths > 0, lengths, 1)[:, None]
+    pairs = np.transpose(np.triu_indices(len(units), 1))
+    cosines = np.sum(units[pairs[:, 0]] * units[pairs[:, 1]], axis=1)
     alike, unlike = (
-        " and ".join(shorten(ground.scene.environments[column]) for column in pairs[at])
+        " and ".join(shorten(plot.inputs.environments[column]) for column in pairs[at])
         for at in (cosines.argmax(), cosines.argmin())
     )
     angle = np.degrees(np.arccos(cosines.min().clip(-1, 1)))
     finding = f"In this plot, {unlike} are {angle:.0f}° apart"
     finding += f", the most of any pair; {alike} are closest." if len(pairs) > 1 else "."
-    return ViewLayers(finding, (*ORIGIN, rings, *vectors(ground)), sides=("environment",))
+    return ViewLayers(finding, (*ORIGIN, rings, *vectors(plot)), sides=("environment",))
 
 
-def _ranking(ground: ViewPoints, side: Side, other: Side) -> ViewLayers:
+def _ranking(plot: ViewPoints, side: Side, other: Side) -> ViewLayers:
     """The ideal lies on the average axis: at the best mean, or as far out as any environment."""
-    way, cloud = _average(ground), ground.cloud(side)
-    if way is None:
-        return ViewLayers(NO_AVERAGE, warnings=[NO_AVERAGE], background=other)
-    ideal = way * (cloud.points @ way if side == "genotype" else cloud.lengths).max()
-    distances = np.hypot(*(cloud.points - ideal).T)
-    nearest = [shorten(ground.scene.names(side)[at]) for at in np.argsort(distances)[:3]]
+    unit, placed = _average(plot), plot.coordinates(side)
+    if unit is None:
+        return _without_average(plot, background=other)
+    ideal = unit * (placed.points @ unit if side == "genotype" else placed.lengths).max()
+    distances = np.hypot(*(placed.points - ideal).T)
+    nearest = [shorten(plot.inputs.names(side)[at]) for at in np.argsort(distances)[:3]]
     caption, warnings = f"Nearest the ideal: {', then '.join(nearest)}.", []
     if side == "genotype":
-        warnings = _agreement(cloud.points @ way, ground.merits, "the genotypes' means")[1]
+        warnings = _agreement(placed.points @ unit, plot.merits, "the genotypes' means")[1]
     star = Points(
         ideal[:1], ideal[1:], hover=["Ideal"], shape="star", size=11, colour="ink", name="Ideal"
     )
-    axis = _axis(ground, way, AVERAGE, None)
+    axis = _axis(plot, unit, plot.inputs.worded(AVERAGE), None)
     return ViewLayers(
         caption,
-        (_rings(ideal, distances.max(), 7), *axis, _normal(ground, way), star),
+        (_rings(ideal, distances.max(), 7), *axis, _normal(plot, unit), star),
         caption=caption,
         warnings=warnings,
         background=other,
@@ -207,44 +213,48 @@ def _ranking(ground: ViewPoints, side: Side, other: Side) -> ViewLayers:
     )
 
 
-def _one(ground: ViewPoints, side: Side, other: Side, index: int, observed: Floats) -> ViewLayers:
+def _one(plot: ViewPoints, side: Side, other: Side, index: int, observed: Floats) -> ViewLayers:
     """The other side's points, ranked along the line through one point."""
-    name = shorten(ground.scene.names(side)[index])
-    subject = f"{name} across environments" if side == "genotype" else f"Genotypes in {name}"
-    way = direction(ground.cloud(side).points[index], ground.reach)
-    if way is None:
+    name = shorten(plot.inputs.names(side)[index])
+    subject = (
+        f"{name} across {plot.inputs.columns_are}s"
+        if side == "genotype"
+        else f"Genotypes in {name}"
+    )
+    unit = direction(plot.coordinates(side).points[index], plot.reach)
+    if unit is None:
         warning = f"{name} lies at the origin, so this plot says nothing about it."
         return ViewLayers(warning, subject=subject, warnings=[warning], bold={side: [index]})
-    points = ground.cloud(other).points
-    caption, warnings = _agreement(points @ way, observed, f"the data for {name}")
-    best, worst = ground.first(other, points @ way), ground.first(other, -points @ way)
+    points = plot.coordinates(other).points
+    caption, warnings = _agreement(points @ unit, observed, f"the data for {name}")
+    best, worst = plot.first(other, points @ unit), plot.first(other, -points @ unit)
     return ViewLayers(
         f"In this plot, {name} stands best in {best} and worst in {worst}."
         if side == "genotype"
         else f"In this plot, {best} is the best in {name} and {worst} the worst.",
         (
-            *_axis(ground, way, f"Axis of {name}", points),
-            _normal(ground, way, "Average"),
-            *_drops(points, way, other),
+            *_axis(plot, unit, f"Axis of {name}", points),
+            _normal(plot, unit, "Average"),
+            *_projections(points, unit, other),
         ),
         subject,
         caption,
         warnings,
         background=side,
         bold={side: [index]},
-        interest=points @ way if other == "genotype" else None,
-        hover={other: [f"{rank} along the axis" for rank in _ranks(-points @ way)]},
+        interest=points @ unit if other == "genotype" else None,
+        hover={other: [f"{rank} along the axis" for rank in _ranks(-points @ unit)]},
     )
 
 
-def _advantages(ground: ViewPoints) -> Floats:
+def _advantages(plot: ViewPoints) -> Floats:
     """How much better than its environment's mean each cell is, on the scale of the fit."""
-    table = ground.scene.table
+    table = plot.inputs.table
     centred: Floats = table - table.mean(axis=0)
-    if ground.options.scaled:
+    if plot.options.scaled:
         spread = centred.std(axis=0)
         centred = centred / np.where(spread > rounding_error(table), spread, 1)
-    return -centred if ground.scene.lower_is_better else centred
+    return -centred if plot.inputs.lower_is_better else centred
 
 
 def _agreement(plotted: Floats, observed: Floats, what: str) -> tuple[str, list[str]]:
@@ -253,40 +263,47 @@ def _agreement(plotted: Floats, observed: Floats, what: str) -> tuple[str, list[
         return "", []
     correlation = np.corrcoef(plotted, observed)[0, 1]
     figure = f"r = {correlation:.2f}".replace("-", "−")
-    if correlation >= FAITHFUL:
+    if correlation >= LOWEST_AGREEMENT:
         return f"Places along the arrow follow {what} with {figure}.", []
     return "", [f"Places along the arrow follow {what} poorly ({figure}): go by the table."]
 
 
-def _average(ground: ViewPoints) -> Floats | None:
-    return direction(ground.environments.points.mean(axis=0), ground.reach)
+def _average(plot: ViewPoints) -> Floats | None:
+    return direction(plot.environments.points.mean(axis=0), plot.reach)
 
 
-def _across(way: Floats) -> Floats:
-    return np.array([-way[1], way[0]])
+def _without_average(
+    plot: ViewPoints, layers: Sequence[Layer] = ORIGIN, background: Side | None = None
+) -> ViewLayers:
+    warning = plot.inputs.worded(NO_AVERAGE)
+    return ViewLayers(warning, layers, warnings=[warning], background=background)
 
 
-def _endless(ground: ViewPoints, way: Floats) -> tuple[Floats, Floats]:
-    x, y = np.outer(way, [-1, 1]) * FAR * ground.reach
+def _across(unit: Floats) -> Floats:
+    return np.array([-unit[1], unit[0]])
+
+
+def _long_line(plot: ViewPoints, unit: Floats) -> tuple[Floats, Floats]:
+    x, y = np.outer(unit, [-1, 1]) * FAR * plot.reach
     return x, y
 
 
-def _axis(ground: ViewPoints, way: Floats, name: str, ranked: Floats | None) -> list[Layer]:
+def _axis(plot: ViewPoints, unit: Floats, name: str, ranked: Floats | None) -> list[Layer]:
     """A line through the origin, with an arrow beyond the points that are ranked along it."""
-    line = Line(*_endless(ground, way), colour="ink", width=1.1, name=name, framed=False)
+    line = Line(*_long_line(plot, unit), colour="ink", width=1.1, name=name, framed=False)
     if ranked is None:
         return [line]
-    tip = way * (max((ranked @ way).max(), 0) + 0.1 * ground.reach)
+    tip = unit * (max((ranked @ unit).max(), 0) + 0.1 * plot.reach)
     return [line, Segments([0], [0], tip[:1], tip[1:], arrows=True, colour="ink", width=1.1)]
 
 
-def _normal(ground: ViewPoints, way: Floats, name: str = "") -> Layer:
-    ends = _endless(ground, _across(way))
+def _normal(plot: ViewPoints, unit: Floats, name: str = "") -> Layer:
+    ends = _long_line(plot, _across(unit))
     return Line(*ends, colour="muted", dash="dash", width=1, name=name, framed=False)
 
 
-def _drops(points: Floats, way: Floats, side: Side) -> list[Layer]:
-    return strokes(points, np.outer(points @ way, way), int(side == "environment"), "dot")
+def _projections(points: Floats, unit: Floats, side: Side) -> list[Layer]:
+    return strokes(points, np.outer(points @ unit, unit), int(side == "environment"), "dot")
 
 
 def _rings(centre: Floats, radius: float, count: int = 4) -> Layer:

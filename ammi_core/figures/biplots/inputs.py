@@ -54,10 +54,25 @@ class BiplotInput:
     thin: Flags | None = None  # genotypes seen in few environments
     genotype_groups: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     environment_groups: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
-    bootstrap: Bootstrap | None = None  # of this very fit
+    bootstrap: Bootstrap | None = None  # of this fit
+    confirmed: int | None = None  # leading axes that the sign-flip test confirms; None: not run
+    winners: tuple[str, ...] = ()  # genotypes that always get a label, as do the checks
+    checks: tuple[str, ...] = ()
+    columns_are: Literal["environment", "location"] = "environment"  # the word in all text
 
     def names(self, side: Side) -> tuple[str, ...]:
+        """The names of the rows or of the columns."""
         return self.genotypes if side == "genotype" else self.environments
+
+    def worded(self, text: str) -> str:
+        """Our own text, with "location" for "environment" if the columns are locations.
+
+        Never pass a user's name: it may hold that word.
+        """
+        if self.columns_are == "environment":
+            return text
+        text = text.replace("an environment", "a location").replace("environment", "location")
+        return text.replace("Environment", "Location")
 
     @cached_property
     def ties(self) -> Integers:
@@ -81,7 +96,7 @@ class BiplotOptions:
     genotype: str | None = None  # for the views of one or two; None: the best
     rival: str | None = None
     environment: str | None = None
-    regions: str = "all"  # where the scene has a bootstrap
+    regions: str = "all"  # where the input has a bootstrap
     height: int = 440
 
 

@@ -22,48 +22,52 @@ Group = tuple[str, Colour]
 
 @dataclass(frozen=True, eq=False)
 class PointLayers:
-    ground: ViewPoints
-    sketch: ViewLayers
+    plot: ViewPoints
+    view_layers: ViewLayers
     side: Side
     first_colour: int
 
     @property
     def names(self) -> tuple[str, ...]:
-        return self.ground.scene.names(self.side)
+        return self.plot.inputs.names(self.side)
+
+    @property
+    def noun(self) -> str:
+        return self.plot.inputs.worded(self.side)
 
     @cached_property
     def points(self) -> Floats:
-        points = self.ground.cloud(self.side).points
-        if self.sketch.heights is None:
+        points = self.plot.coordinates(self.side).points
+        if self.view_layers.heights is None:
             return points
-        return np.column_stack([points[:, 0], self.sketch.heights])
+        return np.column_stack([points[:, 0], self.view_layers.heights])
 
     @cached_property
     def highlighted(self) -> Flags:
-        wanted = set(self.ground.options.highlight)
+        wanted = set(self.plot.options.highlight)
         return np.array([point_id(self.side, name) in wanted for name in self.names])
 
     @cached_property
     def bold(self) -> Flags:
-        named = np.isin(np.arange(len(self.names)), self.sketch.bold.get(self.side, ()))
+        named = np.isin(np.arange(len(self.names)), self.view_layers.bold.get(self.side, ()))
         return self.highlighted | named
 
     @property
     def in_background(self) -> bool:
-        return self.sketch.background == self.side and self.column is None
+        return self.view_layers.background == self.side and self.column is None
 
     @cached_property
     def labelled(self) -> Flags:
-        mode = self.ground.options.labels
+        mode = self.plot.options.labels
         if mode == "none":
             return self.highlighted
         every, some = QUOTAS["none" if self.in_background and mode != "all" else mode]
-        if mode == "auto" and (len(self.sketch.sides) == 1 or self.sketch.background):
+        if mode == "auto" and (len(self.view_layers.sides) == 1 or self.view_layers.background):
             every, some = 2 * every, 2 * some  # the other side leaves room
-        interest = self.sketch.interest if self.side == "genotype" else None
+        interest = self.view_layers.interest if self.side == "genotype" else None
         if interest is None:
             spread = self.points - self.points.mean(axis=0)
-            if not all(self.ground.axes):
+            if not all(self.plot.axes):
                 spread /= np.where(spread.any(axis=0), spread.std(axis=0), 1)
             interest = np.hypot(*spread.T)
         places = np.argsort(np.argsort(-interest, kind="stable"))
@@ -71,54 +75,54 @@ class PointLayers:
 
     @cached_property
     def texts(self) -> list[str]:
-        if self.ground.options.labels != "numbers":
+        if self.plot.options.labels != "numbers":
             return [name * int(on) for name, on in zip(self.names, self.labelled, strict=True)]
         code = str if self.side == "genotype" else _letters
         return [code(at) * int(on) for at, on in enumerate(self.labelled, 1)]
 
     @property
     def key(self) -> str:
-        if self.ground.options.labels != "numbers" or not self.labelled.any():
+        if self.plot.options.labels != "numbers" or not self.labelled.any():
             return ""
         pairs = zip(self.texts, self.names, strict=True)
         entries = [f"{text}\u00a0=\u00a0{' '.join(name.split())}" for text, name in pairs if text]
-        return f"{self.side.capitalize()}s: {'; '.join(entries)}."
+        return f"{self.noun.capitalize()}s: {'; '.join(entries)}."
 
     @property
     def remark(self) -> str:
         shown, count = int(self.labelled.sum()), len(self.names)
-        if shown == count or self.in_background or self.ground.options.labels == "none":
+        if shown == count or self.in_background or self.plot.options.labels == "none":
             return ""
-        return f"{shown} of {count:,} {self.side}s are labelled."
+        return f"{shown} of {count:,} {self.noun}s are labelled."
 
     @property
     def column(self) -> str | None:
-        options = self.ground.options
+        options = self.plot.options
         return options.genotype_group if self.side == "genotype" else options.environment_group
 
     @cached_property
     def groups(self) -> list[Group]:
         """Each point's entry in the legend, and its colour."""
-        scene, winners = self.ground.scene, self.sketch.winners
+        inputs, winners = self.plot.inputs, self.view_layers.winners
         if self.column is not None:
             return self._by_column(self.column)
         if self.side == "environment" and winners is not None:
             colours, shift = winner_colours(winners), self.first_colour - 1
             entries: dict[int, Group] = {
-                row: (f"{shorten(scene.genotypes[row])} {self.sketch.verb}", colour + shift)
+                row: (f"{shorten(inputs.genotypes[row])} {self.view_layers.verb}", colour + shift)
                 if isinstance(colour, int)
                 else ("Another wins", colour)
                 for row, colour in colours.items()
             }
             return [entries[row] for row in winners]
-        return [(f"{self.side.capitalize()}s", self.first_colour)] * len(self.names)
+        return [(f"{self.noun.capitalize()}s", self.first_colour)] * len(self.names)
 
     def _by_column(self, column: str) -> list[Group]:
-        scene = self.ground.scene
-        columns = scene.genotype_groups if self.side == "genotype" else scene.environment_groups
+        inputs = self.plot.inputs
+        columns = inputs.genotype_groups if self.side == "genotype" else inputs.environment_groups
         if column not in columns:
             remedy = f"Choose {listing(columns)}." if columns else "This trial has none."
-            raise AmmiError(f"No column {column!r} groups the {self.side}s. {remedy}")
+            raise AmmiError(f"No column {column!r} groups the {self.noun}s. {remedy}")
         values = [columns[column].get(name, "") for name in self.names]
         largest = sorted(
             value for value, _ in Counter(filter(None, values)).most_common(MOST_GROUPS)
@@ -127,10 +131,10 @@ class PointLayers:
             value: (f"{shorten(column)}: {shorten(value)}", self.first_colour + at)
             for at, value in enumerate(largest)
         }
-        return [entries.get(value, (f"Other {self.side}s", "muted")) for value in values]
+        return [entries.get(value, (f"Other {self.noun}s", "muted")) for value in values]
 
     def layers(self) -> list[Layer]:
-        thin = self.ground.scene.thin if self.side == "genotype" else None
+        thin = self.plot.inputs.thin if self.side == "genotype" else None
         hover, count = self._hover(), len(self.names)
         kinds: dict[tuple[Group, bool, bool], list[int]] = {}
         for at, group in enumerate(self.groups):
@@ -172,17 +176,17 @@ class PointLayers:
 
     def regions(self) -> list[Layer]:
         """95% confidence regions: of the highlighted points if there are any."""
-        ground, bootstrap = self.ground, self.ground.scene.bootstrap
-        if bootstrap is None or ground.options.regions not in ("all", "apart", self.side):
+        plot, bootstrap = self.plot, self.plot.inputs.bootstrap
+        if bootstrap is None or plot.options.regions not in ("all", "apart", self.side):
             return []
         shown = self.labelled | (len(self.names) <= MOST_REGIONS and not self.in_background)
-        cloud = ground.cloud(self.side)
+        placed = plot.coordinates(self.side)
         scatter = bootstrap.genotypes if self.side == "genotype" else bootstrap.environments
-        outlines = scatter.outlines(*ground.axes, cloud.power) * cloud.factors
-        if ground.options.highlight:
+        outlines = scatter.outlines(*plot.axes, placed.power) * placed.factors
+        if plot.options.highlight:
             shown = self.highlighted
-        if ground.options.regions == "apart":
-            shown = shown & clear_of_zero(self.points, outlines, all(ground.axes))
+        if plot.options.regions == "apart":
+            shown = shown & clear_of_zero(self.points, outlines, all(plot.axes))
         outlines += self.points[:, None]
         colours = np.array([colour for _, colour in self.groups], dtype=object)
         return [
@@ -191,22 +195,22 @@ class PointLayers:
         ]
 
     def _hover(self) -> list[str]:
-        scene, genotypes = self.ground.scene, self.side == "genotype"
-        fit, axes = scene.fit, self.ground.axes
-        means = scene.table.mean(axis=1 if genotypes else 0)
+        inputs, genotypes = self.plot.inputs, self.side == "genotype"
+        fit, axes = inputs.fit, self.plot.axes
+        means = inputs.table.mean(axis=1 if genotypes else 0)
         vectors = fit.genotype_vectors if genotypes else fit.environment_vectors
         found = scores(fit, vectors, axes, 0.5)
-        extra = self.sketch.hover.get(self.side)
+        extra = self.view_layers.hover.get(self.side)
         texts = []
         for at, name in enumerate(self.names):
-            lines = [f"{name} ({self.side})", f"Mean {scene.trait}: {means[at]:.5g}"]
+            lines = [f"{name} ({self.noun})", f"Mean {inputs.trait}: {means[at]:.5g}"]
             lines += [f"Score {axis}: {found[at, k]:.3g}" for k, axis in enumerate(axes) if axis]
-            if self.column or (not genotypes and self.sketch.winners is not None):
+            if self.column or (not genotypes and self.view_layers.winners is not None):
                 lines.append(self.groups[at][0])
             if extra:
                 lines.append(extra[at][0].upper() + extra[at][1:])
-            if genotypes and scene.thin is not None and scene.thin[at]:
-                lines.append("Seen in few environments")
+            if genotypes and inputs.thin is not None and inputs.thin[at]:
+                lines.append(f"Seen in few {inputs.columns_are}s")
             texts.append("\n".join(lines))
         return texts
 

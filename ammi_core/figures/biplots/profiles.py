@@ -11,25 +11,25 @@ from ammi_core.figures.drawing.chart import Axis, Chart, Layer, Line, Points, Ru
 from ammi_core.selection.winners import merit
 
 
-def profile(scene: BiplotInput, means: CellMeans, side: Side, name: str) -> Chart:
-    names = scene.names(side)
+def profile(inputs: BiplotInput, means: CellMeans, side: Side, name: str) -> Chart:
+    names = inputs.names(side)
     if name not in names:
         raise AmmiError(f"There is no {side} {name!r}. Choose {listing(names)}.")
     draw = _genotype if side == "genotype" else _environment
-    return draw(scene, means, names.index(name))
+    return draw(inputs, means, names.index(name))
 
 
-def _genotype(scene: BiplotInput, means: CellMeans, row: int) -> Chart:
+def _genotype(inputs: BiplotInput, means: CellMeans, row: int) -> Chart:
     """Against each environment's mean: environments differ far more than genotypes do."""
-    level = scene.table.mean(axis=0)
+    level = inputs.table.mean(axis=0)
     order = np.argsort(level, kind="stable")
-    places, spread = np.arange(len(order)), (scene.table - level)[:, order]
+    places, spread = np.arange(len(order)), (inputs.table - level)[:, order]
     low, high = spread.min(axis=0), spread.max(axis=0)
     cells = np.full(len(order), row), order
-    layers, caption = _cells(scene, means, cells, level[order], "environment")
+    layers, caption = _cells(inputs, means, cells, level[order], "environment")
     return Chart(
-        f"{shorten(scene.genotypes[row])} across environments · {scene.trait}",
-        Axis("Environment, by rising mean", categories=[scene.environments[at] for at in order]),
+        f"{shorten(inputs.genotypes[row])} across environments · {inputs.trait}",
+        Axis("Environment, by rising mean", categories=[inputs.environments[at] for at in order]),
         Axis("Difference from environment mean"),
         [band(places, low, high, name="All genotypes", colour="muted"), Rule(y=0), *layers],
         caption,
@@ -37,42 +37,42 @@ def _genotype(scene: BiplotInput, means: CellMeans, row: int) -> Chart:
     )
 
 
-def _environment(scene: BiplotInput, means: CellMeans, column: int) -> Chart:
-    order = np.argsort(-merit(scene.fit.fitted[:, column], scene.lower_is_better), kind="stable")
+def _environment(inputs: BiplotInput, means: CellMeans, column: int) -> Chart:
+    order = np.argsort(-merit(inputs.fit.fitted[:, column], inputs.lower_is_better), kind="stable")
     cells = order, np.full(len(order), column)
-    layers, caption = _cells(scene, means, cells, np.zeros(len(order)), "genotype")
+    layers, caption = _cells(inputs, means, cells, np.zeros(len(order)), "genotype")
     return Chart(
-        f"Genotypes in {shorten(scene.environments[column])} · {scene.trait}",
-        Axis("Genotype, the model's best first", categories=[scene.genotypes[at] for at in order]),
-        Axis(scene.trait),
-        [Rule(y=float(scene.table[:, column].mean()), name="Environment mean"), *layers],
+        f"Genotypes in {shorten(inputs.environments[column])} · {inputs.trait}",
+        Axis("Genotype, the model's best first", categories=[inputs.genotypes[at] for at in order]),
+        Axis(inputs.trait),
+        [Rule(y=float(inputs.table[:, column].mean()), name="Environment mean"), *layers],
         caption,
         height=280,
     )
 
 
 def _cells(
-    scene: BiplotInput,
+    inputs: BiplotInput,
     means: CellMeans,
     cells: tuple[Integers, Integers],
     level: Floats,
     along: Side,
 ) -> tuple[list[Layer], str]:
     """The model's line and the data for some cells, less `level`, and their caption."""
-    values, fitted, seen = scene.table[cells], scene.fit.fitted[cells], means.observed[cells]
+    values, fitted, seen = inputs.table[cells], inputs.fit.fitted[cells], means.observed[cells]
     errors = np.where(seen & (len(values) <= 200), means.standard_errors[cells], np.nan)
-    standing = merit(means.values, scene.lower_is_better)
+    standing = merit(means.values, inputs.lower_is_better)
     hover = []
     for at, (row, column) in enumerate(zip(*cells, strict=True)):
         rank = 1 + np.sum(standing[:, column] > standing[row, column])
         place = f"no. {rank} of {means.observed[:, column].sum()}" if seen[at] else "filled"
-        name = scene.names(along)[row if along == "genotype" else column]
+        name = inputs.names(along)[row if along == "genotype" else column]
         hover.append(f"{name}\n{values[at]:.5g} ({place})\nModel: {fitted[at]:.5g}")
-    model = f"{scene.fit.model.upper()} with {counted(scene.fit.terms, 'term')}"
+    model = f"{inputs.fit.model.upper()} with {counted(inputs.fit.terms, 'term')}"
     layers: list[Layer] = [
         Line(np.arange(len(values)), fitted - level, "solid", 1.6, colour=1, name=model)
     ]
-    outliers = scene.fit.outliers
+    outliers = inputs.fit.outliers
     suspect = seen & outliers[cells] if outliers is not None else np.zeros_like(seen)
     for name, chosen in (("Observed", seen & ~suspect), ("Filled", ~seen), ("Suspect", suspect)):
         if chosen.any():
@@ -91,4 +91,4 @@ def _cells(
                 )
             )
     bars = "Bars: ± one standard error. " if np.isfinite(errors).any() else ""
-    return layers, f"{bars}{'Lower' if scene.lower_is_better else 'Higher'} is better."
+    return layers, f"{bars}{'Lower' if inputs.lower_is_better else 'Higher'} is better."

@@ -25,13 +25,13 @@ MOST_GROUPS = 12
 class ViewPoints:
     """The points of a view, before it draws anything on them."""
 
-    scene: BiplotInput
+    inputs: BiplotInput
     options: BiplotOptions
     axes: tuple[int, int]  # 0 stands for the mean
     genotypes: Coordinates
     environments: Coordinates
 
-    def cloud(self, side: Side) -> Coordinates:
+    def coordinates(self, side: Side) -> Coordinates:
         return self.genotypes if side == "genotype" else self.environments
 
     @property
@@ -41,16 +41,18 @@ class ViewPoints:
     @property
     def merits(self) -> Floats:
         """The genotypes' means, turned so that higher is better."""
-        return merit(self.scene.table.mean(axis=1), self.scene.lower_is_better)
+        return merit(self.inputs.table.mean(axis=1), self.inputs.lower_is_better)
 
     def first(self, side: Side, values: Floats) -> str:
         """The name of the one with the greatest value."""
-        return shorten(self.scene.names(side)[int(values.argmax())])
+        return shorten(self.inputs.names(side)[int(values.argmax())])
 
     def find(self, side: Side, name: str | None, otherwise: int) -> int:
-        names = self.scene.names(side)
+        names = self.inputs.names(side)
         if name is not None and name not in names:
-            raise AmmiError(f"There is no {side} {name!r}. Choose {listing(names)}.")
+            raise AmmiError(
+                f"There is no {self.inputs.worded(side)} {name!r}. Choose {listing(names)}."
+            )
         return otherwise if name is None else names.index(name)
 
 
@@ -86,9 +88,9 @@ def strokes(starts: Floats, ends: Floats, colour: Colour, dash: Dash = "solid") 
     ]
 
 
-def vectors(ground: ViewPoints) -> list[Layer]:
-    colour: Colour = "muted" if ground.options.environment_group else 1
-    return strokes(np.zeros(2), ground.environments.points, colour)
+def vectors(plot: ViewPoints) -> list[Layer]:
+    colour: Colour = "muted" if plot.options.environment_group else 1
+    return strokes(np.zeros(2), plot.environments.points, colour)
 
 
 def winner_colours(winners: Integers) -> dict[int, Colour]:
@@ -110,23 +112,25 @@ def borders(regions: Mapping[int, Floats]) -> Layer:
     return Line(*joined(list(regions.values())), colour="muted", width=0.7, framed=False)
 
 
-def tally(scene: BiplotInput, winners: Integers) -> str:
-    wins = [(shorten(scene.genotypes[row]), sum(winners == row)) for row in winner_colours(winners)]
+def winners_sentence(inputs: BiplotInput, winners: Integers) -> str:
+    wins = [
+        (shorten(inputs.genotypes[row]), sum(winners == row)) for row in winner_colours(winners)
+    ]
     (name, most), *rest = wins
     if not rest:
-        return f"In this plot, {name} wins in every environment."
-    parts = [f"{name} wins in {most} of {len(winners)} environments"]
+        return f"In this plot, {name} wins in every {inputs.columns_are}."
+    parts = [f"{name} wins in {most} of {len(winners)} {inputs.columns_are}s"]
     parts += [f"{name} in {count}" for name, count in rest[:3]]
     if rest[3:]:
         parts.append(f"{counted(len(rest) - 3, 'other')} in the rest")
     return f"In this plot, {listing(parts)}."
 
 
-def other_winners(scene: BiplotInput, terms: int) -> str:
+def other_winners(inputs: BiplotInput, terms: int) -> str:
     """Says whose winners these are, since the analysis may keep more terms or fewer."""
-    terms = min(terms, *free_dimensions(scene.table.shape, scene.fit.model))
+    terms = min(terms, *free_dimensions(inputs.table.shape, inputs.fit.model))
     text = f"Winners are those of the fit with {counted(terms, 'term')}"
-    if scene.kept in (None, terms):
+    if inputs.kept in (None, terms):
         return f"{text}."
-    model = scene.fit.model.upper()
-    return f"{text}; the {model} analysis keeps {scene.kept}, so its winners may differ."
+    model = inputs.fit.model.upper()
+    return f"{text}; the {model} analysis keeps {inputs.kept}, so its winners may differ."

@@ -23,6 +23,7 @@ from ammi_core.figures.drawing.chart import (
 
 Measure = Callable[[str], float]  # the width of a text, in pixels
 LONGEST_NAME = 28
+CELL_TEXT_SIZE, MARK_ROOM = 10, 9  # pixels for a heat map's numbers, and for a symbol beside one
 
 
 @dataclass(frozen=True)
@@ -66,9 +67,9 @@ def limits(chart: Chart) -> tuple[tuple[float, float], tuple[float, float]]:
     labelled = any(isinstance(layer, Points) and any(layer.labels) for layer in chart.layers)
     margin = 0.08 if labelled else 0.04
     bars = [layer for layer in chart.layers if isinstance(layer, Bars)]
-    grounded = {bar.horizontal for bar in bars if not np.any(bar.base)}
-    x = _span(chart.x, [pair[0] for pair in extents], margin, True in grounded)
-    y = _span(chart.y, [pair[1] for pair in extents], margin, False in grounded)
+    from_zero = {bar.horizontal for bar in bars if not np.any(bar.base)}
+    x = _span(chart.x, [pair[0] for pair in extents], margin, True in from_zero)
+    y = _span(chart.y, [pair[1] for pair in extents], margin, False in from_zero)
     downwards = chart.y.reverse != bool(len(chart.y.categories))
     return (x[::-1] if chart.x.reverse else x), (y[::-1] if downwards else y)
 
@@ -133,6 +134,34 @@ def colour_limits(layer: HeatMap) -> tuple[float, float]:
     return _widened(float(values.min()), float(values.max()))
 
 
+def cell_numbers(
+    layer: HeatMap, width: float, height: float, measure: Measure
+) -> list[list[str]] | None:
+    """Each cell's value as text, by rows; None if they do not fit an area of that many pixels.
+
+    `measure` is for text of `CELL_TEXT_SIZE`. The largest value gets three figures, or else two.
+    """
+    rows, columns = layer.values.shape
+    largest = float(np.abs(np.nan_to_num(layer.values)).max())
+    room = width / columns - 4 - 2 * MARK_ROOM * any(marks.cells.any() for marks in layer.marks)
+    if not layer.numbers or height / rows < CELL_TEXT_SIZE + 2 or room < 12 or not largest:
+        return None
+    for figures in (3, 2):
+        decimals = max(figures - 1 - int(np.floor(np.log10(largest))), 0)
+        texts = [
+            ["" if np.isnan(value) else f"{value:z.{decimals}f}".replace("-", "−") for value in row]
+            for row in layer.values.tolist()
+        ]
+        if measure(max((text for row in texts for text in row), key=len)) <= room:
+            return texts
+    return None
+
+
+def mark_shift(layer: HeatMap, width: float) -> float:
+    """How far right of a cell's middle its symbol stands beside a number, in cells."""
+    return 0.5 - (MARK_ROOM / 2 + 1) * int(layer.values.shape[1]) / width
+
+
 def _linear(values: Numbers, log: bool) -> Floats:
     numbers = floats(values)
     return np.log10(np.where(numbers > 0, numbers, np.nan)) if log else numbers
@@ -165,7 +194,7 @@ def _widened(low: float, high: float) -> tuple[float, float]:
     return low - room, high + room
 
 
-def _span(axis: Axis, parts: list[Numbers], margin: float, grounded: bool) -> tuple[float, float]:
+def _span(axis: Axis, parts: list[Numbers], margin: float, from_zero: bool) -> tuple[float, float]:
     if len(axis.categories):
         low, high = -0.5, len(axis.categories) - 0.5
     else:
@@ -175,7 +204,7 @@ def _span(axis: Axis, parts: list[Numbers], margin: float, grounded: bool) -> tu
         least, most = (float(values.min()), float(values.max())) if values.size else (0.0, 1.0)
         low, high = _widened(least, most)
         low, high = low - margin * (high - low), high + margin * (high - low)
-        if grounded and least == 0 and not axis.log:
+        if from_zero and least == 0 and not axis.log:
             low = 0.0
     start, end = (
         found if limit is None else float(_linear([limit], axis.log)[0])

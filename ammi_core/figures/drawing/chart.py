@@ -3,8 +3,8 @@
 All text is plain: the renderers escape it. Layers are drawn in order, the last on top.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -115,6 +115,7 @@ class HeatMap(Layer):
     reverse: bool = False
     limits: tuple[float, float] | None = None
     marks: Sequence[Marks] = ()
+    numbers: bool = True  # each cell's value is printed in it, if they all fit
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -150,6 +151,10 @@ class Chart:
     legend: bool = True
     height: int = 340  # of the plotting area on screen, in pixels; files keep the proportion
     finding: str = ""  # what it shows, in a sentence for the page around it
+    key: str = ""  # names the plot in saved label moves; without one, labels cannot be dragged
+    axis_signs: tuple[int, int] = (1, 1)  # -1 for a flipped axis, which mirrors those moves
+    # By the point's id: pixels right and up from the point to the middle of its label.
+    moved_labels: Mapping[str, tuple[float, float]] = field(default_factory=dict)
 
 
 def band(x: Numbers, low: Numbers, high: Numbers, *, name: str = "", colour: Colour = 0) -> Polygon:

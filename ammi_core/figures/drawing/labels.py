@@ -51,14 +51,14 @@ def place_labels(
         for t in chart.layers
         if isinstance(t, Text)
     ]
-    scene = _Scene(
+    obstacles = _Obstacles(
         np.array([x.pixels, y.pixels]),
         markers[markers[:, 2] > 0],
         _line_dots(chart, x, y),
         np.reshape(texts, (-1, 4)),
     )
     options = [
-        scene.options(anchor, half, w[0].size / 2)
+        obstacles.options(anchor, half, w[0].size / 2)
         for anchor, half, w in zip(anchors, halves, tried, strict=True)
     ]
     chosen = _choose(options, anchors, halves, np.array([w[0].bold for w in tried]))
@@ -86,7 +86,7 @@ class _Options:
 
 
 @dataclass(frozen=True)
-class _Scene:
+class _Obstacles:
     size: Floats
     markers: Floats  # x, y, diameter
     dots: Floats  # points along the lines

@@ -2,25 +2,36 @@
 
 import io
 import re
+import threading
 import warnings
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
 from matplotlib.textpath import text_to_path
 from matplotlib.ticker import MaxNLocator
 
-from ammi_core.figures.drawing.axes import Scale, crowded, limits, named_ticks, scales, wrap
+from ammi_core.figures.drawing.axes import (
+    CELL_TEXT_SIZE,
+    Scale,
+    crowded,
+    limits,
+    named_ticks,
+    scales,
+    wrap,
+)
 from ammi_core.figures.drawing.chart import Chart, HeatMap, Text
 from ammi_core.figures.drawing.labels import Label, place_labels
-from ammi_core.figures.drawing.matplotlib_layers import Pen
+from ammi_core.figures.drawing.matplotlib_layers import LayerDrawer
 from ammi_core.figures.drawing.palette import LIGHT, MONOCHROME, Palette
 
 DPI = 300
@@ -42,21 +53,61 @@ _CONTROLS = re.compile(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
-def render(chart: Chart, format: str, width_mm: float, monochrome: bool) -> bytes:
+# Matplotlib's settings and font caches belong to the whole process.
+_drawing = threading.RLock()
+
+
+class ChartFigure(Figure):
+    """A Matplotlib figure that is drawn and saved with its own settings, not the global ones."""
+
+    settings: dict[Any, Any]
+
+    def draw(self, renderer: RendererBase) -> None:
+        with _own_settings(self.settings):
+            super().draw(renderer)
+
+    def savefig(self, *args: Any, **options: Any) -> None:
+        """As Matplotlib's, but at 300 dpi by default. Text stays text in SVG and PDF."""
+        with _own_settings(self.settings):
+            super().savefig(*args, **options)
+
+    def _repr_png_(self) -> bytes:
+        """Notebooks show this even where pyplot has not been imported."""
+        file = io.BytesIO()
+        self.savefig(file, format="png", dpi=120)
+        return file.getvalue()
+
+
+def lay_out(chart: Chart, width_mm: float, monochrome: bool, needs_fonts: bool) -> ChartFigure:
+    """The chart as a figure. With `needs_fonts`, it says on its face if a font is missing."""
     pixel = 7 / SIZE if width_mm < 110 else 8 / SIZE  # 7 or 8 point text, as journals ask
+    palette = MONOCHROME if monochrome else LIGHT
+    with _drawing:
+        if needs_fonts and not _printable(chart):
+            chart = replace(chart, warnings=[*chart.warnings, NO_FONT])
+        settings = _settings(pixel, palette)
+        with _own_settings(settings):
+            figure = _PageLayout(chart, palette, pixel, width_mm / 25.4 * 72 / pixel).figure()
+    figure.settings = settings
+    return figure
+
+
+def render(chart: Chart, format: str, width_mm: float, monochrome: bool) -> bytes:
+    """The content of an SVG, PDF or PNG file, with no date in it."""
     file = io.BytesIO()
-    with mpl.rc_context(), ExitStack() as stack:
-        mpl.rcdefaults()
-        if not _printable(chart):
-            stack.enter_context(warnings.catch_warnings(action="ignore", category=UserWarning))
-            if format != "svg":
-                chart = replace(chart, warnings=[*chart.warnings, NO_FONT])
-        palette = MONOCHROME if monochrome else LIGHT
-        mpl.rcParams.update(_settings(pixel, palette))
-        figure = _Sheet(chart, palette, pixel, width_mm / 25.4 * 72 / pixel).figure()
-        figure.savefig(file, format=format, dpi=DPI, metadata=UNDATED.get(format))
+    figure = lay_out(chart, width_mm, monochrome, format != "svg")
+    figure.savefig(file, format=format, metadata=UNDATED.get(format))
     # XML allows no control characters, even escaped.
     return _CONTROLS.sub(b" ", file.getvalue()) if format == "svg" else file.getvalue()
+
+
+@contextmanager
+def _own_settings(settings: dict[Any, Any]) -> Iterator[None]:
+    with _drawing, mpl.rc_context(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        mpl.rcdefaults()
+        mpl.rcParams.update(settings)
+        yield
 
 
 @cache
@@ -88,6 +139,7 @@ def _settings(pixel: float, palette: Palette) -> dict[Any, Any]:
         "text.parse_math": False,
         "text.color": palette.ink,
         "text.hinting": "none",
+        "savefig.dpi": DPI,
         "svg.fonttype": "none",
         "svg.hashsalt": "ammi",
         "pdf.fonttype": 42,
@@ -108,22 +160,23 @@ def _width(text: str, bold: bool = False, size: float = SIZE) -> float:
 
 
 @dataclass(frozen=True)
-class _Sheet:
+class _PageLayout:
     chart: Chart
     palette: Palette
     pixel: float  # in points
     width: float
 
-    def figure(self) -> Figure:
+    def figure(self) -> ChartFigure:
         chart = self.chart
-        figure = Figure(facecolor=self.palette.paper)
+        figure = ChartFigure(facecolor=self.palette.background)
         axes = figure.add_axes((0, 0, 1, 1))
         left, x, y = self._frame(axes)
         below = self._x_axis(axes, x)
-        pen = Pen(axes, self.palette, self.pixel, (x.pixels, y.pixels))
+        measure = partial(_width, size=CELL_TEXT_SIZE)
+        drawer = LayerDrawer(axes, self.palette, self.pixel, (x.pixels, y.pixels), measure)
         entries: dict[str, Artist] = {}
         for order, layer in enumerate(chart.layers):
-            for name, artist in pen.draw(layer, order):
+            for name, artist in drawer.draw(layer, order):
                 entries.setdefault(name, artist)
             if isinstance(layer, Text):
                 font = self._font(layer, layer.bold)
@@ -195,7 +248,7 @@ class _Sheet:
     def _ticks(axis: Any, scale: Scale, ticks: list[tuple[float, str]] | None, gap: int) -> None:
         # Matplotlib writes logarithmic ticks as mathematics, which is switched off for names' sake.
         if scale.log:
-            axis.set_major_formatter(lambda value, _: f"{value:,g}")
+            axis.set_major_formatter("{x:,g}")
             axis.set_minor_formatter("")
             if abs(scale.end - scale.start) < 2.5:
                 axis.get_major_locator().set_params(subs=(1, 2, 5))
@@ -219,7 +272,12 @@ class _Sheet:
             label.text,
             ha="center",
             style="italic" if layer.italic else "normal",
-            bbox={"boxstyle": "round,pad=0.04", "fc": self.palette.paper, "lw": 0, "alpha": 0.6},
+            bbox={
+                "boxstyle": "round,pad=0.04",
+                "fc": self.palette.background,
+                "lw": 0,
+                "alpha": 0.6,
+            },
             **self._font(layer, layer.bold),
         )
         if label.leader:

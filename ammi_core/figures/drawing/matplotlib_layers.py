@@ -10,7 +10,16 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import LinearSegmentedColormap, to_rgba
 from matplotlib.patches import FancyArrowPatch, Patch
 
-from ammi_core.figures.drawing.axes import colour_limits, floats, path
+from ammi_core.figures.drawing.axes import (
+    CELL_TEXT_SIZE,
+    MARK_ROOM,
+    Measure,
+    cell_numbers,
+    colour_limits,
+    floats,
+    mark_shift,
+    path,
+)
 from ammi_core.figures.drawing.chart import (
     Bars,
     Dash,
@@ -48,11 +57,12 @@ Entries = list[tuple[str, Artist]]  # for the legend
 
 
 @dataclass(frozen=True)
-class Pen:
+class LayerDrawer:
     axes: Axes
     palette: Palette
     pixel: float  # the points that stand for one pixel of the screen
     area: tuple[float, float]  # in those pixels
+    measure_number: Measure  # of a heat map's cell
 
     def draw(self, layer: Layer, order: int) -> Entries:
         colour = self.palette.of(layer.colour)
@@ -63,7 +73,9 @@ class Pen:
             case Line():
                 common |= self._stroke(colour, layer.width, layer.dash or dash_of(layer.colour))
                 if layer.markers:
-                    common |= self._marker(shape_of(layer.colour), 7, colour, self.palette.paper)
+                    common |= self._marker(
+                        shape_of(layer.colour), 7, colour, self.palette.background
+                    )
                 artist = self.axes.plot(*path(layer), **common)[0]
             case Segments():
                 common |= self._stroke(colour, layer.width, layer.dash)
@@ -114,7 +126,7 @@ class Pen:
         if layer.hollow:
             marker = self._marker(shape, layer.size, "none", colour, 1.2)
         else:
-            marker = self._marker(shape, layer.size, colour, self.palette.paper)
+            marker = self._marker(shape, layer.size, colour, self.palette.background)
         return self.axes.plot(x, y, linestyle="none", alpha=layer.opacity, **marker, **common)[0]
 
     def _arrow_heads(self, layer: Segments, colour: str, order: float) -> None:
@@ -140,7 +152,7 @@ class Pen:
     def _bars(self, layer: Bars, colour: str, common: dict[str, Any]) -> Artist:
         fade = 1 if layer.hollow else 0.65 if self.palette is MONOCHROME else 0.25
         style: dict[str, Any] = {
-            "facecolor": blend(colour, self.palette.paper, fade),
+            "facecolor": blend(colour, self.palette.background, fade),
             "edgecolor": colour,
             "linewidth": 0.8 * self.pixel,
         }
@@ -166,13 +178,21 @@ class Pen:
         bar = self.axes.figure.colorbar(cells, cax=slot, label=layer.title)
         bar.outline.set_linewidth(0)
         size = float(np.clip(0.6 * min(width / columns, height / rows), 3, 9))
+        shift = 0.0
+        if numbers := cell_numbers(layer, width, height, self.measure_number):
+            size, shift = min(size, MARK_ROOM - 2), mark_shift(layer, width)
+            light = cells.to_rgba(layer.values)[..., :3] @ (0.3, 0.59, 0.11) > 0.5
+            font: dict[str, Any] = {"size": CELL_TEXT_SIZE * self.pixel, "va": "center_baseline"}
+            for (row, column), text in np.ndenumerate(numbers):
+                colour = "#000000" if light[row, column] else "#ffffff"
+                self.axes.text(column, row, str(text), color=colour, ha="center", **font)
         entries: Entries = []
         for marks in layer.marks:
             down, across = np.nonzero(marks.cells)
             if down.size:
                 marker = self._marker(marks.shape, size, "#ffffff", "#000000", size / 9)
                 dots = self.axes.plot(
-                    across, down, ls="none", rasterized=down.size > 1500, **marker
+                    across + shift, down, ls="none", rasterized=down.size > 1500, **marker
                 )
                 entries.append((marks.name, dots[0]))
         return entries

@@ -20,7 +20,7 @@ DASH_PATTERNS: dict[Dash, tuple[float, ...]] = {
 @dataclass(frozen=True)
 class Palette:
     series: tuple[str, ...]
-    paper: str
+    background: str
     ink: str
     muted: str
     faint: str
@@ -55,7 +55,7 @@ def dash_of(colour: Colour) -> Dash:
 # against eight shapes and five dashes: a pairing comes round again only after 35 series or more.
 LIGHT = Palette(
     series=("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#5d3a9b"),
-    paper="#ffffff",
+    background="#ffffff",
     ink="#1a1a1a",
     muted="#6b7078",
     faint="#c9cdd2",
@@ -65,7 +65,7 @@ LIGHT = Palette(
 )
 DARK = Palette(
     series=("#56b4e9", "#ff8f45", "#2fcb9f", "#e59cc4", "#f0e442", "#5c8dff", "#b79cf0"),
-    paper="#171614",  # Streamlit's dark background
+    background="#171614",  # Streamlit's dark background
     ink="#f0f2f5",
     muted="#a0a6b0",
     faint="#4d4d50",
@@ -75,7 +75,7 @@ DARK = Palette(
 )
 MONOCHROME = Palette(
     series=("#000000", "#555555", "#222222", "#777777", "#333333", "#666666", "#444444"),
-    paper="#ffffff",
+    background="#ffffff",
     ink="#000000",
     muted="#666666",
     faint="#c4c4c4",

@@ -83,8 +83,8 @@ def to_plotly(chart: Chart, dark: bool = False, width: int = WIDTH) -> "Figure":
         "template": {},
         "height": round(top + chart.height + bottom),
         "margin": {"l": left, "r": right, "t": top, "b": bottom, "autoexpand": False},
-        "paper_bgcolor": palette.paper,
-        "plot_bgcolor": palette.paper,
+        "paper_bgcolor": palette.background,
+        "plot_bgcolor": palette.background,
         "font": {"family": FONT, "size": SIZE, "color": palette.ink},
         "title": {
             "text": literal("\n".join(title)),
@@ -102,7 +102,11 @@ def to_plotly(chart: Chart, dark: bool = False, width: int = WIDTH) -> "Figure":
         "shapes": [_rule(layer, palette) for layer in chart.layers if isinstance(layer, Rule)],
         "barmode": "overlay",
         "hovermode": "closest",
-        "hoverlabel": {"bgcolor": palette.paper, "font": {"color": palette.ink}, "align": "left"},
+        "hoverlabel": {
+            "bgcolor": palette.background,
+            "font": {"color": palette.ink},
+            "align": "left",
+        },
     }
     # Plotly's own checks take ten times as long as all the rest; the tests run them instead.
     return Figure({"data": data, "layout": layout}, _validate=False)
@@ -194,7 +198,7 @@ def _label(label: Label, x: Scale, y: Scale, palette: Palette) -> Spec:
             "color": palette.for_text(layer.colour),
             "weight": 700 if layer.bold else 400,
             "style": "italic" if layer.italic else "normal",
-            "shadow": ", ".join([f"0 0 2px {palette.paper}"] * 3),
+            "shadow": ", ".join([f"0 0 2px {palette.background}"] * 3),
         },
     }
 

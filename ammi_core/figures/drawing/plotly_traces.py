@@ -6,7 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ammi_core.figures.drawing.axes import colour_limits, floats, path, shorten
+from ammi_core.figures.drawing.axes import (
+    CELL_TEXT_SIZE,
+    MARK_ROOM,
+    cell_numbers,
+    colour_limits,
+    floats,
+    mark_shift,
+    path,
+    shorten,
+)
 from ammi_core.figures.drawing.chart import (
     Bars,
     Chart,
@@ -104,7 +113,7 @@ def _points(layer: Points, palette: Palette) -> Spec:
         "size": layer.size * (1 if shape in ("circle", "square") else 1.15),
         "color": colour,
         "opacity": layer.opacity,
-        "line": {"color": palette.paper, "width": 1.4 if layer.hollow else 0.5},
+        "line": {"color": palette.background, "width": 1.4 if layer.hollow else 0.5},
     }
     trace["unselected"] = {"marker": {"opacity": layer.opacity}}
     if not layer.size:  # Plotly would still draw a dot
@@ -127,11 +136,16 @@ def _bars(layer: Bars, palette: Palette) -> Spec:
     colour = palette.of(layer.colour)
     across, along = ("y", "x") if layer.horizontal else ("x", "y")
     count = len(layer.positions)
-    fill = palette.paper if layer.hollow else blend(colour, palette.paper, 0.25)
+    fill = palette.background if layer.hollow else blend(colour, palette.background, 0.25)
     marker: Spec = {"color": fill, "line": {"color": colour, "width": 1}}
     if not isinstance(layer.colour, str) and not layer.hollow:
         hatch = ("", "/", ".", "\\", "x", "-")[layer.colour % 6]
-        marker["pattern"] = {"shape": hatch, "fgcolor": palette.paper, "bgcolor": fill, "size": 6}
+        marker["pattern"] = {
+            "shape": hatch,
+            "fgcolor": palette.background,
+            "bgcolor": fill,
+            "size": 6,
+        }
     return {
         "type": "bar",
         "orientation": "h" if layer.horizontal else "v",
@@ -162,12 +176,17 @@ def _heat_map(layer: HeatMap, chart: Chart, palette: Palette, width: float) -> l
         }
     ]
     size = float(np.clip(0.6 * min(width / columns, chart.height / rows), 4, 10))
+    shift = 0.0
+    if numbers := cell_numbers(layer, width, chart.height, lambda t: 0.6 * CELL_TEXT_SIZE * len(t)):
+        # With no size given, Plotly makes the numbers smaller on a narrow screen.
+        found[0] |= {"text": numbers, "texttemplate": "%{text}"}
+        size, shift = min(size, MARK_ROOM - 2), mark_shift(layer, width)
     for marks in layer.marks:
         down, across = np.nonzero(marks.cells)
         if down.size:
             marker = {"symbol": SYMBOLS[marks.shape], "size": size, "color": "#ffffff"}
             found.append(
-                _scatter(across, down, "markers")
+                _scatter(floats(across) + shift, down, "markers")
                 | {"marker": marker | {"line": {"color": "#000000", "width": size / 8}}}
                 | {"name": literal(marks.name), "showlegend": True}
             )

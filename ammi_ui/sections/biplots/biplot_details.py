@@ -91,6 +91,6 @@ def show_scores(analysis: Analysis, view: str, options: BiplotOptions) -> None:
 def show_heat_map(analysis: Analysis) -> None:
     kinds = [key for key in HEAT_MAPS if key != "weights" or analysis.weights is not None]
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        kind = pick("Show", kinds, "heat map", HEAT_MAPS.__getitem__, kinds.index("interaction"))
-        ordered = st.toggle("Sort by mean", True, **remembered("sorted"))
+        kind = pick("Show", kinds, "heat map", HEAT_MAPS.__getitem__)
+        ordered = st.toggle("Sort rows and columns", True, **remembered("sorted"))
     show_chart(analysis_heat_map(analysis, kind, ordered), "pattern heat map")

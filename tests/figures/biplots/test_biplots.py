@@ -205,3 +205,23 @@ def test_groups_get_their_own_colours_and_thin_genotypes_are_open():
 def test_a_bad_choice_gets_a_sentence(view, options, message):
     with pytest.raises(AmmiError, match=message):
         f.biplot(scene_of(random_table(0), "gge"), view, f.BiplotOptions(**options))
+
+
+def test_each_kept_axis_is_called_confirmed_or_unconfirmed():
+    def words(**more):
+        chart = view_of(random_table(1), "ammi2", **more)
+        return [axis.title.partition(", ")[2] for axis in (chart.x, chart.y)]
+
+    assert words(confirmed=1) == ["confirmed", "unconfirmed"]
+    assert words(confirmed=0, terms=1) == ["unconfirmed", ""]
+    assert words(confirmed=None) == ["", ""]
+
+
+@pytest.mark.parametrize("view", f.VIEWS)
+def test_a_biplot_of_locations_never_says_environment(view):
+    more = {"columns_are": "location", "lower_is_better": True, "thin": np.arange(12) == 4}
+    chart = view_of(random_table(1), view, {"labels": "numbers"}, **more)
+    texts = [chart.title, chart.caption, chart.finding, *chart.warnings]
+    texts += [text for layer in chart.layers for text in (layer.name, *getattr(layer, "hover", ()))]
+    assert "environment" not in " ".join(texts).lower()
+    assert ("not advice" in chart.caption) == (view in {*WINNER_VIEWS, "two-genotypes"})

@@ -1,15 +1,18 @@
 import io
 import itertools
 import json
+import pickle
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from xml.etree import ElementTree
 
+import matplotlib as mpl
 import numpy as np
 import plotly.graph_objects as go
 import pytest
+from matplotlib.figure import Figure
 from PIL import Image
 
 from ammi_core import AmmiError
@@ -118,3 +121,28 @@ def test_labels_never_overlap_and_those_left_out_are_counted(spread):
         assert abs(x0 - x1) >= (text_width(a) + text_width(b)) / 2 or abs(y0 - y1) >= 16 - 1e-9
     assert len(labels) > 10
     assert remark == ("" if spread == 1 else f"No room for {70 - len(labels)} labels at this size.")
+
+
+def test_a_matplotlib_figure_saves_like_the_files_and_changes_no_global_setting(tmp_path):
+    chart = every_layer()[0]
+    with mpl.rc_context({"svg.fonttype": "path", "font.size": 30}):
+        before = dict(mpl.rcParams)
+        figure = pickle.loads(pickle.dumps(f.to_matplotlib(chart)))
+        for kind in ("png", "svg"):
+            figure.savefig(tmp_path / f"plot.{kind}")
+        assert figure._repr_png_().startswith(b"\x89PNG")
+        assert dict(mpl.rcParams) == before
+    assert isinstance(figure, Figure)
+    assert (tmp_path / "plot.png").read_bytes() == f.to_file(chart, "png")
+    assert ">$a_$<" in (tmp_path / "plot.svg").read_text("utf-8")
+
+
+def test_a_heat_map_prints_its_numbers_only_when_they_fit():
+    def chart(columns):
+        values = np.tile([[-1.234], [-0.001], [np.nan]], columns)
+        return f.table_heat_map(values, "abc", [f"E{at}" for at in range(columns)], title="")
+
+    assert {"−1.23", "0.00"} <= set(svg_texts(chart(4)))
+    assert f.to_plotly(chart(4)).data[0].text[0][0] == "−1.23"
+    assert not {"−1.23", "−1.2", "nan"} & set(svg_texts(chart(40)))
+    assert f.to_plotly(chart(40)).data[0].text is None

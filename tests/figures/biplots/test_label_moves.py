@@ -1,0 +1,41 @@
+import json
+
+import pytest
+
+from ammi_core import AmmiError
+from ammi_core import figures as f
+from tests.figures.samples import random_table, view_of
+
+TABLE = random_table(1)
+
+
+def test_moves_belong_to_one_plot_follow_a_flip_and_are_undone_in_order():
+    chart, other = view_of(TABLE, "ammi2"), view_of(TABLE, "ammi1")
+    moves = f.LabelMoves().with_move(chart, "genotype:G1", 5, 6)
+    moves = moves.with_move(chart, "genotype:G1", 30, -20).with_move(other, "genotype:G2", 1, 1)
+    assert f.LabelMoves.from_plain(json.loads(json.dumps(moves.to_plain()))) == moves
+    assert moves.applied_to(chart).moved_labels == {"genotype:G1": (30, -20)}
+    flipped = view_of(TABLE, "ammi2", {"flip_x": True})
+    assert moves.applied_to(flipped).moved_labels == {"genotype:G1": (-30, -20)}
+    assert moves.undone(chart).applied_to(chart).moved_labels == {"genotype:G1": (5, 6)}
+    assert moves.cleared(chart).to_plain() == [[other.key, "genotype:G2", 1, 1]]
+
+
+@pytest.mark.parametrize(
+    "plain",
+    [
+        None,
+        {"a": 1},
+        [["plot", "label", 1]],
+        [["plot", "label", "1", 1]],
+        [["plot", 3, 1, 1]],
+        [["plot", "label", 1, float("nan")]],
+        [["plot", "label", 10**400, 1]],
+        [["plot", "x" * 5000, 1, 1]],
+        [["plot", "label", 1, 1]] * 5000,
+    ],
+    ids=range(9),
+)
+def test_damaged_moves_are_refused(plain):
+    with pytest.raises(AmmiError, match="moved labels cannot be read"):
+        f.LabelMoves.from_plain(plain)
