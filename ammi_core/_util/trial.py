@@ -29,6 +29,13 @@ class Trial:
     environment_groups: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     unreadable: Mapping[str, AmmiError] = field(default_factory=dict)  # traits left out, and why
     notes: tuple[Note, ...] = ()
+    # By environment. Both are empty unless the file has two years or more.
+    locations: Mapping[str, str] = field(default_factory=dict)
+    years: Mapping[str, str] = field(default_factory=dict)
+    checks: tuple[str, ...] = ()  # genotypes that an entry-type column marks
+    # Column -> name -> value. A name without a value is absent.
+    genotype_covariates: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    environment_covariates: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,8 @@ READING_OPTIONS: dict[str, tuple[Any, str]] = {
     "trait": (str, "The trait to analyse. Default: the first."),
     "genotype": (str, "The column of genotype names."),
     "environment": (list[str], "The column of environment names. Repeat to join several."),
+    "location": (str, "The column of locations in a trial of several years, or none."),
+    "year": (str, "The column of years; names, to split names such as MN92; or none."),
     "replicate": (str, "The column of replicates, or none."),
     "block": (str, "The column of incomplete blocks, or none."),
     "standard_error": (str, "The column of standard errors, or none."),

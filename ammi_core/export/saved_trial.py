@@ -15,6 +15,10 @@ from ammi_core._util.trial import Trial
 _NEEDED, _OPTIONAL = ("genotype", "environment"), ("replicate", "block")
 _NUMBERS = ("traits", "standard_errors", "weights")
 _GROUPS = ("genotype_groups", "environment_groups")
+_PLACES = ("locations", "years")
+_COVARIATES = ("genotype_covariates", "environment_covariates")
+_VERSION_1 = ("name", "labels", *_NUMBERS, *_GROUPS, "unreadable", "notes")
+_ADDED_IN_2: dict[str, Any] = {part: {} for part in (*_PLACES, *_COVARIATES)} | {"checks": []}
 _LONGEST_TEXT = 2**17  # more than a cell of any spreadsheet holds
 
 
@@ -36,8 +40,10 @@ def trial_to_plain(trial: Trial) -> dict[str, Any]:
         },
         **{
             part: {column: dict(groups) for column, groups in getattr(trial, part).items()}
-            for part in _GROUPS
+            for part in (*_GROUPS, *_COVARIATES)
         },
+        **{part: dict(getattr(trial, part)) for part in _PLACES},
+        "checks": list(trial.checks),
         "unreadable": {trait: str(error) for trait, error in trial.unreadable.items()},
         "notes": [
             {"text": note.text, "warning": bool(note.warning), "topic": note.topic}
@@ -47,7 +53,11 @@ def trial_to_plain(trial: Trial) -> dict[str, Any]:
 
 
 def trial_from_plain(plain: object, version: int) -> Trial:
-    parts = entries(plain, "trial", ("name", "labels", *_NUMBERS, *_GROUPS, "unreadable", "notes"))
+    """The trial in a saved file of this format version. Raises `AmmiError` if it is damaged."""
+    if version == 1:
+        parts = entries(plain, "trial", _VERSION_1) | _ADDED_IN_2
+    else:
+        parts = entries(plain, "trial", (*_VERSION_1, *_ADDED_IN_2))
     plots = _plots(parts["labels"])
     traits, errors, weights = (_columns(parts[part], part, len(plots)) for part in _NUMBERS)
     unreadable = _named_texts(parts["unreadable"], "unreadable")
@@ -59,6 +69,17 @@ def trial_from_plain(plain: object, version: int) -> Trial:
         {column: _named_texts(groups, part) for column, groups in _named(parts[part], part).items()}
         for part in _GROUPS
     )
+    locations, years = (_named_texts(parts[part], part) for part in _PLACES)
+    environments = set(plots["environment"].cat.categories)
+    if (locations or years) and not environments <= locations.keys() & years.keys():
+        raise damaged("an environment lacks its location or its year")
+    genotype_covariates, environment_covariates = (
+        {
+            column: _named_numbers(values, part)
+            for column, values in _named(parts[part], part).items()
+        }
+        for part in _COVARIATES
+    )
     return Trial(
         name=_texts([parts["name"]], "name")[0],
         plots=plots,
@@ -69,6 +90,11 @@ def trial_from_plain(plain: object, version: int) -> Trial:
         environment_groups=environment_groups,
         unreadable={trait: AmmiError(why) for trait, why in unreadable.items()},
         notes=tuple(map(_note, _list(parts["notes"], "notes", {dict}))),
+        locations=locations,
+        years=years,
+        checks=tuple(_texts(parts["checks"], "checks")),
+        genotype_covariates=genotype_covariates,
+        environment_covariates=environment_covariates,
     )
 
 
@@ -144,6 +170,14 @@ def _named_texts(plain: object, place: str) -> Mapping[str, str]:
     found = _named(plain, place)
     _texts(list(found.values()), place)
     return found
+
+
+def _named_numbers(plain: object, place: str) -> Mapping[str, float]:
+    found = _named(plain, place)
+    values = _list(list(found.values()), place, {float, int})
+    return dict(
+        zip(found, _columns({place: values}, place, len(found))[place].tolist(), strict=True)
+    )
 
 
 def _texts(plain: object, place: str) -> list[str]:

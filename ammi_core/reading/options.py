@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 from ammi_core._util.errors import AmmiError, listing
 
 NO_COLUMN = "none"  # as a column's name: the file has no such column, whatever its headers say
+FROM_NAMES = "names"  # as the year: it is part of each environment's name
 
-COLUMN_OPTIONS = ("genotype", "replicate", "block", "standard_error", "weight")
+COLUMN_OPTIONS = ("genotype", "location", "year", "replicate", "block", "standard_error", "weight")
 CHOICES = {
     "decimal": (".", ","),
     "genotypes_in": ("rows", "columns"),
@@ -36,6 +37,8 @@ class ReadOptions:
     missing_codes: tuple[str, ...] = ()  # besides the usual spellings of a lost plot
     corrections: tuple[str, ...] = ()  # "D18=4301.5" or "Sheet!D18=": the cell's new text
     duplicates: str | None = None  # what to do with a plot entered twice
+    location: str | None = None
+    year: str | None = None  # or FROM_NAMES
 
     def __post_init__(self) -> None:
         for name in ("trait", "sheet", "encoding", *COLUMN_OPTIONS):

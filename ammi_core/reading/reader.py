@@ -12,19 +12,20 @@ from ammi_core._util.errors import AmmiError, Note, counted, listing
 from ammi_core._util.trial import Trial
 from ammi_core.reading import words
 from ammi_core.reading.book import Book
+from ammi_core.reading.descriptions import find_checks, find_covariates, find_groups
 from ammi_core.reading.duplicates import settle_duplicates
 from ammi_core.reading.grid import letters
 from ammi_core.reading.measures import Measures, find_measures
-from ammi_core.reading.names import Labels
 from ammi_core.reading.options import NO_COLUMN, ReadOptions
 from ammi_core.reading.plots import UNNAMED_TRAIT, PlotRows, reshape
 from ammi_core.reading.roles import Roles, assign_roles
 from ammi_core.reading.scales import off_scale
 from ammi_core.reading.sources import Source, source_grids
 from ammi_core.reading.stacking import whole_table
-from ammi_core.reading.table import PART, SET_ASIDE, Column, Table, first_rows, groups, quoted
+from ammi_core.reading.table import PART, SET_ASIDE, Column, Table, quoted
 from ammi_core.reading.traits import Traits, read_traits
 from ammi_core.reading.values import Values
+from ammi_core.reading.years import find_years
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 12, 40
 _DETECT = ReadOptions()
@@ -86,6 +87,8 @@ def read_trial(source: Source, options: ReadOptions = _DETECT) -> Reading:
     if assumed:
         notes.append(_direction_note(plots))
 
+    series = find_years(table, roles, plots, options, notes)
+    comma = "," in reader.marks or options.decimal == ","
     frame = {
         n: pd.Categorical.from_codes(v.codes, pd.Index(v.names)) for n, v in plots.labels.items()
     }
@@ -95,10 +98,15 @@ def read_trial(source: Source, options: ReadOptions = _DETECT) -> Reading:
         {name: values[name] for name in traits.names},
         {trait: values[name] for trait, name in traits.standard_errors.items()},
         {trait: values[name] for trait, name in traits.weights.items()},
-        _groups(table, roles, plots, "genotype"),
-        _groups(table, roles, plots, "environment"),
+        find_groups(table, roles, plots, "genotype"),
+        find_groups(table, roles, plots, "environment"),
         traits.unreadable,
         tuple(notes),
+        series.locations,
+        series.years,
+        tuple(find_checks(table, roles, plots)[1]),
+        find_covariates(table, roles, measures, plots, "genotype", comma),
+        find_covariates(table, roles, measures, plots, "environment", comma),
     )
     shape = _outline(book, table)
     return Reading(
@@ -174,25 +182,6 @@ def _direction_note(plots: PlotRows) -> Note:
         warning=True,
         topic="direction",
     )
-
-
-def _groups(table: Table, roles: Roles, plots: PlotRows, name: str) -> dict[str, dict[str, str]]:
-    """Columns that sort the genotypes, or the environments, into groups."""
-    owner = plots.labels[name]
-    candidates = {n: v for n, v in plots.places.items() if name == "environment"}
-    for column in table.columns:
-        grouping = column.is_text or column.role.kind in ("year", "season", "management")
-        unused = column not in roles.key and not column.role.is_id
-        if grouping and unused and len(column.labels) <= len(owner.names):
-            candidates[column.name] = Labels(column.codes, column.labels)[plots.rows]
-    found, firsts = {}, first_rows(owner.codes)
-    for title, labels in candidates.items():
-        several = 1 < len(labels.names) < len(owner.names)
-        if several and groups([owner.codes, labels.codes], len(plots.rows)).max() < len(firsts):
-            found[title or "Location"] = {
-                owner.name(row): labels.name(row) or "(none)" for row in firsts
-            }
-    return found
 
 
 def _origins(roles: Roles, measures: Measures, traits: Traits) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from ammi_core._util.errors import AmmiError, Note
 from ammi_core.reading import words
 from ammi_core.reading.contents import genotype_clue, is_dose, is_factor, is_unnamed, names_traits
-from ammi_core.reading.options import COLUMN_OPTIONS, NO_COLUMN, Question, ReadOptions
+from ammi_core.reading.options import COLUMN_OPTIONS, FROM_NAMES, NO_COLUMN, Question, ReadOptions
 from ammi_core.reading.table import (
     PART,
     Column,
@@ -29,6 +29,8 @@ class Roles:
     replicate: Column | None = None
     block: Column | None = None
     trait: Column | None = None  # names the trait of each row
+    location: Column | None = None  # only as the user named them: `years` detects the others
+    year: Column | None = None
     direction_assumed: bool = False
     notes: list[Note] = field(default_factory=list)
 
@@ -55,7 +57,8 @@ class _Assignment:
         self.reserved = {*self.given.values(), *trait}
 
     def _given(self, name: str | None, purpose: str) -> Column | None:
-        if name is None or (name == NO_COLUMN and not self.table.find(name)):
+        words_for_none = (NO_COLUMN, FROM_NAMES) if purpose == "year" else (NO_COLUMN,)
+        if name is None or (name in words_for_none and not self.table.find(name)):
             return None
         return self.table.named(name, purpose)
 
@@ -81,6 +84,7 @@ class _Assignment:
         roles, options = self.roles, self.options
         roles.genotype = self.given["genotype"]
         roles.replicate, roles.block = self.given["replicate"], self.given["block"]
+        roles.location, roles.year = self.given["location"], self.given["year"]
         if options.genotype is None and options.genotypes_in != "columns":
             roles.genotype = self._genotype_by_header()
         if options.replicate is None:
@@ -115,10 +119,14 @@ class _Assignment:
     def _environment_by_header(self) -> None:
         chosen = self.roles.environment
         loose = [c for c in self.texts() if words.mentions(c.name, "environment", "location")]
-        places = [*self.free("environment"), *self.free("location"), *loose]
+        location, year = self.roles.location, self.roles.year
+        places = [*self.free("environment"), *([location] if location else self.free("location"))]
+        places += loose
         places.sort(key=lambda c: (len(c.labels) == 1, not c.has_words))
         chosen += places[:1]
-        for column in [*self.free("year")[:1], *self.free("season")[:1]]:
+        if location and not determines(chosen, location):
+            chosen.append(location)
+        for column in [*([year] if year else self.free("year")[:1]), *self.free("season")[:1]]:
             named = bool(chosen) and chosen[0].role.kind == "environment"
             if len(column.labels) > 1 and not (named and determines(chosen, column)):
                 chosen.append(column)

@@ -78,6 +78,12 @@ def summary_kinds(labels: Sequence[str]) -> Integers:
     return kinds
 
 
+def is_condition(label: str) -> bool:
+    """Whether a label names something about a site, such as its rainfall."""
+    text = " ".join(words.tokens(_LEVEL.sub(" ", label)))
+    return bool(re.fullmatch(f"{_CONDITIONS}|(lat|long|alt)itude?|elevation", text))
+
+
 def is_mean(label: str) -> bool:
     return any(re.fullmatch(_MEAN, word) for word in words.tokens(label))
 

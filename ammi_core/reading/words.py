@@ -81,6 +81,16 @@ _TRAIT = _YIELD | _set(
 )
 _OF_TRAIT = _set("to plant planta plants test grain grains grano graos seed kernel relative")
 _VALUE = _set("value values valor valeur wert valore result resultado")
+_CHECK = _set(
+    """check checks chk ck control controls controle controllo kontrolle kontrola standard standards
+    standaard estandar padrao temoin temoins testigo testigos testemunha testemunhas testimone
+    reference referencia vergleichssorte verrechnungssorte wzorzec стандарт контроль 对照"""
+)
+_NEGATION = _set("non not no nao kein")
+_NO = _set(
+    """0 0.0 0,0 n no non nao nein nee nie false falso faux falsch f na n/a nan none - . нет 否
+    test entry new"""
+) | {""}
 _STANDARD_ERROR = re.compile(
     r"\b(se|sem|s e|stderr|std err(or)?|standard error|error estandar|erro padrao|erreur type"
     r"|standardfehler|errore standard)\b"
@@ -175,6 +185,17 @@ def trait_key(text: str) -> str:
 
 def is_value(text: str) -> bool:
     return fold(text) in _VALUE
+
+
+def is_check(text: str) -> bool:
+    """Whether a label or a header says "check": "Local check", "is_check", "Témoin"."""
+    own = tokens(text)
+    return len(own) < 5 and not _CHECK.isdisjoint(own) and _NEGATION.isdisjoint(own[:-1])
+
+
+def is_no(text: str) -> bool:
+    """Whether a flag's cell says that the flag is not set."""
+    return fold(text) in _NO
 
 
 def is_weight(text: str) -> bool:
