@@ -1,5 +1,6 @@
-"""The command that repeats an analysis, quoted for a POSIX shell such as bash or zsh."""
+"""The command that repeats an analysis, quoted for the user's shell."""
 
+import re
 import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
@@ -8,11 +9,15 @@ from typing import Any
 from ammi_core.analysis.settings import Settings
 from ammi_core.reading import ReadOptions
 
+SHELLS = {"posix": "macOS or Linux", "powershell": "PowerShell", "cmd": "Command Prompt"}
+_PLAIN_ON_WINDOWS = re.compile(r"(?!-[^-])[\w./=+-]+")
+_TYPOGRAPHIC_QUOTES = "‘’‚‛"  # PowerShell takes each for '
+
 
 def command_line(
     files: Sequence[str], settings: Settings | None = None, reading: ReadOptions | None = None
 ) -> str:
-    """Leave out `settings` for a saved analysis, which holds its own."""
+    """The line for a POSIX shell. Leave out `settings` for a saved analysis, which has its own."""
     options: dict[str, Any] = {}
     if settings:
         options = _changed(reading or ReadOptions()) | _changed(settings)
@@ -24,10 +29,43 @@ def command_line(
 
 
 def spelled(command: str, files: Sequence[str], options: Mapping[str, Any]) -> str:
+    """The line for a POSIX shell that runs `ammi COMMAND` on these files with these options."""
     words = ["ammi", command, *(f"./{name}" if name.startswith("-") else name for name in files)]
     for name, value in options.items():
         words += _flags(name, value)
     return shlex.join(words)
+
+
+def for_shell(line: str, shell: str) -> str:
+    """A line for a POSIX shell, quoted again for one of `SHELLS`."""
+    program, *words = shlex.split(line)
+    if shell == "cmd":
+        return " ".join([program, *map(_for_cmd, words)])
+    if shell != "powershell":
+        return line
+    # PowerShell 5 and 7 pass such words on differently, except after the token that stops parsing.
+    if any(not word or '"' in word or word.endswith("\\") for word in words):
+        return " ".join([program, "--%", *map(_for_windows, words)])
+    return " ".join([program, *map(_for_powershell, words)])
+
+
+def _for_windows(word: str) -> str:
+    """Quoted as a Windows program reads it: backslashes are special only before a quote."""
+    if _PLAIN_ON_WINDOWS.fullmatch(word):
+        return word
+    return '"' + re.sub(r'(\\+)(?="|\Z)', r"\1\1", word).replace('"', '""') + '"'
+
+
+def _for_cmd(word: str) -> str:
+    """The Command Prompt expands %NAME% within quotes too, so each % goes outside them."""
+    return "^%".join(part and _for_windows(part) for part in word.split("%")) or '""'
+
+
+def _for_powershell(word: str) -> str:
+    """Double quotes where they will do, so that most lines suit the Command Prompt as well."""
+    if not re.search("[$`“”„]", word):
+        return _for_windows(word)
+    return "'" + re.sub(f"['{_TYPOGRAPHIC_QUOTES}]", r"\g<0>\g<0>", word) + "'"
 
 
 def _changed(options: Settings | ReadOptions) -> dict[str, Any]:
