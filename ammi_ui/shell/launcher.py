@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from ammi_core._util.limits import UPLOAD
+from ammi_core._util.version import VERSION
 from ammi_core.cli import app
 from ammi_core.cli.terminal import plain_errors
 from ammi_ui.shell.places import APP
@@ -20,8 +21,12 @@ def dashboard(
     address: Annotated[
         str | None, typer.Option(help="Default: 127.0.0.1, which only this computer reaches.")
     ] = None,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
     """AMMI Workbench. With no command, it starts the dashboard."""
+    if version:
+        print(VERSION)
+        raise typer.Exit
     if context.invoked_subcommand:
         return
     from streamlit.web.cli import main as streamlit
@@ -29,11 +34,12 @@ def dashboard(
     with plain_errors():
         options = {"port": port, "address": address, "maxUploadSize": UPLOAD.value}
     flags = [f"--server.{name}={value}" for name, value in options.items() if value]
-    streamlit(["run", str(APP), *flags], prog_name="streamlit")
+    streamlit(["run", str(APP), *flags], prog_name="streamlit", windows_expand_args=False)
 
 
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         # A Windows pipe cannot encode every name.
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    app()
+    # On Windows, Typer would take a name such as A*B for a pattern of files.
+    app(windows_expand_args=False)
