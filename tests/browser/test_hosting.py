@@ -1,57 +1,36 @@
 """The server as an institute runs it: behind nginx, under a sub-path, with sign-in."""
 
 import os
-import shutil
 import subprocess
 import sys
-from contextlib import contextmanager
-from pathlib import Path
+from importlib.util import find_spec
 
 import pytest
 from playwright.sync_api import expect
 
 from ammi_core._util.examples import EXAMPLES
-from tests.browser.driving import free_port, go_to, running_server, upload, wait_until_healthy
-from tests.browser.oidc_provider import running_provider
+from tests.browser.driving import free_port, go_to, running_server, upload
+from tests.browser.nginx import running_nginx
 from tests.shared import unavailable
 
-ROOT = Path(__file__).parents[2]
 SUB_PATH = {"STREAMLIT_SERVER_BASE_URL_PATH": "ammi"}
-
-
-@contextmanager
-def running_nginx(folder, port, upstream):
-    """With the project's own configuration, only the ports changed."""
-    program = shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")
-    if program is None:
-        unavailable("nginx is not installed")
-    site = (ROOT / "deploy/nginx.conf").read_text().replace("listen 80", f"listen 127.0.0.1:{port}")
-    site = site.replace("127.0.0.1:8501", upstream)
-    kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
-    paths = " ".join(f"{kind}_temp_path {folder}/{kind};" for kind in kinds)
-    (folder / "nginx.conf").write_text(
-        f"daemon off; master_process off; pid {folder}/pid; events {{}}\n"
-        f"http {{ access_log off; {paths}\n{site} }}"
-    )
-    process = subprocess.Popen([program, "-e", "stderr", "-c", folder / "nginx.conf"])
-    try:
-        wait_until_healthy(f"http://127.0.0.1:{port}/ammi", process)
-        yield
-    finally:
-        process.terminate()
-        process.wait()
 
 
 @pytest.fixture(scope="module")
 def hosted(browser, tmp_path_factory):
     """The public address, and the server's own port."""
+    if not find_spec("authlib"):
+        unavailable("the extra 'auth' is not installed")
+    from tests.browser.oidc_provider import running_provider
+
     folder, port = tmp_path_factory.mktemp("hosted"), free_port()
     public = f"http://127.0.0.1:{port}/ammi"
     (folder / ".streamlit").mkdir()
     with running_provider() as provider:
         (folder / ".streamlit/secrets.toml").write_text(
             f'[auth]\nredirect_uri = "{public}/oauth2callback"\ncookie_secret = "{"x" * 40}"\n'
-            f'client_id = "ammi"\nclient_secret = "test"\nserver_metadata_url = "{provider}"\n'
+            f'client_id = "ammi"\nclient_secret = "test"\nserver_metadata_url = "{provider}"\n',
+            encoding="utf-8",
         )
         with running_server(SUB_PATH, path="/ammi", cwd=folder) as (url, _):
             upstream = url.split("/")[2]
@@ -78,7 +57,7 @@ def test_no_page_opens_without_signing_in(hosted, page):
 
 
 def test_signing_in_uploading_and_downloading_through_the_proxy(hosted, page):
-    page.goto(hosted[0] + "/")
+    page.goto(hosted[0].removesuffix("ammi"))
     page.get_by_role("button", name="Sign in").click()
     expect(page.get_by_role("button", name="Sign out")).to_be_visible()
     upload(page, EXAMPLES["replicated"].path)
@@ -107,7 +86,7 @@ def test_the_health_check_follows_the_sub_path(hosted):
 
 def test_unreadable_secrets_close_the_site(page, tmp_path):
     (tmp_path / ".streamlit").mkdir()
-    (tmp_path / ".streamlit/secrets.toml").write_text("[auth\n")
+    (tmp_path / ".streamlit/secrets.toml").write_text("[auth\n", encoding="utf-8")
     with running_server(cwd=tmp_path) as (url, _):
         page.goto(f"{url}/learn")
         expect(page.get_by_text("This site is closed")).to_be_visible()
