@@ -2,8 +2,13 @@
 ARG BASE=python:3.11-slim
 FROM ${BASE}
 
+# For names in other scripts than Latin, Greek and Cyrillic.
+RUN apt-get update \
+    && apt-get install -y --no-install-recommends fonts-noto-core fonts-noto-cjk \
+    && rm -r /var/lib/apt/lists/*
+
 ENV PATH=/opt/ammi/bin:$PATH
-COPY requirements.txt /tmp/source/
+COPY deploy/requirements.txt /tmp/source/
 RUN python3 -m venv /opt/ammi && pip install --no-cache-dir -r /tmp/source/requirements.txt
 COPY . /tmp/source/
 RUN pip install --no-cache-dir --no-deps /tmp/source \

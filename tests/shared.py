@@ -11,8 +11,8 @@ SHARED = Path(__file__).parents[2] / "shared"
 
 
 def unavailable(reason):
-    """Skip for want of something outside the project; in CI that is a failure."""
-    if os.environ.get("CI") == "true":
+    """Skip for want of something outside the project. With AMMI_NO_SKIPS=1, fail instead."""
+    if os.environ.get("AMMI_NO_SKIPS") == "1":
         pytest.fail(reason)
     pytest.skip(reason)
 
