@@ -7,7 +7,7 @@ from ammi_core.imputation.comparison import (
     compare_methods,
     compare_once,
 )
-from ammi_core.imputation.coverage import too_sparse, well_covered
+from ammi_core.imputation.coverage import too_sparse, usable_part, well_covered
 from ammi_core.imputation.result import Imputation
 
 __all__ = [
@@ -21,5 +21,6 @@ __all__ = [
     "impute",
     "imputer",
     "too_sparse",
+    "usable_part",
     "well_covered",
 ]

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from ammi_core._util.arrays import Flags, Floats
-from ammi_core._util.batches import DEFAULT_SEED, hold_blas_to_one_thread
+from ammi_core._util.batches import DEFAULT_SEED, one_blas_thread
 from ammi_core._util.bibliography import ARCINIEGAS
 from ammi_core._util.errors import AmmiError, Note, counted
 from ammi_core._util.methods import Method, choose
@@ -105,6 +105,7 @@ def imputer(key: str) -> Imputer:
     return choose(IMPUTERS, key, "impute")
 
 
+@one_blas_thread()
 def impute(
     values: Floats, method: str = "auto", *, seed: int = DEFAULT_SEED, progress: Progress = silent
 ) -> Imputation:
@@ -115,7 +116,6 @@ def impute(
     if not empty.any():
         return Imputation(values, phrase=chosen.phrase)
     check_fillable(values)
-    hold_blas_to_one_thread()
 
     unit = typical_spread(values)
     rows, columns = own_order(values / unit)

@@ -20,15 +20,39 @@ def too_sparse(observed: Flags) -> bool:
 
 
 def connected(observed: Flags) -> bool:
+    """Whether observed cells link every genotype and environment to every other."""
     rows, columns = _linked(observed)
     return bool(rows.all() and columns.all())
 
 
 def well_covered(observed: Flags) -> tuple[Flags, Flags]:
-    """The genotypes and environments of a connected part that is at least 60% full.
+    """Flags for the genotypes and the environments of a connected part, at least 60% full."""
+    if (part := _best_part(observed)) is None:
+        raise AmmiError(
+            "No part of this trial is full enough to show an interaction: that takes at least two "
+            "genotypes grown in the same two environments. Check that the genotype and "
+            "environment columns are the right ones, and that names are spelled alike throughout."
+        )
+    return part
 
-    Finding the best is a hard problem. This grows sets of environments that share genotypes, and
-    takes the part with the most `_worth`.
+
+def usable_part(observed: Flags) -> tuple[Flags, Flags] | None:
+    """The part that `well_covered` gives, or None if there is none or it is too small to show.
+
+    It needs three genotypes, three environments and 4 df for interaction. With under a tenth of
+    the observed cells it must be a trial in itself: four environments and 50 df.
+    """
+    if (part := _best_part(observed)) is None:
+        return None
+    kept = observed[np.ix_(*part)]
+    df = kept.sum() - sum(kept.shape) + 1
+    large = kept.sum() >= 0.1 * observed.sum() or (kept.shape[1] >= 4 and df >= 50)
+    return part if large and min(kept.shape) >= 3 and df >= 4 else None
+
+
+def _best_part(observed: Flags) -> tuple[Flags, Flags] | None:
+    """Finding the best is a hard problem. This grows sets of environments that share genotypes,
+    and takes the part with the most `_worth`.
     """
     order = own_order(np.where(observed, 0.0, np.nan))[1]  # so that the file's order breaks no tie
     observed = observed[:, order]
@@ -46,12 +70,6 @@ def well_covered(observed: Flags) -> tuple[Flags, Flags]:
             worth = _worth(int(kept.sum()), *kept.shape)
             if worth > most and kept.mean() >= 1 - SUBSET_EMPTY:
                 best, most = (rows, columns[order.argsort()]), worth
-    if best is None:
-        raise AmmiError(
-            "No part of this trial is full enough to show an interaction: that takes at least two "
-            "genotypes grown in the same two environments. Check that the genotype and "
-            "environment columns are the right ones, and that names are spelled alike throughout."
-        )
     return best
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ammi_core._util.errors import AmmiError
-from ammi_core.imputation import too_sparse, well_covered
+from ammi_core.imputation import too_sparse, usable_part, well_covered
 from ammi_core.imputation.coverage import connected
 from ammi_core.imputation.holdout import folds, hold_out
 
@@ -79,3 +79,13 @@ def test_folds_hide_each_cell_of_a_full_table_once():
     hidden = folds(np.ones((12, 7), dtype=bool), 8, 8, np.random.default_rng(0))
     assert (hidden.sum(axis=0) == 1).all()
     assert hidden.sum(axis=2).max() == 1
+
+
+def test_a_remnant_is_no_usable_part():
+    scattered = np.random.default_rng(0).random((400, 60)) < 0.1
+    assert well_covered(scattered)[0].any()
+    assert usable_part(scattered) is None
+    assert usable_part((np.eye(8) + np.eye(8, k=1)) > 0) is None
+    assert usable_part(np.ones((30, 2), dtype=bool)) is None
+    for observed in (series(), series(8, 3, 6), np.ones((3, 3), dtype=bool)):
+        np.testing.assert_equal(usable_part(observed), well_covered(observed))
