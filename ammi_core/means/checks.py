@@ -11,8 +11,10 @@ from ammi_core._util.arrays import Flags, Floats
 from ammi_core._util.errors import Note, counted, listing
 from ammi_core._util.trial import CellMeans
 from ammi_core.means.names import near_duplicates
+from ammi_core.means.single_plots import describe_plot
 from ammi_core.means.stage import FirstStage
-from ammi_core.means.suspects import SuspectPlot, screen
+from ammi_core.means.suspects import SuspectPlot, screen_plots
+from ammi_core.means.transforms import Scale
 from ammi_core.means.two_way import linked_groups
 from ammi_core.models.fit import ROUNDING
 from ammi_core.models.weights import has_error_variance
@@ -25,15 +27,16 @@ _EMPTY_SHARE = 0.3
 _FEW = 3  # environments for a genotype, or genotypes for an environment or a link
 
 
-def check_trial(stage: FirstStage) -> tuple[Note, ...]:
-    means, screening = stage.means, screen(stage)
+def check_trial(stage: FirstStage, scale: Scale | None = None) -> tuple[Note, ...]:
+    """A warning for each finding. `scale` is the transformation that the trait has had, if any."""
+    means, screening = stage.means, screen_plots(stage, scale)
     findings = {
         "coverage": _coverage(means),
         "": _flat(means),
         "names": _names(means),
         "plots": _plots(screening.suspects),
         "variances": _variances(stage, screening.error_variances),
-        "residuals": _residuals(screening.residuals, float(means.error_df.sum())),
+        "residuals": _residuals(screening.residuals, float(means.error_df.sum()), scale),
     }
     return tuple(Note(text, True, topic) for topic, texts in findings.items() for text in texts)
 
@@ -122,13 +125,13 @@ def _names(means: CellMeans) -> Iterator[str]:
 def _plots(suspects: tuple[SuspectPlot, ...]) -> Iterator[str]:
     if suspects:
         worst = suspects[0]
-        replicate = f", replicate {worst.replicate}" if worst.replicate else ""
+        plot = describe_plot(worst.genotype, worst.environment, worst.plot)
         opening = "One value looks" if len(suspects) == 1 else f"{len(suspects):,} values look"
         yield (
             f"{opening} out of place{':' if len(suspects) == 1 else ', most of all'} "
-            f"{worst.genotype} in {worst.environment}{replicate}, with {worst.value:g} where the "
+            f"{plot}, with {worst.value:g} where the "
             f"other plots suggest {float(f'{worst.expected:.4g}'):g}. Nothing was removed. Check "
-            "the field book, then correct the value, leave the cell out or use a robust fit."
+            "the field book, then correct the value, set the plot aside or use a robust fit."
         )
 
 
@@ -162,7 +165,7 @@ class UnequalPrecision:
 
 def unequal_precision(stage: FirstStage) -> UnequalPrecision | None:
     """The one rule behind the warning of the checks and the advice to weight the fit."""
-    return _unequal_precision(stage.means, screen(stage).error_variances)
+    return _unequal_precision(stage.means, screen_plots(stage).error_variances)
 
 
 def _unequal_precision(means: CellMeans, screened: Floats) -> UnequalPrecision | None:
@@ -170,7 +173,7 @@ def _unequal_precision(means: CellMeans, screened: Floats) -> UnequalPrecision |
     if len(known) > 1:
         variances = screened[known]
         ratio = variances.max() / variances.min()
-        if ratio > _VARIANCE_RATIO and bartlett(variances, means.error_df[known]) < _LEVEL:
+        if ratio > _VARIANCE_RATIO and bartlett(variances, means.error_df[known])[1] < _LEVEL:
             noisy, quiet = (means.environments[known[f(variances)]] for f in (np.argmax, np.argmin))
             as_tabled = np.allclose(variances / means.error_variances[known], 1)
             return UnequalPrecision(
@@ -192,14 +195,15 @@ def _unequal_precision(means: CellMeans, screened: Floats) -> UnequalPrecision |
     return None
 
 
-def bartlett(variances: Floats, df: Floats) -> float:
-    """The p-value of Bartlett's test. SciPy's needs the samples, and cannot allow for blocks."""
+def bartlett(variances: Floats, df: Floats) -> tuple[float, float]:
+    """Bartlett's statistic and its p-value. SciPy's needs samples, and cannot allow for blocks."""
     statistic = -np.sum(df * np.log(variances / np.average(variances, weights=df)))
     correction = 1 + (np.sum(1 / df) - 1 / df.sum()) / (3 * (len(df) - 1))
-    return float(chdtrc(len(df) - 1, max(statistic, 0.0) / correction))
+    corrected = float(max(statistic, 0.0) / correction)
+    return corrected, float(chdtrc(len(df) - 1, corrected))
 
 
-def _residuals(residuals: Floats, df: float) -> Iterator[str]:
+def _residuals(residuals: Floats, df: float, scale: Scale | None) -> Iterator[str]:
     if min(len(residuals), df) < 20:
         return
     residuals = residuals / np.sqrt(np.mean(residuals**2))
@@ -211,7 +215,11 @@ def _residuals(residuals: Floats, df: float) -> Iterator[str]:
         shape = f"heavy-tailed (excess kurtosis {kurtosis:.1f})"
     else:
         return
+    remedy = (
+        "For counts, try the square root (--transform sqrt), and for percentages the logit "
+        "(--transform logit)."
+    )
     yield (
         f"The plot errors are not normal but {shape}. Trust the permutation tests over the F "
-        "tests and the parametric bootstrap. For counts or percentages, try a transformed trait."
+        f"tests and the parametric bootstrap.{'' if scale else f' {remedy}'}"
     )

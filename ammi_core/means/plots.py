@@ -1,8 +1,7 @@
 """The plots that have a value for one trait, checked and sorted by environment."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 import pandas as pd
@@ -15,6 +14,7 @@ from ammi_core.means.two_way import linked_groups
 
 # Beyond these sizes, squares leave the range of a float.
 _SMALLEST, _LARGEST = 1e-120, 1e120
+_MAIN_GROUP = 0.9  # a group of environments with this share of the genotypes is used alone
 
 
 class DisconnectedError(AmmiError):
@@ -29,7 +29,8 @@ class DisconnectedError(AmmiError):
 class Plots:
     genotypes: tuple[str, ...]
     environments: tuple[str, ...]
-    labels: pd.DataFrame  # the trial's rows; the arrays run along them
+    all_labels: pd.DataFrame  # `Trial.plots`, lost plots included
+    rows: Integers  # the positions there of the plots in use; the arrays run along them
     values: Floats
     genotype: Integers
     environment: Integers
@@ -40,12 +41,18 @@ class Plots:
     notes: tuple[Note, ...]
 
     @property
+    def labels(self) -> pd.DataFrame:
+        """The rows of `Trial.plots` that are in use."""
+        return self.all_labels.iloc[self.rows]
+
+    @property
     def spans(self) -> list[slice]:
         """Where each environment's plots are."""
         ends = np.searchsorted(self.environment, np.arange(len(self.environments) + 1))
         return [slice(start, end) for start, end in pairwise(ends)]
 
     def cell_sums(self, values: Floats) -> Floats:
+        """The sums of one value per plot, genotypes × environments."""
         shape = len(self.genotypes), len(self.environments)
         cells = self.genotype * shape[1] + self.environment
         return np.bincount(cells, values, shape[0] * shape[1]).astype(float).reshape(shape)
@@ -62,22 +69,29 @@ def trait_values(trial: Trial, trait: str) -> Floats:
 
 
 def label_codes(plots: pd.DataFrame, column: str) -> Integers:
+    """Each row's position in the column's categories, or −1 where it has no label."""
     return plots[column].cat.codes.to_numpy().astype(np.int64)
 
 
 def usable_plots(trial: Trial, trait: str) -> Plots:
+    """The plots with a value for `trait`, in the environments that shared genotypes connect."""
     values = trait_values(trial, trait)
     rows = np.flatnonzero(~np.isnan(values))
     if not len(rows):
         raise AmmiError(f"{trait} has no values to analyse. Choose another trait.")
     rows = rows[np.argsort(label_codes(trial.plots, "environment")[rows], kind="stable")]
-    labels, values = trial.plots.iloc[rows], values[rows]
+    labels = trial.plots.iloc[rows]
 
     notes: list[Note] = []
     environment, environments = _present(labels, "environment", trait, notes)
     genotype, genotypes = _present(labels, "genotype", trait, notes)
+    connected = _main_group(genotype, environment, genotypes, environments, trait, notes)
+    if not connected.all():
+        rows, labels = rows[connected], labels[connected]
+        environment, environments = _present(labels, "environment", trait, [])
+        genotype, genotypes = _present(labels, "genotype", trait, [])
+    values = values[rows]
     TABLE_CELLS.check(len(genotypes) * len(environments), f"The table of {trait} has")
-    _require_connection(genotype, environment, environments, trait)
 
     def cells(flags: Flags) -> str:
         pairs = dict.fromkeys(zip(genotype[flags], environment[flags], strict=True))
@@ -122,7 +136,8 @@ def usable_plots(trial: Trial, trait: str) -> Plots:
     return Plots(
         genotypes=genotypes,
         environments=environments,
-        labels=labels,
+        all_labels=trial.plots,
+        rows=rows,
         values=values,
         genotype=genotype,
         environment=environment,
@@ -153,14 +168,51 @@ def _present(
     return (np.cumsum(present) - 1)[code], kept
 
 
-def _require_connection(
-    genotype: Integers, environment: Integers, names: Sequence[str], trait: str
-) -> None:
+def _main_group(
+    genotype: Integers,
+    environment: Integers,
+    genotypes: tuple[str, ...],
+    environments: tuple[str, ...],
+    trait: str,
+    notes: list[Note],
+) -> Flags:
+    """Which plots lie in the connected group that holds nearly all genotypes. Notes the others."""
     group = linked_groups(genotype, environment)
     if group.max() == 0:
-        return
+        return np.ones(len(genotype), bool)
+    if group.max() + 1 == len(environments):
+        raise AmmiError(
+            f"Each genotype has values of {trait} in only one environment, and interaction needs "
+            f"the same genotypes in at least two. The environments were read as "
+            f"{listing(environments, 4)}. If the file holds one trial, add the other trials. "
+            "Otherwise check which columns name the environment and the genotype, and that "
+            "genotypes are spelled alike everywhere."
+        )
+    genotype_group = np.empty(len(genotypes), np.int64)
+    genotype_group[genotype] = group[environment]
+    sizes = np.bincount(genotype_group)
+    main = sizes.argmax()
+    if sizes[main] >= _MAIN_GROUP * len(genotypes) - 1e-9:
+        kept = list(compress(environments, group == main))
+        if len(kept) == 1:
+            raise AmmiError(
+                f"Nearly all genotypes have values of {trait} in only one environment, {kept[0]}, "
+                "which shares no genotype with the others. Interaction needs the same genotypes "
+                f"in at least two. Check that they are spelled alike, or leave {kept[0]} out."
+            )
+        places = list(compress(environments, group != main))
+        names = list(compress(genotypes, genotype_group != main))
+        text = (
+            f"Left out {counted(len(places), 'environment')} ({listing(places, 12)}) and the "
+            f"{counted(len(names), 'genotype')} grown there ({listing(names, 12)}). They share no "
+            "genotype with the rest of the trial, so they cannot be compared with it. If they "
+            "should, check that the genotypes are spelled alike."
+        )
+        notes.append(Note(text, warning=True, topic="dropped"))
+        connected: Flags = group[environment] == main
+        return connected
     members: dict[int, list[str]] = {}
-    for number, name in zip(group, names, strict=True):
+    for number, name in zip(group, environments, strict=True):
         members.setdefault(number, []).append(name)
     order = np.argsort(-np.bincount(group[environment]), kind="stable")
     groups = tuple(tuple(members[number]) for number in order)

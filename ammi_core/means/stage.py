@@ -3,8 +3,10 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from ammi_core._util.arrays import Floats, Integers
 from ammi_core._util.errors import Note, counted, listing
@@ -13,6 +15,7 @@ from ammi_core._util.trial import CellMeans, PlotError, Trial
 from ammi_core.means.designs import DESIGNS, Design, choose_layouts, design_of
 from ammi_core.means.environment import EnvironmentFit, FieldLayout, codes, fit_environment
 from ammi_core.means.plots import Plots, usable_plots
+from ammi_core.means.single_plots import plot_labels
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +40,14 @@ class FirstStage:
         """False for a table of means."""
         return any(kind is not Design.SINGLE for kind in self.designs)
 
+    @cached_property
+    def plot_labels(self) -> pd.Series:
+        """The label that names each of `plots` within its cell."""
+        return plot_labels(self.plots.all_labels).iloc[self.plots.rows]
+
 
 def first_stage(trial: Trial, trait: str, design: str = "auto") -> FirstStage:
+    """One trait's cell means, genotypes × environments, each environment fitted by its design."""
     choose(DESIGNS, design, "design")
     plots = usable_plots(trial, trait)
     values = [plots.values[span] for span in plots.spans]

@@ -23,11 +23,16 @@ class EnvironmentSummary:
     error_variance: float | None
     error_df: int
     block_variance: float | None  # of incomplete blocks
-    heritability: float | None  # of the genotypes' means, 0 to 1
+    repeatability: float | None  # of the genotypes' means here, interaction included; 0 to 1
     suspect_plots: int
+
+    @property
+    def heritability(self) -> float | None:
+        return self.repeatability
 
 
 def environment_summaries(stage: FirstStage) -> tuple[EnvironmentSummary, ...]:
+    """One summary per environment, in the order of the table's columns."""
     suspects = Counter(plot.environment for plot in suspect_plots(stage))
     has_true_zero = stage.plots.values.min() >= 0
     summaries = []
@@ -44,14 +49,14 @@ def environment_summaries(stage: FirstStage) -> tuple[EnvironmentSummary, ...]:
                 error_variance=variance or None,
                 error_df=int(stage.means.error_df[j]),
                 block_variance=fit.block_variance if fit.layout.blocks else None,
-                heritability=_heritability(stage, j),
+                repeatability=_repeatability(stage, j),
                 suspect_plots=suspects[name],
             )
         )
     return tuple(summaries)
 
 
-def _heritability(stage: FirstStage, environment: int) -> float | None:
+def _repeatability(stage: FirstStage, environment: int) -> float | None:
     """The share of the variance among means that is not error: 1 − 1/F in a balanced trial."""
     fit, means = stage.fits[environment], stage.means
     if fit.error_variance:

@@ -8,6 +8,7 @@ from scipy.special import ndtri, stdtrit
 from ammi_core._util.arrays import Floats
 from ammi_core.means.environment import EnvironmentFit
 from ammi_core.means.stage import FirstStage
+from ammi_core.means.transforms import Scale
 
 FALSE_ALARMS = 0.02  # the share of clean trials in which some plot is suspected
 _MOST_PER_ENVIRONMENT = 20
@@ -19,24 +20,27 @@ class SuspectPlot:
     genotype: str
     environment: str
     replicate: str | None
+    plot: str  # its label within the cell, as `edit_plots` takes it
     value: float
     expected: float  # from the other plots
     deviation: float  # value less expected, in standard deviations
 
 
 @dataclass(frozen=True, eq=False)
-class Screening:
+class PlotScreening:
     suspects: tuple[SuspectPlot, ...]  # the worst first
     # The rest describe the other plots, so that one mistake raises one finding.
     residuals: Floats  # standardised within their environments
     error_variances: Floats  # per environment; 0 where there is none
 
 
-def suspect_plots(stage: FirstStage) -> tuple[SuspectPlot, ...]:
-    return screen(stage).suspects
+def suspect_plots(stage: FirstStage, scale: Scale | None = None) -> tuple[SuspectPlot, ...]:
+    """The worst first. With the trait's `scale`, values are given on the original scale."""
+    return screen_plots(stage, scale).suspects
 
 
-def screen(stage: FirstStage) -> Screening:
+def screen_plots(stage: FirstStage, scale: Scale | None = None) -> PlotScreening:
+    """The suspect plots, by deleted studentised residuals, and the errors of the other plots."""
     plots = stage.plots
     # Two plots of a cell have equal and opposite residuals. The one further from what the
     # genotype's other environments lead us to expect is the likelier mistake.
@@ -51,6 +55,7 @@ def screen(stage: FirstStage) -> Screening:
         variances.append(variance)
     found.sort(key=lambda outlier: -abs(outlier[2]))
     labels = plots.labels["replicate"].array if "replicate" in plots.labels else None
+    original = scale.back if scale else np.asarray
     suspects = tuple(
         SuspectPlot(
             genotype=plots.genotypes[plots.genotype[plot]],
@@ -58,13 +63,14 @@ def screen(stage: FirstStage) -> Screening:
             replicate=labels[plot]
             if labels is not None and isinstance(labels[plot], str)
             else None,
-            value=float(plots.values[plot]),
-            expected=float(plots.values[plot] - gap),
+            plot=stage.plot_labels.iloc[plot],
+            value=float(original(plots.values[plot])),
+            expected=float(original(plots.values[plot] - gap)),
             deviation=size,
         )
         for plot, gap, size in found
     )
-    return Screening(suspects, np.concatenate(residuals), np.array(variances))
+    return PlotScreening(suspects, np.concatenate(residuals), np.array(variances))
 
 
 def _outliers(

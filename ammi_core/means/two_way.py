@@ -26,6 +26,12 @@ def one_way_residual(values: Floats, groups: Integers) -> tuple[float, int]:
 
 def additive_residual(values: Floats, rows: Integers, columns: Integers) -> tuple[float, int]:
     """The residual sum of squares about row plus column effects, and its df."""
+    residuals, df = additive_residuals(values, rows, columns)
+    return float(np.sum(residuals**2)), df
+
+
+def additive_residuals(values: Floats, rows: Integers, columns: Integers) -> tuple[Floats, int]:
+    """Each value's least-squares residual from row plus column effects, and their df."""
     counts = np.bincount(columns)
     # One column of each linked group is held at zero, which makes the equations regular.
     free = np.ones(len(counts))
@@ -46,4 +52,4 @@ def additive_residual(values: Floats, rows: Integers, columns: Integers) -> tupl
     )
     residuals = within - unit * explained(effects)
     df = len(values) - int(rows.max()) - 1 - int(free.sum())
-    return beyond_rounding(np.sum(residuals**2), values) if df else 0.0, df
+    return residuals * bool(df and beyond_rounding(np.sum(residuals**2), values)), df

@@ -34,10 +34,33 @@ class SignalAndNoise:
 
     signal: float
     noise: float
+    p_value: float  # of the interaction's F test against plot error
+
+    def significant(self, alpha: float = 0.05) -> bool:
+        """If not, `signal` may be chance alone: it is above 0 in about half of noise tables."""
+        return self.p_value <= alpha
 
     @property
     def signal_share(self) -> float:
         return self.signal / ((self.signal + self.noise) or 1.0)
+
+
+@dataclass(frozen=True)
+class GenotypeTest:
+    """An F test of the genotypes' main effect."""
+
+    against: str  # "error" or "interaction"
+    question: str  # what the test answers, for a reader
+    f: float
+    df: float
+    denominator_df: float
+    p_value: float
+
+
+_QUESTIONS = {
+    "error": "Do the genotypes differ, on average over these environments?",
+    "interaction": "Would they differ on average in other environments like these?",
+}
 
 
 def anova(stage: FirstStage, error: PlotError | None = None) -> tuple[AnovaRow, ...]:
@@ -75,6 +98,25 @@ def anova(stage: FirstStage, error: PlotError | None = None) -> tuple[AnovaRow, 
     )
 
 
+def genotype_tests(stage: FirstStage, rows: Iterable[AnovaRow]) -> tuple[GenotypeTest, ...]:
+    """The tests against plot error and against the interaction, where each can be had.
+
+    The first is that of the trial's `anova` rows. The second takes environments as random. It uses
+    the cell means, so that plots and their table of means give the same answer.
+    """
+    by_source = {row.source: row for row in rows}
+    _, genotype, rest = _of_means(stage, 1.0)
+    interaction = _row("interaction", rest)
+    return tuple(
+        GenotypeTest(against.source, _QUESTIONS[against.source], row.f, row.df, against.df, p_value)
+        for row, against in (
+            (by_source["genotype"], by_source.get("error")),
+            (_row("genotype", genotype, interaction), interaction),
+        )
+        if against and row.f is not None and (p_value := row.p_value) is not None
+    )
+
+
 def signal_and_noise(rows: Iterable[AnovaRow]) -> SignalAndNoise | None:
     """Noise is the interaction's df × the error mean square, and at most all of it."""
     by_source = {row.source: row for row in rows}
@@ -82,7 +124,8 @@ def signal_and_noise(rows: Iterable[AnovaRow]) -> SignalAndNoise | None:
     if error is None or not error.ms or interaction.ss is None:
         return None
     noise = min(interaction.df * error.ms, interaction.ss)
-    return SignalAndNoise(interaction.ss - noise, noise)
+    p_value = 1.0 if interaction.p_value is None else interaction.p_value
+    return SignalAndNoise(interaction.ss - noise, noise, p_value)
 
 
 def _row(source: str, variation: Variation, against: AnovaRow | None = None) -> AnovaRow:

@@ -89,7 +89,8 @@ def _screen_notes(screen: Screen, observed: Flags) -> Iterator[Note]:
         if many := bool(count > MOST_SUSPECTS * observed.sum()):
             text += (
                 " So many are unlikely all to be mistakes. The trait may be skewed, as counts and "
-                "disease scores are: transform it, or use the classical fit."
+                "disease scores are: try its square root (--transform sqrt) or logarithm "
+                "(--transform log), or use the classical fit."
             )
         yield Note(text, warning=many, topic="outliers")
     if not screen.converged:

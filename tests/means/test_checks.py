@@ -72,8 +72,8 @@ def test_bartlett_matches_scipy():
     rng = np.random.default_rng(1)
     samples = [rng.normal(0, sd, size) for sd, size in [(1, 8), (2, 12), (1.5, 20)]]
     variances = np.array([np.var(sample, ddof=1) for sample in samples])
-    p_value = bartlett(variances, np.array([7.0, 11.0, 19.0]))
-    assert p_value == pytest.approx(stats.bartlett(*samples).pvalue)
+    found = bartlett(variances, np.array([7.0, 11.0, 19.0]))
+    assert found == pytest.approx(tuple(stats.bartlett(*samples)))
 
 
 def test_an_environment_of_copied_values_is_pointed_out():
@@ -166,12 +166,12 @@ def test_summaries_follow_the_textbook_formulas():
     assert (summary.genotypes, summary.plots, summary.error_df) == (12, 36, 22)
     assert summary.error_variance == pytest.approx(error)
     assert summary.cv == pytest.approx(100 * error**0.5 / y.mean())
-    assert summary.heritability == pytest.approx(1 - error / (3 * y.mean(1).var(ddof=1)))
+    assert summary.repeatability == pytest.approx(1 - error / (3 * y.mean(1).var(ddof=1)))
 
 
 def test_summaries_leave_out_what_cannot_be_known():
     summary = environment_summaries(stage_of(simulated(replicates=1)))[0]
-    assert (summary.cv, summary.error_variance, summary.heritability) == (None, None, None)
+    assert (summary.cv, summary.error_variance, summary.repeatability) == (None, None, None)
     frame = simulated()
     frame["yield"] -= 50
     assert {summary.cv for summary in environment_summaries(stage_of(frame))} == {None}

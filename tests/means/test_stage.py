@@ -276,3 +276,38 @@ def test_the_variance_of_adjusted_means_is_what_the_error_says():
     stage = stage_of(pd.DataFrame({"genotype": genotype, **columns}))
     assert stage.means.error.replicates < 1.5
     assert anova(stage)[3].f == pytest.approx(1, abs=0.12)
+
+
+def with_island(genotypes, others, environments=5):
+    """A trial, and two more environments with genotypes of their own."""
+    island = simulated(2, others, 2)
+    island[["genotype", "environment"]] += "x"
+    return pd.concat([island, simulated(1, genotypes, environments)], ignore_index=True)
+
+
+def test_a_group_with_nine_tenths_of_the_genotypes_is_used_alone():
+    stage, alone = stage_of(with_island(18, 2)), stage_of(simulated(1, 18))
+    assert (stage.means.genotypes, stage.means.error) == (alone.means.genotypes, alone.means.error)
+    assert_allclose(stage.means.values, alone.means.values)
+    note = stage.means.notes[0]
+    assert note.warning
+    assert "(E1x and E2x) and the 2 genotypes grown there (G1x and G2x)" in note.text
+    with pytest.raises(DisconnectedError):
+        stage_of(with_island(17, 2))
+
+
+def test_one_environment_is_named_as_the_cause():
+    with pytest.raises(AmmiError, match="only one environment, E1,"):
+        stage_of(with_island(18, 2, environments=1))
+    frame = simulated(environments=1)
+    with pytest.raises(AmmiError, match=r"Each genotype .* only one environment"):
+        stage_of(frame.assign(environment="T" + frame.genotype))
+
+
+@pytest.mark.parametrize("replicates", [1, 2])
+def test_a_chain_of_environments_with_no_df_for_interaction_is_analysed(replicates):
+    frame = simulated(1, 40, 40, replicates)
+    step = frame.genotype.str[1:].astype(int) - frame.environment.str[1:].astype(int)
+    stage = stage_of(frame[step.isin([0, 1])])
+    assert {row.source: row.df for row in anova(stage)}["interaction"] == 0
+    assert "95% of the table is empty" in check_trial(stage)[0].text

@@ -3,13 +3,20 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from ammi_core._util.errors import AmmiError
 from ammi_core._util.trial import PlotError
-from ammi_core.means import anova, check_trial, environment_summaries, signal_and_noise
+from ammi_core.means import (
+    anova,
+    check_trial,
+    environment_summaries,
+    genotype_tests,
+    signal_and_noise,
+)
 from ammi_core.means.two_way import additive_residual
 from ammi_core.models.classical import fit_classical
-from tests.means.trials import R_RESULTS, public, reference, simulated, stage_of
+from tests.means.trials import R_RESULTS, frame_of, public, reference, simulated, stage_of
 from tests.shared import expected
 
 
@@ -134,3 +141,30 @@ def test_any_small_trial_gets_finite_results_or_a_sentence():
             assert np.isfinite(numbers).all()
         assert all(row.df >= 0 and row.ss >= 0 for row in anova(stage))
     assert analysed > 120
+
+
+def test_genotypes_are_tested_against_the_error_and_against_the_interaction():
+    y = np.random.default_rng(1).normal(size=(6, 4, 3))
+    cells = y.mean(axis=2)
+    genotype = 12 * cells.mean(axis=1).var(ddof=1)
+    rest = cells - cells.mean(axis=0) - cells.mean(axis=1, keepdims=True) + cells.mean()
+    plots, means = (stage_of(frame_of(x), "randomised") for x in (y, cells[..., None]))
+    tests = genotype_tests(plots, anova(plots))
+    for test, against, ms, df in (
+        (tests[0], "error", y.var(axis=2, ddof=1).mean(), 48),
+        (tests[1], "interaction", 3 * np.sum(rest**2) / 15, 15),
+    ):
+        assert (test.against, test.df, test.denominator_df) == (against, 5, df)
+        assert test.p_value == pytest.approx(stats.f.sf(genotype / ms, 5, df))
+    (alone,) = genotype_tests(means, anova(means))
+    assert (alone.against, alone.f) == ("interaction", pytest.approx(tests[1].f))
+    typed = genotype_tests(means, anova(means, plots.means.error))
+    assert [test.f for test in typed] == pytest.approx([test.f for test in tests])
+
+
+def test_signal_in_pure_noise_is_seldom_significant():
+    rng = np.random.default_rng(1)
+    stages = (stage_of(frame_of(rng.normal(size=(6, 3, 2)))) for _ in range(100))
+    splits = [signal_and_noise(anova(stage)) for stage in stages]
+    assert sum(split.signal > 0 for split in splits) > 35
+    assert 1 <= sum(split.significant() for split in splits) <= 10

@@ -59,3 +59,13 @@ def at(frame, genotype=None, environment=None, replicate=None):
 def reference(name):
     """A simulated series, and R's results for it."""
     return pd.read_csv(REFERENCE / f"{name}.csv"), R_RESULTS[name]
+
+
+def frame_of(values):
+    """Plots from an array of genotypes × environments × replicates."""
+    codes = np.indices(values.shape).reshape(3, -1) + 1
+    labels = {
+        name: np.char.add(name[0].upper(), x.astype(str))
+        for name, x in zip(LABELS[:3], codes, strict=True)
+    }
+    return pd.DataFrame({**labels, "yield": values.ravel()})
