@@ -37,6 +37,13 @@ EXAMPLES = {
         "adaptation. Journal of the American Society of Agronomy 26:403–419.",
         "barley.csv",
     ),
+    "series": Example(
+        "Six years (simulated)",
+        "41 genotypes at 6 locations over 6 years. Entries come and go around three checks, and "
+        "some suit the dry locations, others the wet.",
+        SIMULATED,
+        "simulated_series.csv",
+    ),
     "replicated": Example(
         "Three traits (simulated)",
         "20 genotypes in 10 environments with 3 blocks. Yield has two real terms, protein has one "

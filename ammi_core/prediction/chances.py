@@ -27,11 +27,12 @@ def chance_highest(means: Floats, sds: Floats) -> Floats:
     rates = np.diff(np.exp(total)) / np.maximum(np.diff(total), 1e-300)
     chances = np.zeros(means.shape)
     chances[:, rivals] = (np.diff(logs) @ rates[:, :, None])[:, :, 0]
-    return chances / chances.sum(axis=1, keepdims=True)
+    chances /= chances.sum(axis=1, keepdims=True)
+    return chances
 
 
 def shortlist(chances: Floats) -> Integers:
     """The fewest rows whose chances add up to 90%, likeliest first, and any tied with the last."""
     order = np.argsort(-chances.round(12), kind="stable")
     last = np.searchsorted(np.cumsum(chances[order]), SHORTLIST_CHANCE - TIE)
-    return order[chances[order] >= chances[order[last]] - TIE]
+    return order[: np.count_nonzero(chances >= chances[order[last]] - TIE)]

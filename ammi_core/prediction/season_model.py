@@ -74,7 +74,8 @@ class SeasonError:
     def loadings(self, column: int) -> Floats:
         """Genotypes × independent standard normal errors."""
         if column < self.shares.shape[1]:
-            return self.shares[:, column, None] * (self.environments[column] + self.genotypes)
+            local: Floats = self.environments[column] + self.genotypes
+            return self.shares[:, column, None] * local
         total = self.shares @ self.environments + self.shares.sum(axis=1)[:, None] * self.genotypes
         mean: Floats = total / self.shares.shape[1]
         return mean
@@ -150,7 +151,8 @@ def _quadrature(log_density: LogDensity, widest: float) -> tuple[Floats, Floats,
         edges = used
 
     def quantiles(masses: Floats, edge: Floats) -> Floats:
-        return np.interp(_QUANTILES * masses.sum(), np.append(0, np.cumsum(masses)), edge)
+        below = np.append(0, np.cumsum(masses))
+        return np.asarray(np.interp(_QUANTILES * below[-1], below, edge))
 
     across = quantiles(mass.sum(axis=0), edges[1])
     along = [

@@ -147,7 +147,8 @@ class SeriesLikelihood:
         """The generalised least-squares effects of each vector: environments × vectors."""
         size = len(self.covariance)
         totals = [np.bincount(self.data.columns, x, size) for x in self.solve(vectors).T]
-        return self.covariance @ np.transpose(totals)
+        effects: Floats = self.covariance @ np.transpose(totals)
+        return effects
 
     def project(self, vectors: Floats) -> Floats:
         """P times `vectors`, which are cells × any number."""
@@ -163,7 +164,7 @@ class SeriesLikelihood:
             np.add.at(summed, batch.pairs.ravel(), -batch.genotypes.shape[1] * lost.ravel())
         traces = data.kernels @ summed
         traces -= [np.sum(np.bincount(effect, self.direction) ** 2) for effect in data.effects]
-        working = np.column_stack([np.bincount(e, self.projected)[e] for e in data.effects])
+        working = np.array([np.bincount(e, self.projected)[e] for e in data.effects], float).T
         scale = np.maximum(traces, 1e-9) ** 2 / [effect.max() + 1 for effect in data.effects]
         return traces - self.projected @ working, working.T @ self.project(working), scale
 

@@ -30,7 +30,7 @@ class SeriesError:
         else:
             local = self.local[column * blocks : (column + 1) * blocks] @ self.root
             loadings = self.genotype * self.common + self.location * local
-        return loadings[self.block_of]
+        return np.take(loadings, self.block_of, axis=0)
 
 
 def blups(fit: SeriesLikelihood) -> tuple[Floats, Floats]:
