@@ -10,7 +10,7 @@ from ammi_core.means.single_plots import PlotEdit, describe_plot, edit_plots, li
 from ammi_core.means.stage import FirstStage, first_stage
 from ammi_core.means.summaries import EnvironmentSummary, environment_summaries
 from ammi_core.means.suspects import SuspectPlot, suspect_plots
-from ammi_core.means.transforms import TRANSFORMS, Scale, transformed
+from ammi_core.means.transforms import TRANSFORMS, TraitScale, transformed
 from ammi_core.means.variation import (
     AnovaRow,
     GenotypeTest,
@@ -30,9 +30,9 @@ __all__ = [
     "FirstStage",
     "GenotypeTest",
     "PlotEdit",
-    "Scale",
     "SignalAndNoise",
     "SuspectPlot",
+    "TraitScale",
     "anova",
     "check_trial",
     "describe_plot",

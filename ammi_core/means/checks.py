@@ -14,7 +14,7 @@ from ammi_core.means.names import near_duplicates
 from ammi_core.means.single_plots import describe_plot
 from ammi_core.means.stage import FirstStage
 from ammi_core.means.suspects import SuspectPlot, screen_plots
-from ammi_core.means.transforms import Scale
+from ammi_core.means.transforms import TraitScale
 from ammi_core.means.two_way import linked_groups
 from ammi_core.models.fit import ROUNDING
 from ammi_core.models.weights import has_error_variance
@@ -27,7 +27,7 @@ _EMPTY_SHARE = 0.3
 _FEW = 3  # environments for a genotype, or genotypes for an environment or a link
 
 
-def check_trial(stage: FirstStage, scale: Scale | None = None) -> tuple[Note, ...]:
+def check_trial(stage: FirstStage, scale: TraitScale | None = None) -> tuple[Note, ...]:
     """A warning for each finding. `scale` is the transformation that the trait has had, if any."""
     means, screening = stage.means, screen_plots(stage, scale)
     findings = {
@@ -203,7 +203,7 @@ def bartlett(variances: Floats, df: Floats) -> tuple[float, float]:
     return corrected, float(chdtrc(len(df) - 1, corrected))
 
 
-def _residuals(residuals: Floats, df: float, scale: Scale | None) -> Iterator[str]:
+def _residuals(residuals: Floats, df: float, scale: TraitScale | None) -> Iterator[str]:
     if min(len(residuals), df) < 20:
         return
     residuals = residuals / np.sqrt(np.mean(residuals**2))

@@ -8,7 +8,7 @@ from scipy.special import ndtri, stdtrit
 from ammi_core._util.arrays import Floats
 from ammi_core.means.environment import EnvironmentFit
 from ammi_core.means.stage import FirstStage
-from ammi_core.means.transforms import Scale
+from ammi_core.means.transforms import TraitScale
 
 FALSE_ALARMS = 0.02  # the share of clean trials in which some plot is suspected
 _MOST_PER_ENVIRONMENT = 20
@@ -34,12 +34,12 @@ class PlotScreening:
     error_variances: Floats  # per environment; 0 where there is none
 
 
-def suspect_plots(stage: FirstStage, scale: Scale | None = None) -> tuple[SuspectPlot, ...]:
+def suspect_plots(stage: FirstStage, scale: TraitScale | None = None) -> tuple[SuspectPlot, ...]:
     """The worst first. With the trait's `scale`, values are given on the original scale."""
     return screen_plots(stage, scale).suspects
 
 
-def screen_plots(stage: FirstStage, scale: Scale | None = None) -> PlotScreening:
+def screen_plots(stage: FirstStage, scale: TraitScale | None = None) -> PlotScreening:
     """The suspect plots, by deleted studentised residuals, and the errors of the other plots."""
     plots = stage.plots
     # Two plots of a cell have equal and opposite residuals. The one further from what the

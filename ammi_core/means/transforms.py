@@ -79,7 +79,7 @@ TRANSFORMS: Mapping[str, Transform] = {
 
 
 @dataclass(frozen=True)
-class Scale:
+class TraitScale:
     """A transformation with the constants that one trait needs. Arrays keep their shape and NaN."""
 
     key: str  # in TRANSFORMS
@@ -117,7 +117,7 @@ class Scale:
         return f"{self.key}({trait}{offset})"
 
 
-def scale_for(key: str, values: Floats) -> Scale:
+def scale_for(key: str, values: Floats) -> TraitScale:
     """The constants of transformation `key` for these values, all of them within its range."""
     method = TRANSFORMS[key]
     unit = 100.0 if method.bounded and (values > 1).any() else 1.0
@@ -125,10 +125,10 @@ def scale_for(key: str, values: Floats) -> Scale:
     inside = distances[distances > 0]
     margin = float(inside.min()) / 2 if len(inside) else 0.5
     offset = margin if method.needs_offset and len(inside) < len(values) else 0.0
-    return Scale(key, unit, offset, margin)
+    return TraitScale(key, unit, offset, margin)
 
 
-def transformed(trial: Trial, trait: str, key: str) -> tuple[Trial, Scale]:
+def transformed(trial: Trial, trait: str, key: str) -> tuple[Trial, TraitScale]:
     """The trial with `trait` transformed under its own name, and the scale that was used.
 
     The trial's notes gain the rules that applied. By the delta method, given standard errors are
@@ -178,7 +178,7 @@ def _check_range(trial: Trial, trait: str, key: str, values: Floats) -> None:
         refuse(values > 100, "over 100", "is for percentages or proportions")
 
 
-def _notes(trial: Trial, trait: str, scale: Scale, values: Floats) -> Iterator[Note]:
+def _notes(trial: Trial, trait: str, scale: TraitScale, values: Floats) -> Iterator[Note]:
     method = scale.method
     text = (
         f"Each value of {trait} was replaced by {method.phrase}. Means, tests and biplots are on "
