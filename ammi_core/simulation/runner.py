@@ -16,7 +16,7 @@ from typing import Protocol
 import numpy as np
 
 from ammi_core._util.arrays import Floats
-from ammi_core._util.batches import hold_blas_to_one_thread
+from ammi_core._util.batches import one_blas_thread
 from ammi_core._util.errors import AmmiError
 from ammi_core._util.progress import Progress, silent
 from ammi_core.simulation.catalogue import STUDIES
@@ -93,8 +93,8 @@ def _chunks(plan: Plan, runs: int) -> dict[str, range]:
 
 
 def run_chunk(plan: Plan, runs: range) -> Floats:
-    hold_blas_to_one_thread()
-    return np.stack([STUDIES[plan.study].run(plan, run) for run in runs])
+    with one_blas_thread():
+        return np.stack([STUDIES[plan.study].run(plan, run) for run in runs])
 
 
 def run_study(

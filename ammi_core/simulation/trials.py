@@ -53,7 +53,7 @@ def simulate_trial(recipe: TrialModel, *seed: int) -> SimulatedTrial:
         + effects.normal(0, recipe.genotype_sd, (recipe.genotypes, 1))
         + effects.normal(0, recipe.environment_sd, recipe.environments)
     )
-    terms = _true_terms(shape, recipe.terms, pattern)
+    terms = true_terms(shape, recipe.terms, pattern)
     truth = additive + terms.sum(axis=0) + scatter.normal(0, recipe.random_interaction, shape)
 
     blocks = field.normal(0, recipe.block_sd, (recipe.environments, recipe.replicates))
@@ -72,7 +72,7 @@ def simulate_trial(recipe: TrialModel, *seed: int) -> SimulatedTrial:
     return SimulatedTrial(additive, terms, truth, plots, shifts != 0)
 
 
-def _true_terms(
+def true_terms(
     shape: tuple[int, int], sizes: tuple[float, ...], rng: np.random.Generator
 ) -> Floats:
     """Terms that are centred and at right angles, so that AMMI would find exactly these."""

@@ -4,13 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from ammi_core._util.bibliography import FORKMAN, MALIK
+from ammi_core._util.batches import one_blas_thread
+from ammi_core._util.bibliography import FORKMAN, GOLLOB, MALIK
 from ammi_core._util.errors import AmmiError
 from ammi_core._util.methods import Method, choose
 from ammi_core._util.progress import Progress, silent, span
 from ammi_core.terms.f_tests import fr_test, gollob_test
 from ammi_core.terms.inputs import TermInputs, TermResult
 from ammi_core.terms.resampling import Sampling, resampling_test
+from ammi_core.terms.sign_flip import sign_flip_test
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ TERM_TESTS = {
         "Compares each term with the plot error. It calls noise significant far too often, and is "
         "here only because other tools print it.",
         "Gollob's F test, which is liberal",
-        (MALIK,),
+        (GOLLOB,),
         gollob_test,
         resamples=False,
     ),
@@ -83,23 +85,35 @@ TERM_TESTS = {
     ),
     "stratified-bootstrap": TermTest(
         "Stratified bootstrap",
-        "Redraws residuals within each environment. It allows for noisy sites, but misses more "
-        "real terms than the other tests.",
+        "Redraws residuals within each environment. It misses more true terms than "
+        "stratified permutation, and one very noisy site can still mislead it.",
         "a bootstrap of the residuals within environments",
         (MALIK,),
         partial(resampling_test, noise="bootstrap", stratified=True),
     ),
     "stratified-permutation": TermTest(
         "Stratified permutation",
-        "Shuffles residuals within each environment, which allows for some sites being noisier "
-        "than others. The test to use for patterns that should carry beyond the trial.",
+        "Shuffles residuals within each environment, which allows for small differences in "
+        "noise between sites. A very noisy site or a few erratic genotypes can still give a false "
+        "term, so the sign-flip test checks the terms that it keeps.",
         "permutation of the residuals within environments",
         (MALIK,),
         partial(resampling_test, noise="permutation", stratified=True),
     ),
+    "sign-flip": TermTest(
+        "Sign-flip",
+        "Gives each site and each genotype its own noise variance, and gives the residuals random "
+        "signs. Noisy sites and erratic genotypes seldom mislead it, so it confirms the terms that "
+        "another test keeps. It misses more weak terms, and any term that lies in one site.",
+        "a weighted sign-flip test, which gives random signs to the residuals after scaling them "
+        "by a variance for each genotype and each environment",
+        (),
+        sign_flip_test,
+    ),
 }
 
 
+@one_blas_thread()
 def run_test(
     key: str,
     inputs: TermInputs,

@@ -7,11 +7,12 @@ from itertools import takewhile
 import numpy as np
 from scipy.special import betaincinv
 
-from ammi_core._util.arrays import Floats
+from ammi_core._util.arrays import Floats, Integers
 from ammi_core._util.trial import PlotError
 from ammi_core.models.fit import ROUNDING, Model, free_dimensions
 from ammi_core.models.order import own_order
 from ammi_core.terms.null_model import NullModel, fit_null_model
+from ammi_core.terms.variance_model import VarianceModel, fit_variance_model
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +26,7 @@ class TermInputs:
     # Per environment, the df behind weights from estimated variances; inf where they are known.
     weight_df: Floats | None = None
     _null_models: dict[int, NullModel] = field(default_factory=dict, init=False, repr=False)
+    _variance_models: list[VarianceModel] = field(default_factory=list, init=False, repr=False)
 
     @cached_property
     def cell_weights(self) -> Floats:
@@ -64,13 +66,35 @@ class TermInputs:
         return ss if ss > floor and self.residual_df(terms) else 0.0
 
     @cached_property
-    def in_own_order(self) -> "TermInputs":
-        """Sorted by the data, so that a seed gives the same draws however the file was ordered."""
+    def unit_table(self) -> Floats:
+        """The values less their main effects, with a mean square near 1, and 0 where empty."""
+        weights = self.cell_weights
+        rest = self.null_model(0).residuals / np.sqrt(np.where(weights > 0, weights, 1.0))
+        return np.asarray(rest / (np.sqrt(np.mean(rest**2)) or 1.0))
+
+    def variance_model(self, terms: int) -> VarianceModel:
+        """The fit of `terms` terms to `unit_table`, with a variance per row and per column."""
+        models = self._variance_models
+        for size in range(len(models), terms + 1):
+            smaller = models[size - 1] if size else None
+            fitted = fit_variance_model(self.unit_table, self.cell_weights, self.model, smaller)
+            models[size : size + 1] = [fitted]  # another thread may have got there first
+        return models[terms]
+
+    @cached_property
+    def own_order(self) -> tuple[Integers, Integers]:
+        """The rows and the columns of `in_own_order`, as indices into `values`."""
         size = self.null_model(0).residuals ** 2
         size = size / (size.sum() or 1.0)
         row_ties, column_ties = (order.argsort() for order in own_order(self.values))
         rows = np.lexsort((row_ties, size.sum(axis=1).round(12)))
         columns = np.lexsort((column_ties, size.sum(axis=0).round(12)))
+        return rows, columns
+
+    @cached_property
+    def in_own_order(self) -> "TermInputs":
+        """Sorted by the data, so that a seed gives the same draws however the file was ordered."""
+        rows, columns = self.own_order
         cells = np.ix_(rows, columns)
         return replace(
             self,

@@ -13,7 +13,7 @@ Results = Mapping[str, tuple[TermResult, ...]]
 
 # A term is one environment's own from this squared cosine with that environment's contrast.
 _LONE = 0.85
-# Most trustworthy first: the stratified tests keep nearest their level when some sites are noisier.
+# In order of preference: when some sites are noisier, the stratified tests find fewer false terms.
 _PATTERN_TESTS = (
     "stratified-permutation",
     "stratified-bootstrap",
@@ -32,16 +32,17 @@ class Purpose:
 
 PURPOSES = {
     "patterns": Purpose(
-        "Patterns that carry beyond the trial",
-        "Keeps the terms that stand out from the rest of the interaction. Use it to recommend "
-        "genotypes for new seasons and sites.",
-        (*_PATTERN_TESTS, "fr", "gollob"),
+        "Patterns in the table",
+        "Keeps the terms that are larger than the rest of the interaction would give by chance. "
+        "Use it to see which genotypes and sites behave alike. A pattern in one season may not "
+        "repeat in the next: only trials over several years can show that.",
+        (*_PATTERN_TESTS, "sign-flip", "fr", "gollob"),
     ),
     "site": Purpose(
         "The best genotype at a tested site",
         "Keeps terms until what is left is no more than plot error. Use it to find what did best "
         "in each of the environments that were tested.",
-        ("fr", *_PATTERN_TESTS, "gollob"),
+        ("fr", *_PATTERN_TESTS, "sign-flip", "gollob"),
     ),
 }
 
@@ -73,9 +74,9 @@ def recommend(
     tested = results[test]
     terms = significant_terms(tested, alpha)
     kind = "interaction term" if inputs.model == "ammi" else "GGE term"
-    verdict = f"{counted(terms, kind)} {'is' if terms == 1 else 'are'} real"
+    verdict = f"{counted(terms, kind)} {'is' if terms == 1 else 'are'} significant"
     if terms == 0:
-        verdict = f"No {kind} stands out from the noise"
+        verdict = f"No {kind} is significant"
     sentence = f"{verdict} ({TERM_TESTS[test].name}, {alpha * 100:g}% level)."
     notes = _caveats(purpose, test, tested, inputs, alpha)
     notes += [
@@ -147,7 +148,7 @@ def disagreements(results: Results, alpha: float) -> list[str]:
     stratified = [kept[key] for key in _PATTERN_TESTS[:2] if key in kept]
     within = stratified[:1]
     across = [kept[key] for key in _PATTERN_TESTS[2:] if key in kept]
-    others = [count for key, count in kept.items() if key != "gollob"]
+    others = [count for key, count in kept.items() if key not in ("gollob", "sign-flip")]
     reasons = []
     if others and kept.get("gollob", 0) > min(others):
         reasons.append(
@@ -158,7 +159,7 @@ def disagreements(results: Results, alpha: float) -> list[str]:
         reasons.append(
             "F_R keeps more terms than resampling does. It asks whether any interaction is left "
             "beyond plot error, and they ask whether what is left has a pattern. The extra terms "
-            "describe these environments, but may not repeat in others."
+            "describe single cells of this table, not a pattern that several share."
         )
     if "fr" in kept and any(count > kept["fr"] for count in within + across):
         reasons.append(
@@ -169,7 +170,7 @@ def disagreements(results: Results, alpha: float) -> list[str]:
         reasons.append(
             "A stratified test keeps fewer terms than one that resamples across the whole table. "
             "One or two environments that vary more than the rest look like a pattern to the "
-            "latter. Trust the stratified test unless the environments are equally variable."
+            "latter. Prefer the stratified test unless the environments are equally variable."
         )
     if within and across and max(within) > min(across):
         reasons.append(
@@ -179,11 +180,29 @@ def disagreements(results: Results, alpha: float) -> list[str]:
     if stratified[1:] and stratified[1] < stratified[0]:
         reasons.append(
             "The stratified bootstrap keeps fewer terms than stratified permutation. It is the "
-            "most cautious of all the tests, and misses real terms. Trust the permutation test."
+            "most cautious of all the tests, and misses true terms. Prefer the permutation test."
         )
     if stratified[1:] > within or len(set(across)) > 1:
         reasons.append(
             "Tests of the same family differ. That happens when a p-value lies near the level, "
             "or the residuals are far from normal. Permutation is then the safest."
         )
+    if "sign-flip" in kept:
+        rest = [count for key, count in kept.items() if key != "sign-flip"]
+        reasons += _sign_flip_reasons(kept["sign-flip"], within or across or rest)
     return reasons
+
+
+def _sign_flip_reasons(count: int, others: list[int]) -> list[str]:
+    if others and count < min(others):
+        return [
+            "The sign-flip test finds fewer terms. It allows each site and each genotype its own "
+            "amount of noise, which the other tests can mistake for a term. It also misses more "
+            "weak terms, so a term that it does not find is unconfirmed, not disproved."
+        ]
+    if others and count > max(others):
+        return [
+            "The sign-flip test finds more terms. It gives less weight to noisy sites and erratic "
+            "genotypes, so it can see a pattern that their noise hides from the other tests."
+        ]
+    return []

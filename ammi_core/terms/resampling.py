@@ -44,6 +44,22 @@ def resampling_test(
     top = np.linalg.norm(inputs.null_model(term - 1).residuals, 2)
     observed = min(float(top**2 / rest), 1.0)
     sampler = make_sampler(inputs, term - 1, noise, stratified)
+    return monte_carlo(sampler, observed, term, sampling, progress)
+
+
+def monte_carlo(
+    sampler: Sampler,
+    observed: float,
+    term: int,
+    sampling: Sampling,
+    progress: Progress,
+    budget: float = 1.0,
+) -> TermResult:
+    """The p-value of T = `observed`: (1 + exceedances) / (1 + samples).
+
+    Where no count is named, samples double until the decision is safe or `budget`, a share of the
+    usual cost, is spent.
+    """
 
     def drawn(rng: np.random.Generator, size: int) -> Floats:
         return sampler.statistics(rng, size)
@@ -51,7 +67,9 @@ def resampling_test(
     def counted(rng: np.random.Generator, size: int) -> int:
         return int(sampler.exceed(rng, size, observed).sum())
 
-    looks = [sampling.samples] if sampling.samples else _looks(sampler, sampling.alpha)
+    looks = (
+        [sampling.samples] if sampling.samples else _looks(sampler.cost / budget, sampling.alpha)
+    )
     shown = np.empty(0)
     sizes = batch_sizes(min(sampling.shown, looks[0]), sampler.batch)
     with closing(run_batches(drawn, sizes, (sampling.seed, term, 0))) as batches:
@@ -72,11 +90,11 @@ def resampling_test(
     return result
 
 
-def _looks(sampler: Sampler, alpha: float) -> list[int]:
+def _looks(cost: float, alpha: float) -> list[int]:
     """The sample counts at which to ask whether the decision is safe."""
     least = math.ceil(10 / alpha)
-    first = max(least, int(min(FIRST_LOOK_COST / sampler.cost, 2000)) // 100 * 100)
-    last = min(max(5 * least, LAST_LOOK_COST / sampler.cost), max(least, 160_000))
+    first = max(least, int(min(FIRST_LOOK_COST / cost, 2000)) // 100 * 100)
+    last = min(max(5 * least, LAST_LOOK_COST / cost), max(least, 160_000))
     looks = [min(first, RESAMPLES.value)]
     while 2 * looks[-1] <= min(last, RESAMPLES.value):
         looks.append(2 * looks[-1])

@@ -100,7 +100,7 @@ class _Bidiagonal:
 
 
 @dataclass(frozen=True)
-class _Matrices:
+class MatrixSampler:
     """A sampler that draws tables and hands on their cross-products."""
 
     draw: Callable[[Generator, int], Iterator[Stack]]  # a batch, chunk by chunk
@@ -117,13 +117,17 @@ class _Matrices:
         return np.concatenate([spectrum.exceed(each, self.known_axes, observed) for each in chunks])
 
 
+def precision_for(pattern: Floats, residuals: Floats) -> type[np.floating[Any]]:
+    """Single precision is twice as fast, but cannot hold faint noise beside a strong pattern."""
+    enough = np.linalg.norm(pattern) < 5 * np.linalg.norm(residuals) and pattern.size >= 50
+    return np.float32 if enough else np.float64
+
+
 def _complete(inputs: TermInputs, terms: int, noise: Noise, stratified: bool) -> Sampler:
     """Malik et al. 2018, steps iv to vi."""
     null = inputs.null_model(terms)
     unit = np.linalg.norm(null.residuals)
-    # Single precision is twice as fast, but cannot hold faint noise beside a strong pattern.
-    enough = np.linalg.norm(null.pattern) < 5 * unit and null.pattern.size >= 50
-    precision: type[np.floating[Any]] = np.float32 if enough else np.float64
+    precision = precision_for(null.pattern, null.residuals)
     genotypes, environments = null.pattern.shape
     pattern = (null.pattern.T / unit).astype(precision, order="C")
     residuals = (null.residuals.T / unit).astype(precision).ravel()
@@ -141,7 +145,7 @@ def _complete(inputs: TermInputs, terms: int, noise: Noise, stratified: bool) ->
     tall = null.pattern if genotypes >= environments else null.pattern.T
     # Large batches share their shuffles better, as far as memory for those allows.
     side = max(min(math.isqrt(chunk), 128), min(40, 2_000_000 // pattern.size), 1)
-    return _Matrices(
+    return MatrixSampler(
         draw, np.linalg.svd(tall, full_matrices=False)[2][:terms], pattern.size, side**2
     )
 
@@ -170,4 +174,4 @@ def _refitting(inputs: TermInputs, terms: int, noise: Noise, stratified: bool) -
                 used = weights * (df / rng.chisquare(df, (len(errors), 1, len(df))))
             yield spectrum.cross_products(refit(tables, used, inputs.model, null))
 
-    return _Matrices(draw, np.empty((0, 0)), cost, batch)
+    return MatrixSampler(draw, np.empty((0, 0)), cost, batch)

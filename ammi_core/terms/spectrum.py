@@ -44,6 +44,18 @@ def centred_cross_products(tables: Stack, both_ways: bool) -> Stack:
     return products
 
 
+def projected_cross_products(tall: Stack, down: Floats, across: Floats) -> Stack:
+    """`cross_products` of tall tables, less a unit or zero vector's direction on each side."""
+    products = cross_products(tall)
+    _subtract_outer(products, _like(products, (down.astype(tall.dtype) @ tall).T))
+    direction = across.astype(tall.dtype)
+    image = np.einsum("i,ijb->jb", direction, products)
+    image -= np.outer(direction, direction @ image / 2)
+    products -= direction[:, None, None] * image
+    products -= image[:, None] * direction[:, None]
+    return products
+
+
 def statistics(products: Stack, terms: int) -> Floats:
     values = np.linalg.eigvalsh(np.moveaxis(products, -1, 0).astype(float))
     rest = values[:, : values.shape[1] - terms]

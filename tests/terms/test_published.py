@@ -12,7 +12,7 @@ from ammi_core.terms.resampling import Sampling
 from tests.shared import expected, trial_file, trial_table
 from tests.trials import analysis_of
 
-RESAMPLING = [key for key, test in TERM_TESTS.items() if test.resamples]
+RESAMPLING = [key for key, test in TERM_TESTS.items() if test.resamples and key != "sign-flip"]
 SAMPLES = 20_000
 
 

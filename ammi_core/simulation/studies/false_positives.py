@@ -103,7 +103,7 @@ def _methods(plan: Plan) -> dict[tuple[str, str], str]:
     """Labels, by the test and the filling that comes before it."""
     if plan.settings["vary"] == "empty":
         return {(str(plan.settings["test"]), key): label for key, label in FILLINGS.items()}
-    return {(key, MASK_AWARE): test.label for key, test in TERM_TESTS.items()}
+    return {(key, MASK_AWARE): test.label for key, test in TERM_TESTS.items() if key != "sign-flip"}
 
 
 def notes(plan: Plan) -> list[Note]:

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ammi_core._util.arrays import Floats
-from ammi_core._util.batches import DEFAULT_SEED, hold_blas_to_one_thread
-from ammi_core._util.bibliography import ARCINIEGAS, Source
+from ammi_core._util.batches import DEFAULT_SEED, one_blas_thread
+from ammi_core._util.bibliography import ARCINIEGAS, BRO, EASTMENT, GAUCH_1988
 from ammi_core._util.errors import AmmiError, Note, counted
 from ammi_core._util.methods import Method, choose
 from ammi_core._util.progress import Progress, silent
@@ -18,22 +18,6 @@ from ammi_core.terms.cross_validation.eastment_krzanowski import eastment_krzano
 from ammi_core.terms.cross_validation.eigenvector import by_eigenvector
 from ammi_core.terms.cross_validation.leave_out import leave_out_cells, leave_out_plots
 from ammi_core.terms.cross_validation.result import CrossValidation, Problem, Replicates
-
-GAUCH = Source(
-    "Gauch 1988",
-    "Gauch HG (1988). Model selection and validation for yield trials with interaction. "
-    "Biometrics 44:705–715.",
-)
-EASTMENT = Source(
-    "Eastment and Krzanowski 1982",
-    "Eastment HT, Krzanowski WJ (1982). Cross-validatory choice of the number of components from "
-    "a principal component analysis. Technometrics 24:73–77.",
-)
-BRO = Source(
-    "Bro et al. 2008",
-    "Bro R, Kjeldahl K, Smilde AK, Kiers HAL (2008). Cross-validation of component models: a "
-    "critical look at current methods. Analytical and Bioanalytical Chemistry 390:1241–1251.",
-)
 
 LEAST_REPLICATED = 0.2  # of the observed cells; fewer are the checks of an augmented design
 MOST_WORK = 5e10  # a decomposition per row costs rows × (the short side)³
@@ -81,7 +65,7 @@ CROSS_VALIDATIONS: dict[str, CrossValidator] = {
         "Sets aside one plot of each cell and predicts it from the others. It asks how many terms "
         "best predict a new plot at the sites you tested.",
         "cross-validation that left out one plot of each cell",
-        (GAUCH,),
+        (GAUCH_1988,),
         leave_out_plots,
         _needs_plots,
     ),
@@ -121,6 +105,7 @@ def default_method(values: Floats, model: Model, replicates: Replicates | None) 
     return next(usable, None)
 
 
+@one_blas_thread()
 def cross_validate(
     key: str,
     values: Floats,
@@ -136,7 +121,6 @@ def cross_validate(
     check_fillable(values)
     if obstacle := method.obstacle(values, model, replicates):
         raise AmmiError(f"“{method.label}” does not apply here. {obstacle}")
-    hold_blas_to_one_thread()
     unit = typical_spread(values)
     if replicates is not None:
         replicates = replace(replicates, deviations=replicates.deviations / unit)
