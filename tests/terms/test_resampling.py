@@ -135,3 +135,24 @@ def test_an_exact_term_leaves_nothing_to_test(key, empty):
     first, second = run_test(key, TermInputs(table, "ammi"), Sampling(200), max_terms=2)
     assert first.p_value < 0.05
     assert second.p_value == 1
+
+
+@pytest.mark.parametrize("noise", ["normal", "permutation"])
+def test_weighted_samples_have_the_noise_that_the_weights_state(noise):
+    """With weights 1/variance, T is distributed as in an unweighted table of equal noise."""
+    rng, spreads = np.random.default_rng(11), np.geomspace(1, 10, 8)
+    weights = np.tile(spreads**-2, (30, 1))
+    inputs = TermInputs(spreads * rng.standard_normal((30, 8)), "ammi", weights=weights)
+    drawn = make_sampler(inputs, 0, noise, False).statistics(rng, 1000)
+    direct = plain_t(rng.standard_normal((1000, 30, 8)), "ammi", 0)
+    assert drawn.mean() == pytest.approx(direct.mean(), rel=0.02)
+
+
+def test_estimated_weights_widen_the_null_distribution_as_they_widen_t():
+    rng, df = np.random.default_rng(12), 8
+    table, weights = rng.standard_normal((30, 8)), np.ones((30, 8))
+    inputs = TermInputs(table, "gge", weights=weights, weight_df=np.full(8, df))
+    drawn = make_sampler(inputs, 0, "normal", False).statistics(rng, 2000)
+    estimates = rng.chisquare(df, (2000, 1, 8)) / df
+    direct = plain_t(rng.standard_normal((2000, 30, 8)) / np.sqrt(estimates), "gge", 0)
+    assert stats.ks_2samp(drawn, direct).pvalue > 0.01
