@@ -97,7 +97,7 @@ def quantile_chart(outcome: Outcome, case: str) -> Chart:
         Axis("Quantile of the p-values", (0, 1)),
         layers,
         "A curve below the band is significant more often than chance: that is power where the "
-        "term is real, and false positives where it is not.",
+        "term is true, and false positives where it is not.",
         height=380,
     )
 
@@ -152,6 +152,7 @@ def truth_biplot(walk: Walkthrough) -> Chart:
 
 
 def error_chart(walk: Walkthrough) -> Chart:
+    """The fit's distance from the truth and from the table, by the number of terms kept."""
     terms = np.arange(len(walk.misfits))
     return Chart(
         "Error as terms are added",

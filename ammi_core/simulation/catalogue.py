@@ -30,7 +30,7 @@ STUDIES = {
 def make_plan(
     name: str, given: Mapping[str, object], seed: int = DEFAULT_SEED, own: Floats | None = None
 ) -> Plan:
-    """`own` is the user's table of means, for the studies that can imitate one."""
+    """The checked plan of a study. `own` is the user's table of means, for it to imitate."""
     study = choose(STUDIES, name, "The study")
     if own is not None:
         if TRIAL not in study.controls:

@@ -26,6 +26,8 @@ class Contamination:
 
 @dataclass(frozen=True, eq=False)
 class ContaminatedTable:
+    """A simulated table and its truth, genotypes × environments."""
+
     values: Floats
     truth: Floats  # without noise or outliers
     outliers: Flags
@@ -63,7 +65,7 @@ def contaminated_table(
 
 
 def recovery(fit: Fit, truth: Floats) -> Recovery:
-    """Score a fit that keeps two terms."""
+    """The paper's criteria for a fit of two terms, against the true table."""
     interaction = centre(truth, fit.model)
     _, values, right = np.linalg.svd(interaction, full_matrices=False)
     true, found = (d[:TERMS] ** 2 / (len(truth) - 1) for d in (values, fit.singular_values))

@@ -13,6 +13,8 @@ Value = str | int | float
 
 @dataclass(frozen=True)
 class Choice:
+    """A setting with named options."""
+
     name: str
     label: str
     help: str
@@ -34,7 +36,7 @@ class Choice:
 
 @dataclass(frozen=True)
 class Number:
-    """It takes whole numbers only if its default is an `int`."""
+    """A numeric setting. It takes whole numbers only if its default is an `int`."""
 
     name: str
     label: str
@@ -75,6 +77,7 @@ TRIAL = Choice(
 
 
 def applies(control: Control, earlier: Mapping[str, Value]) -> bool:
+    """Whether the control has an effect, given the values of the earlier ones."""
     return control.only_if is None or earlier.get(control.only_if[0]) in control.only_if[1]
 
 

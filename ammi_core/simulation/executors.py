@@ -26,7 +26,7 @@ RESUME = "Finished runs are kept: give the same command again to go on."
 
 @contextmanager
 def one_thread() -> Iterator[Executor]:
-    """For a server, whose script each new process would run again. Leaving does not wait."""
+    """An executor for the server, where a new process would run the app's script again."""
     pool = ThreadPoolExecutor(1)
     try:
         yield pool
@@ -36,7 +36,7 @@ def one_thread() -> Iterator[Executor]:
 
 @contextmanager
 def local_processes() -> Iterator[Executor]:
-    """Runs are many small NumPy calls, which threads would only take turns at."""
+    """A pool of processes. Runs are many small NumPy calls, which threads do not speed up."""
     context = multiprocessing.get_context("spawn")
     pool = ProcessPoolExecutor(thread_count(), context, _start_worker)
     try:
@@ -62,7 +62,7 @@ def _end_with_parent() -> None:
 
 @contextmanager
 def dask_cluster(address: str, timeout: float = 10) -> Iterator[Executor]:
-    """The scheduler reruns the chunks of a worker that dies."""
+    """An executor on the Dask scheduler at `address`, which reruns a dead worker's chunks."""
     try:
         from distributed import Client, KilledWorker
     except ImportError as error:

@@ -15,21 +15,25 @@ from ammi_core.simulation.study import ALPHA, Measure, Plan, Study, StudyRow, ca
 
 @dataclass(frozen=True)
 class Estimate:
+    """A measure's summary over the runs."""
+
     value: float
     interval: tuple[float, float] | None  # 95%; None with too few runs
 
 
 @dataclass(frozen=True)
-class Row:
+class SummaryRow:
     line: StudyRow
     estimates: Mapping[str, Estimate]  # by measure, where any run gave one
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
+    """A study's runs and their summary."""
+
     plan: Plan
     values: Floats  # runs × rows × measures
-    rows: tuple[Row, ...]
+    rows: tuple[SummaryRow, ...]
     notes: tuple[Note, ...]
 
     @property
@@ -50,6 +54,7 @@ class Outcome:
         return ", ".join(f"{name}={value}" for name, value in pairs.items())
 
     def to_dict(self) -> dict[str, Any]:
+        """The JSON of `ammi study`."""
         return {
             "study": self.plan.study,
             "runs": self.runs,
@@ -72,6 +77,7 @@ class Outcome:
 
 
 def summarise(plan: Plan, values: Floats) -> Outcome:
+    """The outcome of `values`, which are runs × rows × measures."""
     study = STUDIES[plan.study]
     rows, notes = [], list(study.notes(plan))
     for line, measured in zip(study.lines(plan), np.moveaxis(values, 0, -1), strict=True):
@@ -80,7 +86,7 @@ def summarise(plan: Plan, values: Floats) -> Outcome:
             for (key, measure), runs in zip(study.measures.items(), measured, strict=True)
             if np.isfinite(runs).any()
         }
-        rows.append(Row(line, estimates))
+        rows.append(SummaryRow(line, estimates))
     if failed := int(np.sum(~np.isfinite(values).any(axis=-1))):
         notes.append(
             Note(
@@ -93,6 +99,7 @@ def summarise(plan: Plan, values: Floats) -> Outcome:
 
 
 def estimate(runs: Floats, measure: Measure) -> Estimate:
+    """The rate, median or mean of one measure's runs, with its 95% interval."""
     count = len(runs)
     if measure.summary == "rate":  # Clopper–Pearson
         hits = int(np.sum(runs <= ALPHA))

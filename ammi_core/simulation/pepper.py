@@ -23,6 +23,8 @@ EXAMPLE_SEED = 2048  # the first from 2014 in which the normal errors leave no y
 
 @dataclass(frozen=True)
 class TrueQtl:
+    """A QTL that is built into the crop model."""
+
     parameter: str
     chromosome: str
     position: float  # cM
@@ -108,6 +110,8 @@ ENVIRONMENTS = {
 
 @dataclass(frozen=True, eq=False)
 class Pepper:
+    """A simulated population: its markers and its yields."""
+
     markers: Markers
     signal: Floats  # true yields, kg/m²: lines × ENVIRONMENTS
     yields: Floats

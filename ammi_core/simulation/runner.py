@@ -73,6 +73,7 @@ class Folder:
 
 @cache
 def code_digest() -> str:
+    """A hash of the package's source and the NumPy version."""
     digest = hashlib.sha256(np.__version__.encode())
     for file in sorted(Path(__file__).parents[1].rglob("*.py")):
         digest.update(file.read_bytes())
@@ -80,7 +81,7 @@ def code_digest() -> str:
 
 
 def identity(plan: Plan) -> str:
-    """Differs with the settings, the seed, the table and the code, so chunks are never mixed."""
+    """A name that differs with the settings, seed, table and code, so chunks are never mixed."""
     table = None if plan.table is None else (plan.table.shape, plan.table.tobytes().hex())
     text = json.dumps([dict(plan.settings), plan.seed, table, code_digest()], sort_keys=True)
     return f"{plan.study}-{hashlib.sha256(text.encode()).hexdigest()[:24]}"
@@ -93,6 +94,7 @@ def _chunks(plan: Plan, runs: int) -> dict[str, range]:
 
 
 def run_chunk(plan: Plan, runs: range) -> Floats:
+    """The measurements of these runs, as runs × rows × measures."""
     with one_blas_thread():
         return np.stack([STUDIES[plan.study].run(plan, run) for run in runs])
 

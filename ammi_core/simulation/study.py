@@ -36,6 +36,8 @@ class Plan:
 
 @dataclass(frozen=True)
 class Measure:
+    """A number that each run records, and how the runs are summarised."""
+
     label: str
     # A rate is the share of runs whose p-value is at most ALPHA.
     summary: Literal["rate", "mean", "median"]
@@ -70,6 +72,8 @@ class ExampleTrial:
 
 @dataclass(frozen=True)
 class Study:
+    """A simulation study: its texts, its settings, and the functions that run it."""
+
     label: str
     question: str
     design: str  # what one run does
@@ -95,4 +99,5 @@ class Study:
 
 
 def case_names(lines: Iterable[StudyRow]) -> list[str]:
+    """The names of the rows' cases, in order and without repeats."""
     return list(dict.fromkeys(line.case for line in lines))

@@ -13,7 +13,7 @@ from ammi_core._util.errors import AmmiError, counted
 
 @dataclass(frozen=True)
 class TrialModel:
-    """What a trial is made of. Every size is a standard deviation in the trait's unit."""
+    """The model of a simulated trial. Every size is a standard deviation in the trait's unit."""
 
     genotypes: int = 18
     environments: int = 9
@@ -22,7 +22,7 @@ class TrialModel:
     genotype_sd: float = 0.4
     environment_sd: float = 1.0
     terms: tuple[float, ...] = (0.5, 0.3)  # each true term's root mean square over the cells
-    random_interaction: float = 0.0  # real, but without pattern
+    random_interaction: float = 0.0  # true interaction without a pattern
     block_sd: float = 0.0
     noise: float | tuple[float, ...] = 0.3  # of a plot: one for all, or one per environment
     outliers: int = 0  # cells with one bad plot
@@ -32,6 +32,8 @@ class TrialModel:
 
 @dataclass(frozen=True, eq=False)
 class SimulatedTrial:
+    """A trial's plots, beside the true values, which are genotypes × environments."""
+
     additive: Floats
     terms: Floats  # a table per true term
     truth: Floats  # the cell means that endless replication would give
@@ -44,29 +46,33 @@ class SimulatedTrial:
         return means
 
 
-def simulate_trial(recipe: TrialModel, *seed: int) -> SimulatedTrial:
-    """Each ingredient has its own random stream, so changing one leaves the others as they were."""
+def simulate_trial(trial_model: TrialModel, *seed: int) -> SimulatedTrial:
+    """One trial. Each part has its own random stream, so changing one leaves the others."""
     effects, pattern, scatter, field, spoiling, loss = (generator(*seed, k) for k in range(6))
-    shape = recipe.genotypes, recipe.environments
+    shape = trial_model.genotypes, trial_model.environments
     additive = (
-        recipe.mean
-        + effects.normal(0, recipe.genotype_sd, (recipe.genotypes, 1))
-        + effects.normal(0, recipe.environment_sd, recipe.environments)
+        trial_model.mean
+        + effects.normal(0, trial_model.genotype_sd, (trial_model.genotypes, 1))
+        + effects.normal(0, trial_model.environment_sd, trial_model.environments)
     )
-    terms = true_terms(shape, recipe.terms, pattern)
-    truth = additive + terms.sum(axis=0) + scatter.normal(0, recipe.random_interaction, shape)
+    terms = true_terms(shape, trial_model.terms, pattern)
+    truth = additive + terms.sum(axis=0) + scatter.normal(0, trial_model.random_interaction, shape)
 
-    blocks = field.normal(0, recipe.block_sd, (recipe.environments, recipe.replicates))
-    errors = field.standard_normal((*shape, recipe.replicates)) * np.reshape(recipe.noise, (-1, 1))
+    blocks = field.normal(
+        0, trial_model.block_sd, (trial_model.environments, trial_model.replicates)
+    )
+    errors = field.standard_normal((*shape, trial_model.replicates)) * np.reshape(
+        trial_model.noise, (-1, 1)
+    )
     plots = truth[..., None] + blocks - blocks.mean(axis=1, keepdims=True) + errors
 
-    empty = empty_cells(shape, recipe.empty, loss)
+    empty = empty_cells(shape, trial_model.empty, loss)
     order = spoiling.permutation(truth.size)
-    cells = order[~empty.flat[order]][: recipe.outliers]
+    cells = order[~empty.flat[order]][: trial_model.outliers]
     signs = spoiling.choice([-1.0, 1.0], truth.size)[cells]
-    replicates = spoiling.integers(recipe.replicates, size=truth.size)[cells]
+    replicates = spoiling.integers(trial_model.replicates, size=truth.size)[cells]
     shifts = np.zeros_like(plots)
-    shifts[*np.unravel_index(cells, shape), replicates] = signs * recipe.outlier_size
+    shifts[*np.unravel_index(cells, shape), replicates] = signs * trial_model.outlier_size
     plots += shifts
     plots[empty] = np.nan
     return SimulatedTrial(additive, terms, truth, plots, shifts != 0)
@@ -75,7 +81,7 @@ def simulate_trial(recipe: TrialModel, *seed: int) -> SimulatedTrial:
 def true_terms(
     shape: tuple[int, int], sizes: tuple[float, ...], rng: np.random.Generator
 ) -> Floats:
-    """Terms that are centred and at right angles, so that AMMI would find exactly these."""
+    """Terms × genotypes × environments, centred and orthogonal. `sizes` are root mean squares."""
     if len(sizes) >= min(shape):
         raise AmmiError(
             f"A {shape[0]} × {shape[1]} table holds at most {counted(min(shape) - 1, 'term')}. "

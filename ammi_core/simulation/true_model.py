@@ -16,19 +16,21 @@ Generator = np.random.Generator
 
 @dataclass(frozen=True, eq=False)
 class TrueModel:
-    """An AMMI model fitted to a trial, to stand as the truth."""
+    """The fitted AMMI model from which trials are simulated."""
 
     means: Floats
     spread: float  # of the residuals
     relative_spreads: Floats  # by environment, with a mean square of 1
 
     def tiled(self, times: int) -> "TrueModel":
+        """The model with each genotype and each environment repeated `times` times."""
         return TrueModel(
             np.tile(self.means, (times, times)), self.spread, np.tile(self.relative_spreads, times)
         )
 
 
-def make_mould(table: Floats, terms: int) -> TrueModel:
+def fit_true_model(table: Floats, terms: int) -> TrueModel:
+    """AMMI with `terms` terms, fitted to genotypes × environments, which may have NaN."""
     inputs = TermInputs(table, "ammi")
     if terms > inputs.axes - 2 or inputs.residual_df(terms) < 2:
         raise AmmiError(
@@ -85,15 +87,19 @@ def _by_environment(true_model: TrueModel) -> Floats:
 
 @dataclass(frozen=True)
 class Errors:
+    """One kind of error: its distribution, and how its standard deviation differs by cell."""
+
     label: str
     shape: Callable[[Generator, Floats, Floats], Floats]
     relative_spread: Callable[[TrueModel], Floats] = _equal
 
     def suits(self, true_model: TrueModel) -> bool:
+        """False where these errors need positive means and the model has others."""
         needs_positive = self.shape is _lognormal or self.relative_spread is _with_mean
         return not needs_positive or bool(np.all(true_model.means > 0))
 
     def draw(self, true_model: TrueModel, rng: Generator) -> Floats:
+        """One simulated table of means, genotypes × environments."""
         return self.shape(
             rng, true_model.means, true_model.spread * self.relative_spread(true_model)
         )

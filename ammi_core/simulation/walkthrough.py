@@ -31,6 +31,8 @@ CONTROLS = (
 
 @dataclass(frozen=True, eq=False)
 class Step:
+    """One part of the table: its true values and their estimate, genotypes × environments."""
+
     name: str
     text: str
     truth: Floats
@@ -40,6 +42,8 @@ class Step:
 
 @dataclass(frozen=True, eq=False)
 class Walkthrough:
+    """A simulated trial, its fit, and the steps from one to the other."""
+
     trial: SimulatedTrial
     truth: Fit
     fit: Fit
@@ -69,7 +73,8 @@ class Walkthrough:
 
 
 def walk_through(settings: Mapping[str, Value], seed: int) -> Walkthrough:
-    recipe = TrialModel(
+    """Simulate and fit a 12 × 8 trial. `settings` has a value for each of CONTROLS."""
+    trial_model = TrialModel(
         genotypes=12,
         environments=8,
         genotype_sd=0.6,
@@ -78,17 +83,17 @@ def walk_through(settings: Mapping[str, Value], seed: int) -> Walkthrough:
         outliers=int(settings["outliers"]),
         empty=int(settings["empty"]) / 100,
     )
-    trial = simulate_trial(recipe, seed)
+    trial = simulate_trial(trial_model, seed)
     table, observed = trial.means, ~np.isnan(trial.means)
     completed = impute(table).completed
     fits = [
         fit_model(completed, "ammi", terms, observed=observed, robust=str(settings["robust"]))
-        for terms in range(recipe.environments)
+        for terms in range(trial_model.environments)
     ]
     fitted, fit = np.array([each.fitted for each in fits]), fits[int(settings["kept"])]
     return Walkthrough(
         trial,
-        fit_classical(trial.truth, "ammi", len(recipe.terms)),
+        fit_classical(trial.truth, "ammi", len(trial_model.terms)),
         fit,
         _steps(trial, fit),
         np.sqrt(np.mean((fitted - trial.truth) ** 2, axis=(1, 2))),

@@ -17,6 +17,8 @@ from ammi_core.terms.sign_flip import sign_flip_test
 
 @dataclass(frozen=True)
 class TermTest(Method):
+    """A test of one term, given the terms before it."""
+
     run: Callable[[TermInputs, int, Sampling, Progress], TermResult]
     resamples: bool = True
     normal: bool = False  # draws normal noise, which a complete table needs no matrices for
@@ -33,7 +35,7 @@ class TermTest(Method):
         return 0.05 if self.normal and inputs.plain else 1.0
 
     def testable_terms(self, inputs: TermInputs) -> int:
-        """T is a share, so it needs two terms' worth of residuals; an F test needs one."""
+        """How many terms it can test. T is a share, so it needs two terms left; F needs one."""
         if not self.resamples and inputs.error is None:
             return 0
         spare = int(self.resamples)
@@ -124,7 +126,7 @@ def run_test(
     progress: Progress = silent,
     known: dict[int, TermResult] | None = None,
 ) -> tuple[TermResult, ...]:
-    """Test every term up to `max_terms`; if `sequential`, stop at the first that fails.
+    """A result for each term up to `max_terms`; if `sequential`, to the first not significant.
 
     `known` holds the terms that this same test has finished before, and receives the new ones.
     """

@@ -18,10 +18,12 @@ def term_ss(inputs: TermInputs, term: int) -> tuple[float, int]:
 
 
 def gollob_test(inputs: TermInputs, term: int, _: Sampling, __: Progress) -> TermResult:
+    """F = the term's mean square over the error variance of a cell mean (Gollob 1968)."""
     return _f_test(inputs, term, *term_ss(inputs, term))
 
 
 def fr_test(inputs: TermInputs, term: int, _: Sampling, __: Progress) -> TermResult:
+    """F_R: the same for all that the earlier terms leave (Forkman et al. 2024)."""
     return _f_test(inputs, term, inputs.residual_ss(term - 1), inputs.residual_df(term - 1))
 
 
@@ -35,7 +37,7 @@ def _f_test(inputs: TermInputs, term: int, ss: float, df: int) -> TermResult:
 
 @dataclass(frozen=True)
 class VarianceComponents:
-    """The mixed-interaction model with so many fixed terms (Forkman et al. 2024, eq. 11 to 13)."""
+    """Of the mixed-interaction model with `terms` fixed terms (Forkman et al. 2024, eq. 11–13)."""
 
     terms: int
     error: float
@@ -43,7 +45,7 @@ class VarianceComponents:
 
 
 def variance_components(inputs: TermInputs, terms: int) -> VarianceComponents | None:
-    """None where there is no plot error, or the terms leave nothing."""
+    """The variances beside `terms` fixed terms; None without a plot error or residual df."""
     error, df = inputs.error, inputs.residual_df(terms)
     if error is None or df == 0:
         return None

@@ -1,4 +1,4 @@
-"""What a term test looks at, and what it returns."""
+"""The inputs of the term tests, and the result of one test."""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -17,7 +17,7 @@ from ammi_core.terms.variance_model import VarianceModel, fit_variance_model
 
 @dataclass(frozen=True, eq=False)
 class TermInputs:
-    """Observed cell means. Filled-in values never reach a test."""
+    """The observed cell means, genotypes × environments. Filled values never reach a test."""
 
     values: Floats  # NaN where empty
     model: Model
@@ -30,6 +30,7 @@ class TermInputs:
 
     @cached_property
     def cell_weights(self) -> Floats:
+        """Genotypes × environments: 0 where empty, and 1 elsewhere if there are no weights."""
         observed = ~np.isnan(self.values)
         return observed * (1.0 if self.weights is None else self.weights)
 
@@ -40,13 +41,16 @@ class TermInputs:
 
     @property
     def axes(self) -> int:
+        """The number of terms that the table has."""
         return min(free_dimensions(self.values.shape, self.model))
 
     def residual_df(self, terms: int) -> int:
+        """The degrees of freedom that `terms` terms leave, less one for each empty cell."""
         rows, columns = free_dimensions(self.values.shape, self.model)
         return max(0, (rows - terms) * (columns - terms) - int(np.sum(self.cell_weights == 0)))
 
     def null_model(self, terms: int) -> NullModel:
+        """The weighted least-squares fit of `terms` terms to the observed cells."""
         if terms not in self._null_models:
             self._null_models[terms] = fit_null_model(
                 self.values,
@@ -128,5 +132,5 @@ class TermResult:
 
 
 def significant_terms(results: tuple[TermResult, ...], alpha: float) -> int:
-    """Terms count up to the first that is not significant (Forkman et al. 2024, section 5)."""
+    """The number of terms before the first that is not significant (Forkman et al. 2024)."""
     return len(list(takewhile(lambda result: result.p_value <= alpha, results)))

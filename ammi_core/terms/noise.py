@@ -22,9 +22,9 @@ def resample(
     size: int,
     chunk: int,
 ) -> Iterator[Stack]:
-    """`size` rows of errors, about `chunk` at a time.
+    """`size` resamples of the flat array `residuals`, in arrays of about `chunk` × cells.
 
-    `strata` are the lengths of the runs of residuals that are resampled apart.
+    `strata` are the lengths of the runs of residuals that are resampled separately.
     """
     if noise == "permutation":
         yield from _permuted(residuals, strata, rng, size, chunk)

@@ -15,6 +15,8 @@ from ammi_core.models.least_squares import main_effects
 
 @dataclass(frozen=True, eq=False)
 class NullModel:
+    """A fit under the null hypothesis. `pattern` and `residuals` are genotypes × environments."""
+
     pattern: Floats  # the fit without the additive model's effects, which no test depends on
     residuals: Floats  # times the root of the weight
     environment_axes: Floats  # a row per term
@@ -23,7 +25,7 @@ class NullModel:
 def fit_null_model(
     values: Floats, weights: Floats, model: Model, terms: int, smaller: NullModel | None
 ) -> NullModel:
-    """`smaller` is the model with one term fewer, where there is one."""
+    """The weighted least-squares fit of `terms` terms. `smaller` is that of one term fewer."""
     complete = bool(np.all(weights == 1))
     if smaller is None:
         table = np.where(weights > 0, values - np.nanmean(values, axis=0), 0.0)
@@ -52,7 +54,7 @@ def fit_null_model(
 
 
 def refit(tables: Floats, weights: Floats, model: Model, null: NullModel) -> Floats:
-    """The weighted residuals of each resample, from a model with as many terms as `null`."""
+    """The weighted residuals of a stack of tables, each fitted with as many terms as `null`."""
     if not len(null.environment_axes):
         return (tables - main_effects(tables, weights, model)) * np.sqrt(weights)
     starts = np.broadcast_to(null.environment_axes, (len(tables), *null.environment_axes.shape))
@@ -62,7 +64,11 @@ def refit(tables: Floats, weights: Floats, model: Model, null: NullModel) -> Flo
 def alternate(
     tables: Floats, weights: Floats, model: Model, starts: Floats, tolerance: float, sweeps: int
 ) -> tuple[Floats, Floats]:
-    """Alternating weighted least squares: each table's residuals and environment axes."""
+    """Alternating weighted least squares, on tables × genotypes × environments.
+
+    Returns the residuals, of that shape, and the environment axes, which like `starts` are tables ×
+    terms × environments.
+    """
     count, genotypes, environments = tables.shape
     effects = int(model == "ammi")  # whether genotypes have a main effect
     across = np.concatenate([np.ones((count, effects, environments)), starts], axis=1)

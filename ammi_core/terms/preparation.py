@@ -1,4 +1,4 @@
-"""From a table of means to what the term tests look at."""
+"""Build the table, the weights and the plot error for the term tests."""
 
 import numpy as np
 
@@ -17,7 +17,10 @@ def term_inputs(
     estimated_weights: bool = False,
     suspect: Flags | None = None,
 ) -> TermInputs:
-    """`estimated_weights` come from the trial's own error variances. `suspect` is left out."""
+    """The tests' inputs, with the `suspect` cells empty and the weights scaled to average 1.
+
+    `estimated_weights` says that the weights come from the trial's own error variances.
+    """
     used = means.observed if suspect is None else means.observed & ~suspect
     if weights is not None:
         typical = np.mean(weights[means.observed])
@@ -36,7 +39,7 @@ def term_inputs(
 
 
 def removable_cells(suspect: Flags, observed: Flags) -> Flags:
-    """The suspect cells that can go while each genotype and environment keeps two."""
+    """The suspect cells that can be left out while each genotype and environment keeps two."""
     kept = observed & ~suspect
     enough: Flags = (kept.sum(axis=1, keepdims=True) >= 2) & (kept.sum(axis=0, keepdims=True) >= 2)
     return suspect & observed & enough

@@ -25,6 +25,8 @@ _PATTERN_TESTS = (
 
 @dataclass(frozen=True)
 class Purpose:
+    """A question that the user asks of the terms, and the tests that answer it."""
+
     label: str
     summary: str
     tests: tuple[str, ...]  # in order of preference
@@ -49,6 +51,8 @@ PURPOSES = {
 
 @dataclass(frozen=True)
 class Recommendation:
+    """The number of terms to keep, the test that decided it, and that answer in words."""
+
     terms: int
     test: str | None  # None where no test applies
     sentence: str
@@ -56,7 +60,7 @@ class Recommendation:
 
 
 def deciding_test(purpose: str, named: Sequence[str], inputs: TermInputs) -> str | None:
-    """The best test for the purpose that applies: among those named, if any are."""
+    """The key of the purpose's best usable test, among those named if any is usable."""
     usable = [key for key in PURPOSES[purpose].tests if TERM_TESTS[key].testable_terms(inputs)]
     return next(iter([key for key in usable if key in named] or usable), None)
 
@@ -64,6 +68,7 @@ def deciding_test(purpose: str, named: Sequence[str], inputs: TermInputs) -> str
 def recommend(
     purpose: str, test: str | None, results: Results, inputs: TermInputs, alpha: float
 ) -> Recommendation:
+    """Count the significant terms of `results[test]`, with a warning for each doubt."""
     if test is None:
         lack = "" if inputs.error or not inputs.residual_df(0) else "without a plot error, "
         sentence = (
@@ -143,7 +148,7 @@ def lone_terms(inputs: TermInputs, terms: int) -> dict[int, int]:
 
 
 def disagreements(results: Results, alpha: float) -> list[str]:
-    """Why the tests that were run keep different numbers of terms."""
+    """A short explanation of each way in which the tests keep different numbers of terms."""
     kept = {key: significant_terms(tested, alpha) for key, tested in results.items() if tested}
     stratified = [kept[key] for key in _PATTERN_TESTS[:2] if key in kept]
     within = stratified[:1]

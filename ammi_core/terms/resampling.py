@@ -23,6 +23,8 @@ SAFE = 0.999  # the confidence at which a decision needs no more samples
 
 @dataclass(frozen=True)
 class Sampling:
+    """The options of a Monte Carlo test."""
+
     samples: int | None = None  # None: as many as the decision needs
     alpha: float = 0.05
     seed: int = DEFAULT_SEED
@@ -38,6 +40,10 @@ def resampling_test(
     noise: Noise,
     stratified: bool = False,
 ) -> TermResult:
+    """The test of `term` by T, its share of what the earlier terms leave (Malik et al. 2018).
+
+    `stratified` resamples the residuals within each environment.
+    """
     rest = inputs.residual_ss(term - 1)
     if rest == 0:
         return TermResult(term, 0.0, 1.0)

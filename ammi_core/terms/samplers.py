@@ -22,6 +22,8 @@ REFIT_COST = 3e6  # refitting passes over each table many times, which its cost 
 
 
 class Sampler(Protocol):
+    """Draws T for tables that have only the null model's terms."""
+
     @property
     def cost(self) -> float:
         """Numbers handled per sample, roughly: it sets the default count."""
@@ -30,12 +32,15 @@ class Sampler(Protocol):
     def batch(self) -> int:
         """Samples to a seeded batch. It depends on the table alone, never on the machine."""
 
-    def statistics(self, rng: Generator, size: int) -> Floats: ...
+    def statistics(self, rng: Generator, size: int) -> Floats:
+        """`size` values of T."""
 
-    def exceed(self, rng: Generator, size: int, observed: float) -> Flags: ...
+    def exceed(self, rng: Generator, size: int, observed: float) -> Flags:
+        """For each of `size` samples, whether its T reaches `observed`."""
 
 
 def make_sampler(inputs: TermInputs, terms: int, noise: Noise, stratified: bool) -> Sampler:
+    """The fastest sampler of T for these inputs, with `terms` terms in the null model."""
     if not inputs.plain:
         return _refitting(inputs, terms, noise, stratified)
     if noise == "normal":
@@ -101,7 +106,7 @@ class _Bidiagonal:
 
 @dataclass(frozen=True)
 class MatrixSampler:
-    """A sampler that draws tables and hands on their cross-products."""
+    """A sampler that draws whole tables, and finds T from their cross-products."""
 
     draw: Callable[[Generator, int], Iterator[Stack]]  # a batch, chunk by chunk
     known_axes: Floats

@@ -21,7 +21,7 @@ LARGE = 36
 
 
 def cross_products(tables: Stack) -> Stack:
-    """X'X on the short side of each table."""
+    """X'X on the short side of each table: short × short × tables."""
     tall = tables if tables.shape[1] >= tables.shape[2] else tables.mT
     products = np.moveaxis(tall.mT @ tall, 0, -1)
     return products if len(products) > LARGE else np.ascontiguousarray(products)
@@ -57,6 +57,7 @@ def projected_cross_products(tall: Stack, down: Floats, across: Floats) -> Stack
 
 
 def statistics(products: Stack, terms: int) -> Floats:
+    """T for each table: eigenvalue `terms` + 1 over the sum of it and all smaller ones."""
     values = np.linalg.eigvalsh(np.moveaxis(products, -1, 0).astype(float))
     rest = values[:, : values.shape[1] - terms]
     total = rest.sum(axis=1)

@@ -12,7 +12,8 @@ from ammi_core.simulation.runner import run_chunk
 from ammi_core.simulation.studies import imputation, qtl_power
 from ammi_core.simulation.study import Measure
 from ammi_core.simulation.trials import TrialModel, simulate_trial
-from ammi_core.simulation.true_model import ERRORS, make_mould
+from ammi_core.simulation.true_model import ERRORS, fit_true_model
+from ammi_core.simulation.unequal_noise import NOISES, clear_term
 from tests.shared import expected
 
 TABLE = simulate_trial(TrialModel(8, 6, mean=20, terms=(0.6,)), 1).means
@@ -53,7 +54,7 @@ def test_the_papers_figures_are_not_shown_for_other_settings():
 
 @pytest.mark.parametrize("key", ERRORS)
 def test_each_kind_of_error_has_the_stated_mean_variance_and_skew(key):
-    true_model = make_mould(TABLE, 1).tiled(60)
+    true_model = fit_true_model(TABLE, 1).tiled(60)
     errors = ERRORS[key].draw(true_model, generator(1)) - true_model.means
     spreads = true_model.spread
     if key.endswith("cv"):
@@ -120,7 +121,7 @@ def test_the_imputation_papers_figures_are_copied_rightly():
     assert {key: list(values) for key, values in imputation.PUBLISHED.items()} == paper
 
 
-def test_the_imputation_study_deletes_the_cells_that_its_specimen_lacks():
+def test_the_imputation_study_deletes_the_cells_that_its_example_trial_lacks():
     outcome = outcome_of("imputation", 1, TABLE, methods="paper")
     table = imputation.example_trial(outcome.plan, 0, 1).plots
     design = np.hstack([np.eye(8).repeat(6, axis=0), np.tile(np.eye(6), (8, 1))])
@@ -205,3 +206,26 @@ def test_runs_without_an_answer_are_left_out_and_the_json_stays_strict():
     assert results["rows"][0]["fr"] is None
     assert results["rows"][1]["variance_estimate"] == values[1, 1, 2]
     assert "3 of 16" in results["notes"][0]
+
+
+def test_only_the_sign_flip_test_holds_its_level_beside_a_noisy_site():
+    outcome = outcome_of("false-positives", 20, vary="noise", genotypes=60, samples=99)
+    rate = figures(outcome, "false_positives", "errors", "test")
+    assert len(rate) == 7 * 6
+    assert rate["one-site", "stratified-permutation"] > 0.8
+    assert np.mean([value for (_, test), value in rate.items() if test == "sign-flip"]) < 0.1
+    trial = outcome.study.example_trial(outcome.plan, 0, 6).plots
+    assert len(trial) == round(0.85 * 60 * trial["environment"].nunique())
+
+
+def test_each_kind_of_unequal_noise_is_what_its_label_says():
+    def log_spreads(key, axis):
+        return np.log(NOISES[key].draw((500, 500), generator(1)).std(axis=axis))
+
+    assert log_spreads("sites-widely", 0).std() == pytest.approx(0.5, abs=0.05)
+    assert log_spreads("genotypes", 1).std() == pytest.approx(0.4, abs=0.04)
+    assert np.exp(log_spreads("one-site", 0)[:2]) == pytest.approx([3, 1], rel=0.1)
+    tails = NOISES["heavy-tails"].draw((100, 100), generator(1)).ravel()
+    assert stats.kstest(tails, stats.t(4, scale=0.5**0.5).cdf).pvalue > 0.01
+    sizes = np.linalg.svd(clear_term((16, 9), generator(1)), compute_uv=False)
+    assert sizes[:2] == pytest.approx([1.5 * (4 + 3), 0])

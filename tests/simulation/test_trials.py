@@ -24,14 +24,14 @@ def test_each_environment_has_its_own_noise():
 
 
 def test_one_ingredient_changes_without_the_others():
-    recipe = TrialModel(replicates=2, terms=(0.5,))
-    plain = simulate_trial(recipe, 7)
-    spoilt = simulate_trial(replace(recipe, outliers=5, empty=0.2), 7)
+    trial_model = TrialModel(replicates=2, terms=(0.5,))
+    plain = simulate_trial(trial_model, 7)
+    spoilt = simulate_trial(replace(trial_model, outliers=5, empty=0.2), 7)
     kept = ~np.isnan(spoilt.plots)
     assert np.isnan(spoilt.means).sum() == round(0.2 * 18 * 9)
     assert (spoilt.outliers & kept).sum() == 5
     assert np.abs(spoilt.plots - plain.plots)[kept] == pytest.approx(4.0 * spoilt.outliers[kept])
-    richer = simulate_trial(replace(recipe, terms=(0.5, 0.3)), 7)
+    richer = simulate_trial(replace(trial_model, terms=(0.5, 0.3)), 7)
     assert richer.means - richer.terms[1] == pytest.approx(plain.means)
 
 

@@ -119,6 +119,7 @@ def draw(plan: Plan, run: int, percent: int) -> tuple[Floats, Floats]:
 
 
 def run(plan: Plan, run: int) -> Floats:
+    """One run's measurements: rows × measures."""
     scores = []
     for percent in _percents(plan):
         table, truth = draw(plan, run, percent)

@@ -14,7 +14,8 @@ from ammi_core.imputation import IMPUTERS, impute
 from ammi_core.simulation.controls import TRIAL, Choice, Number
 from ammi_core.simulation.study import ALPHA, CELLS, ExampleTrial, Measure, Plan, Study, StudyRow
 from ammi_core.simulation.trials import empty_cells, long_table
-from ammi_core.simulation.true_model import ERRORS, TrueModel, make_mould
+from ammi_core.simulation.true_model import ERRORS, TrueModel, fit_true_model
+from ammi_core.simulation.unequal_noise import NOISES
 from ammi_core.terms.catalogue import TERM_TESTS
 from ammi_core.terms.inputs import TermInputs
 from ammi_core.terms.resampling import Sampling
@@ -30,7 +31,12 @@ CONTROLS = (
         "vary",
         "Compare",
         "What differs between the cases.",
-        {"errors": "Kinds of error", "size": "Table sizes", "empty": "Empty cells"},
+        {
+            "errors": "Kinds of error",
+            "noise": "Unequal noise",
+            "size": "Table sizes",
+            "empty": "Empty cells",
+        },
     ),
     TRIAL,
     Number("terms", "True terms", "The next term, which is only noise, is tested.", 0, 0, 4),
@@ -52,6 +58,16 @@ CONTROLS = (
         {key: ERRORS[key].label for key in ("exponential", *ERRORS)},
         only_if=("vary", ("size",)),
     ),
+    Number(
+        "genotypes",
+        "Genotypes",
+        "The trial's genotypes are repeated up to this many. More of them give more false terms.",
+        50,
+        10,
+        300,
+        10,
+        only_if=("vary", ("noise",)),
+    ),
     Choice("test", "Test", "Run on every table.", RESAMPLING, only_if=("vary", ("empty",))),
     Number("samples", "Resamples", "For each test. The paper uses 5,000.", 199, 99, 10_000, 100),
 )
@@ -60,7 +76,7 @@ CONTROLS = (
 @dataclass(frozen=True, eq=False)
 class ErrorCase:
     label: str
-    errors: str
+    errors: str  # a key of ERRORS, or of NOISES
     true_model: TrueModel
     empty: int = 0  # per cent
 
@@ -76,10 +92,18 @@ def _cases(plan: Plan) -> list[ErrorCase]:
 
 def _make_cases(plan: Plan) -> list[ErrorCase]:
     assert plan.table is not None
-    true_model = make_mould(plan.table, int(plan.settings["terms"]))
+    true_model = fit_true_model(plan.table, int(plan.settings["terms"]))
     if plan.settings["vary"] == "empty":
         return [
             ErrorCase(f"{share}% empty", "normal", true_model, share) for share in (0, 10, 20, 30)
+        ]
+    if plan.settings["vary"] == "noise":
+        shape = int(plan.settings["genotypes"]), true_model.means.shape[1]
+        CELLS.check(shape[0] * shape[1], "With so many genotypes, a simulated table has")
+        true_model = replace(true_model, means=np.resize(true_model.means, shape))
+        return [
+            ErrorCase(noise.label, key, true_model, round(100 * noise.empty))
+            for key, noise in NOISES.items()
         ]
     if plan.settings["vary"] == "size":
         sizes = [
@@ -103,7 +127,9 @@ def _methods(plan: Plan) -> dict[tuple[str, str], str]:
     """Labels, by the test and the filling that comes before it."""
     if plan.settings["vary"] == "empty":
         return {(str(plan.settings["test"]), key): label for key, label in FILLINGS.items()}
-    return {(key, MASK_AWARE): test.label for key, test in TERM_TESTS.items() if key != "sign-flip"}
+    noise = plan.settings["vary"] == "noise"
+    keys = list(RESAMPLING) if noise else [key for key in TERM_TESTS if key != "sign-flip"]
+    return {(key, MASK_AWARE): TERM_TESTS[key].label for key in keys}
 
 
 def notes(plan: Plan) -> list[Note]:
@@ -148,22 +174,27 @@ def lines(plan: Plan) -> list[StudyRow]:
 
 
 def _draw(case: ErrorCase, rng: np.random.Generator) -> Floats:
-    table = ERRORS[case.errors].draw(case.true_model, rng)
+    truth = case.true_model
+    if case.errors in NOISES:
+        return truth.means + truth.spread * NOISES[case.errors].draw(truth.means.shape, rng)
+    table = ERRORS[case.errors].draw(truth, rng)
     if case.empty:
         table[empty_cells(table.shape, case.empty / 100, rng)] = np.nan
     return table
 
 
 def run(plan: Plan, run: int) -> Floats:
+    """Each row's p-value in one run: rows × 1."""
     term, p_values = int(plan.settings["terms"]) + 1, []
     for index, case in enumerate(_cases(plan)):
         rng = plan.stream(run, index)
         table = _draw(case, rng)
-        single = TermInputs(table, "ammi")
-        # The paper's tables have no replicates, so the F tests alone are given a second one.
-        again = ERRORS[case.errors].draw(case.true_model, rng)
-        error = PlotError(float(np.nanmean((table - again) ** 2) / 2), table.size, 2)
-        replicated = TermInputs((table + again) / 2, "ammi", error)
+        single = replicated = TermInputs(table, "ammi")
+        if case.errors in ERRORS:
+            # The paper's tables have no replicates, so the F tests alone are given a second one.
+            again = ERRORS[case.errors].draw(case.true_model, rng)
+            error = PlotError(float(np.nanmean((table - again) ** 2) / 2), table.size, 2)
+            replicated = TermInputs((table + again) / 2, "ammi", error)
         sampling = Sampling(int(plan.settings["samples"]), seed=int(rng.integers(2**63)), shown=0)
         for key, filling in _methods(plan):
             test = TERM_TESTS[key]
@@ -184,19 +215,20 @@ STUDY = Study(
     question="How often does each test find a term that is not there?",
     design="A run fits the true terms to a trial, adds fresh errors of the same size for each "
     "case, and tests the next term, which is only noise. A sound test says yes 5% of the time. "
-    "The F tests, which need replicates, get a second one. "
+    "The F tests, which need replicates, get a second one. Under unequal noise, each run draws a "
+    "new size of noise for every site or genotype. Its logarithm has a standard deviation of "
+    "0.35 where sites differ, 0.5 where they differ widely, and 0.4 for genotypes. "
     "A naive test takes filled cells for data; the mask-aware one, which the other pages use, "
     "gives every resample the same empty cells.",
-    lesson="Skewed or unequal errors make the parametric bootstrap find false terms; resampling "
-    "the trial's own residuals helps, most of all within environments, and Gollob's test fails "
-    "even under ideal errors. Never test a filled table as if it were complete, because the "
-    "filling creates the pattern that the test then finds.",
+    lesson="Gollob's test fails even under ideal errors, and the parametric bootstrap under skewed "
+    "or unequal ones. Resampling within environments helps, but with noisy sites or erratic "
+    "genotypes only the sign-flip test stays near 5% (compare “Unequal noise”). Never test a "
+    "filled table as if it were complete: the filling creates the pattern that the test finds.",
     paper="The paper prints no rates. It reports that bootstrap and permutation are "
     "alike and nearer 5% than the parametric bootstrap under skewed or unequal errors; with "
     "unequal environments, stratified permutation does best and the stratified bootstrap is "
     "conservative; and the bootstrap nears 5% as the table grows. It does not study the F tests "
-    "or empty cells. Nor does it try one environment that is far noisier than the rest, which "
-    "fools even stratified permutation when genotypes outnumber environments.",
+    "or empty cells. The cases of unequal noise and the sign-flip test are not in the paper.",
     source=MALIK,
     controls=CONTROLS,
     measures={"false_positives": Measure("False positives", "rate", 3, ALPHA)},

@@ -88,6 +88,7 @@ def _plots(plan: Plan, run: int) -> Floats:
 
 
 def run(plan: Plan, run: int) -> Floats:
+    """One run's measurements: rows × measures."""
     plots = _plots(plan, run)
     replicates = plots.shape[-1]
     means, errors = plots.mean(axis=-1), plots.var(axis=-1, ddof=1).mean(axis=(1, 2))
@@ -119,7 +120,7 @@ STUDY = Study(
     "pattern, or both. In cases 5 to 8 a strong first term comes before it.",
     lesson="F_R responds to any interaction beyond plot error, while the bootstrap responds only "
     "to a pattern and stays at 5% when the interaction is random. Use F_R to pick the best "
-    "genotype at a tested site, and a resampling test for patterns that should carry further.",
+    "genotype at a tested site, and a resampling test to look for patterns in the table.",
     paper="The published figures are Table 2, from 100,000 runs of 15 genotypes, 10 environments "
     "and 4 replicates. The variance of the random interaction is 0 or 0.04; its estimate runs "
     "low where a weak term is fitted, because that term takes up noise.",

@@ -41,6 +41,7 @@ def lines(plan: Plan) -> list[StudyRow]:
 
 
 def run(plan: Plan, run: int) -> Floats:
+    """One run's measurements: rows × measures."""
     assert plan.table is not None
     return np.vstack(
         [

@@ -61,6 +61,7 @@ def score(calls: list[tuple[str, str, float]]) -> list[float]:
 
 
 def run(plan: Plan, run: int) -> Floats:
+    """One run's measurements: rows × measures."""
     settings = QtlSettings(
         cofactors=int(plan.settings["cofactors"]),
         permutations=int(plan.settings["permutations"]),
@@ -92,7 +93,7 @@ STUDY = Study(
     design="A run grows a backcross of peppers in 12 glasshouse environments by a crop model, and "
     "scans yield at three heritabilities. Nine QTL should show, in 92 pairs of QTL and "
     "environment. A call is true within 10 cM of a QTL that acts in that environment, and "
-    "otherwise false, so a real QTL placed too far off counts as false.",
+    "otherwise false, so a true QTL placed too far off counts as false.",
     lesson="At low and middling heritability, scanning predictions makes far more true calls than "
     "scanning the means, because every environment borrows from the others. It finds hardly any "
     "new QTL, though, so the same peak in many environments is one finding and not many.",

@@ -17,7 +17,11 @@ from ammi_core.models.fit import Model, free_dimensions
 from ammi_core.terms.cross_validation.eastment_krzanowski import eastment_krzanowski
 from ammi_core.terms.cross_validation.eigenvector import by_eigenvector
 from ammi_core.terms.cross_validation.leave_out import leave_out_cells, leave_out_plots
-from ammi_core.terms.cross_validation.result import CrossValidation, Problem, Replicates
+from ammi_core.terms.cross_validation.result import (
+    CrossValidation,
+    CrossValidationInputs,
+    Replicates,
+)
 
 LEAST_REPLICATED = 0.2  # of the observed cells; fewer are the checks of an augmented design
 MOST_WORK = 5e10  # a decomposition per row costs rows × (the short side)³
@@ -25,7 +29,9 @@ MOST_WORK = 5e10  # a decomposition per row costs rows × (the short side)³
 
 @dataclass(frozen=True)
 class CrossValidator(Method):
-    run: Callable[[Problem, Progress], CrossValidation]
+    """A way to cross-validate the number of terms."""
+
+    run: Callable[[CrossValidationInputs, Progress], CrossValidation]
     # (values, model, replicates) -> why the method does not apply to that trial, or "".
     obstacle: Callable[[Floats, Model, Replicates | None], str]
 
@@ -125,7 +131,7 @@ def cross_validate(
     if replicates is not None:
         replicates = replace(replicates, deviations=replicates.deviations / unit)
     table = (values - np.nanmean(values)) / unit
-    result = method.run(Problem(table, model, replicates, max_terms, seed), progress)
+    result = method.run(CrossValidationInputs(table, model, replicates, max_terms, seed), progress)
     progress(1.0)
     notes = []
     if result.best == max_terms < min(free_dimensions(values.shape, model)):

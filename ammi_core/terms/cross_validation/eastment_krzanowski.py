@@ -6,14 +6,15 @@ from ammi_core._util.progress import Progress
 from ammi_core.imputation.dfmi import axes_without
 from ammi_core.imputation.iteration import TINY
 from ammi_core.models.fit import centre, free_dimensions
-from ammi_core.terms.cross_validation.result import CrossValidation, Problem
+from ammi_core.terms.cross_validation.result import CrossValidation, CrossValidationInputs
 
 
-def eastment_krzanowski(problem: Problem, progress: Progress) -> CrossValidation:
-    free = free_dimensions(problem.values.shape, problem.model)
-    table = centre(problem.values, problem.model)
+def eastment_krzanowski(inputs: CrossValidationInputs, progress: Progress) -> CrossValidation:
+    """The prediction errors, and each term's W. The last term with W above 1 is the best."""
+    free = free_dimensions(inputs.values.shape, inputs.model)
+    table = centre(inputs.values, inputs.model)
     table = table if table.shape[0] >= table.shape[1] else table.T
-    terms = min(problem.max_terms, min(free) - 1)
+    terms = min(inputs.max_terms, min(free) - 1)
     rows, columns = np.indices(table.shape).reshape(2, -1)
     left, column_squares, right, row_squares = axes_without(table, rows, columns, terms, progress)
 

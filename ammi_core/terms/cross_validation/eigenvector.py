@@ -10,14 +10,18 @@ from ammi_core._util.arrays import Floats
 from ammi_core._util.progress import Progress, silent
 from ammi_core.imputation.iteration import CHUNK, TINY, principal_axes, standardise
 from ammi_core.models.fit import centre, free_dimensions
-from ammi_core.terms.cross_validation.result import CrossValidation, Problem, fewest_best
+from ammi_core.terms.cross_validation.result import (
+    CrossValidation,
+    CrossValidationInputs,
+    fewest_best,
+)
 
 
-def by_eigenvector(problem: Problem, progress: Progress) -> CrossValidation:
-    """The main effects are estimated without the cell too; otherwise they would give it away."""
-    values, model = problem.values, problem.model
+def by_eigenvector(inputs: CrossValidationInputs, progress: Progress) -> CrossValidation:
+    """The prediction errors. Main effects too are estimated without the predicted cell."""
+    values, model = inputs.values, inputs.model
     height, width = values.shape
-    terms = min(problem.max_terms, min(free_dimensions(values.shape, model)) - 1)
+    terms = min(inputs.max_terms, min(free_dimensions(values.shape, model)) - 1)
     own_mean = 1 / width if model == "ammi" else 0.0
     press = _press(centre(values, model), terms, height / (height - 1), own_mean, progress)
     errors = np.sqrt(press / values.size)

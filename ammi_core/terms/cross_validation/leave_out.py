@@ -17,7 +17,11 @@ from ammi_core.imputation.iteration import (
 )
 from ammi_core.models.fit import Model, centre, free_dimensions
 from ammi_core.models.order import own_order
-from ammi_core.terms.cross_validation.result import CrossValidation, Problem, fewest_best
+from ammi_core.terms.cross_validation.result import (
+    CrossValidation,
+    CrossValidationInputs,
+    fewest_best,
+)
 
 # Small tables get many fits, large ones few: about this many cells in all the tables fitted.
 CELLS = 300_000
@@ -27,35 +31,36 @@ TOLERANCE = 3e-3
 ROUNDS = 50
 
 
-def leave_out_cells(problem: Problem, progress: Progress) -> CrossValidation:
-    values = problem.values[np.ix_(*own_order(problem.values))]
+def leave_out_cells(inputs: CrossValidationInputs, progress: Progress) -> CrossValidation:
+    """The errors of predicting cell means that are left out in folds (Bro et al. 2008)."""
+    values = inputs.values[np.ix_(*own_order(inputs.values))]
     observed = ~np.isnan(values)
     affordable = max(CELLS // values.size, 2)
     count = min(int(observed.sum()), MOST_FOLDS, max(affordable, 10))
-    hidden = folds(observed, count, min(count, affordable), generator(problem.seed))
+    hidden = folds(observed, count, min(count, affordable), generator(inputs.seed))
     # A model needs more cells than it has parameters.
-    rows, columns = free_dimensions(values.shape, problem.model)
+    rows, columns = free_dimensions(values.shape, inputs.model)
     absent = np.sum(~observed) + hidden.sum(axis=(1, 2)).max()
     possible = sum((rows - k) * (columns - k) >= absent for k in range(1, min(rows, columns)))
-    terms = min(problem.max_terms, int(possible))
-    fits = _fits(np.where(hidden, np.nan, values), problem.model, terms, progress)
+    terms = min(inputs.max_terms, int(possible))
+    fits = _fits(np.where(hidden, np.nan, values), inputs.model, terms, progress)
     errors = np.sqrt([np.mean((fitted - values)[hidden] ** 2) for fitted in fits])
     return CrossValidation(errors, fewest_best(errors), int(hidden.sum()))
 
 
-def leave_out_plots(problem: Problem, progress: Progress) -> CrossValidation:
-    """Gauch's (1988) splitting: each cell with two or more plots gives up one at a time."""
-    plots = problem.replicates
+def leave_out_plots(inputs: CrossValidationInputs, progress: Progress) -> CrossValidation:
+    """The errors of predicting one left-out plot of each replicated cell (Gauch 1988)."""
+    plots = inputs.replicates
     assert plots is not None
-    rows, columns = own_order(problem.values)
-    values = problem.values[np.ix_(rows, columns)]
+    rows, columns = own_order(inputs.values)
+    values = inputs.values[np.ix_(rows, columns)]
     cells = rows.argsort()[plots.rows] * values.shape[1] + columns.argsort()[plots.columns]
     deviations = plots.deviations[np.lexsort((plots.deviations, cells))]
     counts = np.bincount(cells, minlength=values.size)
     starts, split = np.cumsum(counts) - counts, counts > 1
 
     # Each cell steps through its plots from a random one, so that all are left out about equally.
-    rng, cycle = generator(problem.seed), min(int(counts.max()), 4)
+    rng, cycle = generator(inputs.seed), min(int(counts.max()), 4)
     cycles = int(np.clip(CELLS // values.size // cycle, 1, MOST_SPLITS // cycle))
     firsts = rng.integers(counts[split], size=(cycles, 1, split.sum()))
     picks = ((firsts + np.arange(cycle)[:, None]) % counts[split]).reshape(cycles * cycle, -1)
@@ -67,8 +72,8 @@ def leave_out_plots(problem: Problem, progress: Progress) -> CrossValidation:
     def error(predicted: Floats) -> float:
         return float(np.sqrt(np.mean((predicted.reshape(tables.shape)[:, split] - targets) ** 2)))
 
-    terms = min(problem.max_terms, *free_dimensions(values.shape, problem.model))
-    fits = _fits(tables.reshape(-1, *values.shape), problem.model, terms, progress)
+    terms = min(inputs.max_terms, *free_dimensions(values.shape, inputs.model))
+    fits = _fits(tables.reshape(-1, *values.shape), inputs.model, terms, progress)
     errors = np.array([error(fitted) for fitted in fits])
     return CrossValidation(
         errors, fewest_best(errors), targets.size, cell_means_error=error(tables)

@@ -1,4 +1,4 @@
-"""What a cross-validation looks at, and what it returns."""
+"""The inputs and the result of a cross-validation."""
 
 from dataclasses import dataclass
 
@@ -21,12 +21,15 @@ class Replicates:
 
 
 def replicates_of(stage: FirstStage) -> Replicates:
+    """The plots of a first-stage analysis, as arrays with an entry per plot."""
     residuals = np.concatenate([fit.residuals for fit in stage.fits])
     return Replicates(stage.plots.genotype, stage.plots.environment, residuals)
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class CrossValidationInputs:
+    """The table of means, genotypes × environments, and the options."""
+
     values: Floats  # NaN where empty
     model: Model
     replicates: Replicates | None
@@ -36,6 +39,8 @@ class Problem:
 
 @dataclass(frozen=True, eq=False)
 class CrossValidation:
+    """How well each number of terms predicts, and the best number."""
+
     errors: Floats  # the root mean square error of prediction with 0, 1, 2 … terms
     best: int
     predictions: int  # how many each error rests on
@@ -45,5 +50,5 @@ class CrossValidation:
 
 
 def fewest_best(errors: Floats) -> int:
-    """The fewest terms with the least error, but for what an iterative fit leaves unsettled."""
+    """The fewest terms with the least error, within the tolerance of an iterative fit."""
     return int(np.argmax(errors <= errors.min() + 1e-3 * errors[0] + TINY))

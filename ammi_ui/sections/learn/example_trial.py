@@ -11,8 +11,10 @@ from ammi_ui.shell.state import open_trial, work
 from ammi_ui.shell.text import literal
 
 
-def offer_specimen(make: Callable[[], ExampleTrial], name: str, with_markers: bool = False) -> None:
-    """`make` runs only on a click."""
+def offer_example_trial(
+    make: Callable[[], ExampleTrial], name: str, with_markers: bool = False
+) -> None:
+    """Buttons to open or download a simulated trial. `make` runs only on a click."""
     with st.container(horizontal=True, vertical_alignment="center"):
         if st.button("Open in the other pages", icon=":material/open_in_new:"):
             example_trial = make()

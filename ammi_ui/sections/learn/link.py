@@ -17,6 +17,7 @@ def _remembered() -> dict[str, dict[str, str]]:
 
 
 def choose_topic(topics: Choice) -> str:
+    """Draw the row of topics, and return the chosen key."""
     links, key = _remembered(), "learn topic"
     if not st.query_params and links:
         st.query_params.from_dict(list(links.values())[-1])
@@ -41,7 +42,7 @@ def choose_topic(topics: Choice) -> str:
 
 
 def controls_and_results() -> tuple[DeltaGenerator, DeltaGenerator]:
-    """The controls' key is for style.css, which keeps them in view."""
+    """The page's two columns. The controls' key is for style.css, which keeps them in view."""
     controls, results = st.columns([1, 4], gap="medium")
     return controls.container(key="learn-controls"), results
 
@@ -76,6 +77,7 @@ def _too_fine(control: Number) -> bool:
 
 
 def set_in_link(values: Mapping[str, Value]) -> None:
+    """Write these settings into the page's address."""
     st.query_params.update(
         {name: f"{v:.6g}" if isinstance(v, float) else str(v) for name, v in values.items()}
     )

@@ -13,7 +13,7 @@ from ammi_core.simulation.executors import one_thread
 from ammi_core.simulation.outcome import Outcome, summarise
 from ammi_core.simulation.runner import Store, first_runs, identity, run_study
 from ammi_core.simulation.study import RUNS, Plan, case_names
-from ammi_ui.sections.learn.example_trial import offer_specimen
+from ammi_ui.sections.learn.example_trial import offer_example_trial
 from ammi_ui.sections.learn.link import controls_and_results, set_in_link, show_controls
 from ammi_ui.shell.background import current_job, forget, in_background
 from ammi_ui.shell.faults import apologise
@@ -29,6 +29,7 @@ QUANTILES = "p-value quantiles"
 
 
 def show_study(name: str) -> None:
+    """Draw the study with this key, and run it in the background."""
     study = STUDIES[name]
     longest = min(100 * study.runs, RUNS.value)
     length = Number(
@@ -149,7 +150,7 @@ def _show_background(plan: Plan, runs: int) -> None:
         case = cases.index(left.selectbox("Case", cases))
         run = right.number_input("Run", 1, runs) - 1
         name = f"{plan.study}-case-{case + 1}-run-{run + 1}"
-        offer_specimen(lambda: study.example_trial(plan, run, case), name, study.with_markers)
+        offer_example_trial(lambda: study.example_trial(plan, run, case), name, study.with_markers)
     with st.expander("The paper, and the command for longer runs"):
         st.caption(literal(study.source.full))
         st.code(_command(plan, runs), language=None, wrap_lines=True)

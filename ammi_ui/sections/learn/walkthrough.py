@@ -7,7 +7,7 @@ from ammi_core.simulation.controls import SEED
 from ammi_core.simulation.study import ExampleTrial
 from ammi_core.simulation.trials import long_table
 from ammi_core.simulation.walkthrough import CONTROLS, Step, Walkthrough, walk_through
-from ammi_ui.sections.learn.example_trial import offer_specimen
+from ammi_ui.sections.learn.example_trial import offer_example_trial
 from ammi_ui.sections.learn.link import controls_and_results, set_in_link, show_controls
 from ammi_ui.shell.text import show_answer
 from ammi_ui.widgets.charts import show_chart
@@ -34,7 +34,7 @@ def show_walkthrough() -> None:
             "closer to the truth; the later ones copy noise. In a real trial the truth is hidden, "
             "so the tests on the Terms page have to find that turning point."
         )
-        offer_specimen(lambda: ExampleTrial(long_table({"yield": walk.trial.means})), TOPIC)
+        offer_example_trial(lambda: ExampleTrial(long_table({"yield": walk.trial.means})), TOPIC)
 
 
 def _choose_step(walk: Walkthrough) -> Step:
