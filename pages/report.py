@@ -2,14 +2,15 @@
 
 import streamlit as st
 
-from ammi_ui.sections.model import fits
 from ammi_ui.sections.report import report
 from ammi_ui.shell.frame import start_page
+from ammi_ui.shell.state import work
 
 analysis = start_page("How do I hand this on?")
-fits.show_meaning(analysis)
+current = work()
+assert current is not None
 contents = report.gather(analysis)
-report.show_files(contents)
+report.show_files(current, contents)
 report.show_additions(contents)
 
 parts = {
@@ -22,4 +23,4 @@ tabs = st.tabs(list(parts), key="report tab", on_change="rerun")
 for tab, show in zip(tabs, parts.values(), strict=True):
     if tab.open:
         with tab:
-            show(contents)
+            show(current, contents)

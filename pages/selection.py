@@ -2,19 +2,18 @@
 
 import streamlit as st
 
-from ammi_core.analysis.selection import advice
+from ammi_core.results.answer import short_answer
 from ammi_ui.sections.model import fits
 from ammi_ui.sections.selection import selection, stability
 from ammi_ui.shell.frame import start_page
 from ammi_ui.shell.text import show_answer
 
 analysis = start_page("What do I grow where?")
-show_answer(*advice(analysis))
+show_answer(*short_answer(analysis)[0].sentences)
 fits.show_meaning(analysis)
 
 parts = {
     "Winners": selection.show_winners,
-    "How sure?": selection.show_certainty,
     "Stability": stability.show_stability,
     "All traits": selection.show_traits,
 }

@@ -2,15 +2,15 @@
 
 import streamlit as st
 
-from ammi_core.results import findings
+from ammi_core.results.terms import term_notes, terms_finding
 from ammi_ui.sections.model import fits
 from ammi_ui.sections.terms import cross_validation, term_tests
 from ammi_ui.shell.frame import start_page
 from ammi_ui.shell.text import show_answer, show_notes
 
 analysis = start_page("How many terms are real?")
-show_answer(findings.terms_sentence(analysis), findings.share_sentence(analysis))
-show_notes(note for note in analysis.notes if note.topic == "terms")
+show_answer(*terms_finding(analysis).sentences)
+show_notes(term_notes(analysis))
 fits.show_meaning(analysis)
 term_tests.show_choices(analysis)
 

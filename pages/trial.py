@@ -2,11 +2,12 @@
 
 import streamlit as st
 
-from ammi_core.export.tables import means_table
 from ammi_core.figures import VIEWS, BiplotOptions
 from ammi_core.figures.biplots.views import default_view
 from ammi_core.figures.of_analysis import analysis_biplot, analysis_heat_map
-from ammi_core.results import findings
+from ammi_core.results.answer import short_answer
+from ammi_core.results.data import means_table
+from ammi_core.results.notes import notes_of
 from ammi_ui.sections.model import empty_cells, fits
 from ammi_ui.sections.trial import checks, traits, upload
 from ammi_ui.shell.frame import NEXT, analysis_error, current_analysis
@@ -14,7 +15,7 @@ from ammi_ui.shell.places import page_script
 from ammi_ui.shell.state import work
 from ammi_ui.shell.text import literal, show_answer, show_notes
 from ammi_ui.widgets.charts import show_chart
-from ammi_ui.widgets.results import show_titled
+from ammi_ui.widgets.tables import show_result
 
 current = work()
 st.title("Your trial" if current else "AMMI Workbench", anchor=False)
@@ -33,11 +34,13 @@ with st.container():
         words, picture = st.columns([2, 3], gap="medium")
         with words:
             traits.show_trait_choice(current)
-            show_answer(*findings.short_answer(analysis), findings.signal_sentence(analysis))
+            show_answer(*(s for finding in short_answer(analysis) for s in finding.sentences))
             if current.reading:
                 st.caption(literal(current.reading.layout))
             checks.show_warnings(analysis)
-            show_notes(note for note in analysis.notes if note not in analysis.table.notes)
+            show_notes(
+                note for note in notes_of(analysis, False) if note not in analysis.table.notes
+            )
             fits.show_offer(analysis)
             reading = VIEWS[default_view(analysis.settings.model, analysis.terms)].reading
             st.caption("**How to read the plot.** " + literal(" ".join(reading)))
@@ -66,7 +69,7 @@ if table.open and analysis:
         numbers = st.expander("The means as numbers", key="trial means", on_change="rerun")
         if numbers.open:
             with numbers:
-                show_titled(means_table(analysis))
+                show_result(means_table(analysis))
 elif table.open:
     table.caption("The table appears here once the trial has been analysed.")
 if mapping.open:

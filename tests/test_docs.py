@@ -9,7 +9,7 @@ import pytest
 from typer.testing import CliRunner
 
 from ammi_core import analyze
-from ammi_core.api import OPTION_NAMES
+from ammi_core.analysis.options import OPTION_NAMES
 from ammi_core.cli.options import OPTIONS
 from ammi_core.imputation import IMPUTERS
 from ammi_core.models import ROBUST_FITS, WEIGHTINGS

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ammi_core.analysis.pipeline import run_analysis
-from ammi_core.api import open_source
+from ammi_core.export.opening import open_source
 
 AWKWARD_NAMES = ["=SUM(A1)", "<b>x</b>", "</script>", "A*B*C", "$a_$", "007", "NA", "[red]a:b"]
 

@@ -2,17 +2,18 @@
 
 import math
 import os
+import sys
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from threading import Lock
 from typing import TypeVar
 
 import numpy as np
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from ammi_core._util.limits import Limit
 
@@ -39,6 +40,12 @@ def thread_count() -> int:
     return Limit("AMMI_THREADS", min(processors(), 8), "threads").value
 
 
+@lru_cache(maxsize=1)
+def _controller(modules: int) -> ThreadpoolController:
+    """Finding the libraries takes milliseconds, and only an import can add one."""
+    return ThreadpoolController()
+
+
 class _BlasLimit:
     """Counts its users, so that the last one to leave restores the limit that the first found."""
 
@@ -48,7 +55,7 @@ class _BlasLimit:
     def enter(self) -> None:
         with self._lock:
             if not self._users:
-                self._limits = threadpool_limits(1, user_api="blas")
+                self._limits = _controller(len(sys.modules)).limit(limits=1, user_api="blas")
             self._users += 1
 
     def leave(self) -> None:

@@ -1,7 +1,7 @@
 """Every work that the product cites.
 
 The entries come from the five source papers' reference lists, and from the manuals of the R
-packages agricolae and qtl.
+packages agricolae, MASS and qtl.
 """
 
 from dataclasses import dataclass
@@ -62,10 +62,19 @@ BOER = Source(
     " covariables for QTL-by-environment interactions, with an example in maize. Genetics "
     "177:1801–1813.",
 )
+BOX_COX = Source(
+    "Box and Cox 1964",
+    "Box GEP, Cox DR (1964). An analysis of transformations (with discussion). Journal of the "
+    "Royal Statistical Society B 26:211–252.",
+)
 BRO = Source(
     "Bro et al. 2008",
     "Bro R, Kjeldahl K, Smilde AK, Kiers HAL (2008). Cross-validation of component models: a "
     "critical look at current methods. Analytical and Bioanalytical Chemistry 390:1241–1251.",
+)
+BROMAN_SEN = Source(
+    "Broman and Sen 2009",
+    "Broman KW, Sen S (2009). A Guide to QTL Mapping with R/qtl. Springer, New York.",
 )
 CHURCHILL = Source(
     "Churchill and Doerge 1994",
@@ -183,6 +192,11 @@ LOCANTORE = Source(
     "Locantore et al. 1999",
     "Locantore N et al. (1999). Robust principal components for functional data. Test 8:1–28.",
 )
+MALOSETTI = Source(
+    "Malosetti et al. 2004",
+    "Malosetti M, Voltas J, Romagosa I, Ullrich SE, van Eeuwijk FA (2004). Mixed models including "
+    "environmental covariables for studying QTL by environment interaction. Euphytica 137:139–145.",
+)
 PERRY = Source(
     "Perry 2009",
     "Perry PO (2009). Cross-validation for unsupervised learning. Dissertation, Stanford "
@@ -203,6 +217,12 @@ PURCHASE = Source(
     "Purchase 1997",
     "Purchase JL (1997). Parametric analysis to describe genotype environment interaction and yield"
     " stability in winter wheat. University of the Free State, Bloemfontein.",
+)
+ROMAGOSA = Source(
+    "Romagosa et al. 1996",
+    "Romagosa I, Ullrich SE, Han F, Hayes PM (1996). Use of the additive main effects and "
+    "multiplicative interaction model in QTL mapping for adaptation in barley. Theoretical and "
+    "Applied Genetics 93:30–37.",
 )
 SHUKLA = Source(
     "Shukla 1972",

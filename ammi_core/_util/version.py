@@ -1,3 +1,3 @@
 """Kept here and not in the metadata, which a clone that is not installed lacks."""
 
-VERSION = "1.0.0"
+VERSION = "1.1.0"

@@ -2,10 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from ammi_core._util.arrays import Floats
-from ammi_core._util.errors import AmmiError, Note, counted, listing
+from ammi_core._util.errors import AmmiError, counted
 from ammi_core._util.progress import Progress, part, silent
 from ammi_core._util.trial import CellMeans
 from ammi_core.analysis.pipeline import Analysis
@@ -28,7 +26,7 @@ from ammi_core.models.weights import has_error_variance
 
 
 @dataclass(frozen=True)
-class Advice:
+class SuitedFit:
     weights: str
     robust: str
     weights_reason: str
@@ -56,7 +54,7 @@ class Alternative:
     comparison: FitComparison
 
 
-def advise(analysis: Analysis, progress: Progress = silent) -> Advice:
+def suited_fit(analysis: Analysis, progress: Progress = silent) -> SuitedFit:
     """From the data alone, whichever fit is chosen at present."""
     weights, weights_reason = _advised_weights(analysis.stage)
     suspects = int(_screen(analysis, weights, SCREEN_TERMS, progress).flags.sum())
@@ -70,19 +68,7 @@ def advise(analysis: Analysis, progress: Progress = silent) -> Advice:
         reason = "With only two genotypes or environments, outlying cells cannot be told apart."
     else:
         reason = "No cell mean stands out from what the rest of the table predicts."
-    return Advice(weights, "cellwise" if suspects else "none", weights_reason, reason)
-
-
-def notes_with_advice(analysis: Analysis) -> tuple[Note, ...]:
-    """For readers who have no Model page: also any suspect cells that the fit takes as they are."""
-    if analysis.settings.robust != "none":
-        return analysis.notes
-    cells = analysis.means.named(suspects_of(analysis).flags)
-    text = (
-        f"The rest of the table contradicts {counted(len(cells), 'cell')}: {listing(cells)}. One "
-        "such cell can turn a biplot. Check the field book, and compare the cellwise robust fit."
-    )
-    return (*analysis.notes, *[Note(text, warning=True, topic="outliers")] * bool(cells))
+    return SuitedFit(weights, "cellwise" if suspects else "none", weights_reason, reason)
 
 
 def suspects_of(analysis: Analysis, progress: Progress = silent) -> Screen:
@@ -144,22 +130,6 @@ def alternatives(analysis: Analysis, progress: Progress = silent) -> list[Altern
         detail = (ROBUST_FITS[method] if method != "none" else WEIGHTINGS[weighting]).phrase
         found.append(Alternative(name, detail, replace(winners, other=other)))
     return found
-
-
-def difference_sentence(alternative: Alternative, means: CellMeans) -> str:
-    comparison, subject = alternative.comparison, f"The {alternative.name.lower()} fit"
-    moves = np.concatenate([comparison.genotype_moves, comparison.environment_moves])
-    changed = [means.environments[at] for at in comparison.changed_winners]
-    if moves.max() < 0.005 and not changed:
-        return f"{subject} gives the same biplot and the same winners as the classical one."
-    farthest = (*means.genotypes, *means.environments)[int(moves.argmax())]
-    winners = f"changes the winner in {listing(changed)}" if changed else "changes no winner"
-    if len(changed) == len(means.environments):
-        winners = "changes the winner in every environment"
-    return (
-        f"{subject} {winners}. It moves a typical point by {np.median(moves):.0%} of the "
-        f"biplot's radius, and {farthest} the most, by {moves.max():.0%}."
-    )
 
 
 def _advised_weights(stage: FirstStage) -> tuple[str, str]:

@@ -1,6 +1,6 @@
 """Settings to analysis: the only place where the steps are chained."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -9,7 +9,7 @@ import numpy as np
 
 from ammi_core._util.arrays import Flags, Floats, Integers
 from ammi_core._util.batches import one_blas_thread
-from ammi_core._util.errors import AmmiError, Note, counted, listing
+from ammi_core._util.errors import AmmiError, Note, counted
 from ammi_core._util.memo import Memo
 from ammi_core._util.progress import Progress, silent, span
 from ammi_core._util.trial import CellMeans, PlotError, Trial
@@ -29,7 +29,6 @@ from ammi_core.terms.recommendation import (
     Recommendation,
     Results,
     deciding_test,
-    lone_terms,
     recommend,
 )
 from ammi_core.terms.resampling import Sampling
@@ -153,9 +152,10 @@ class Analysis:
 
     @cached_property
     def notes(self) -> tuple[Note, ...]:
+        """What the steps remarked. `results.notes` adds the rest."""
         notes = [*_table_notes(self), *self.imputation.notes, *self.fit.notes]
         notes += weight_notes(self.means, self.settings.weights)
-        return tuple(dict.fromkeys([*notes, *_term_notes(self), *_tie_notes(self)]))
+        return tuple(dict.fromkeys(notes))
 
 
 @one_blas_thread()
@@ -250,38 +250,3 @@ def _table_notes(analysis: Analysis) -> list[Note]:
     found = unequal_precision(analysis.stage) if analysis.weights is not None else None
     heeded = found.warning if found and found.weights == analysis.settings.weights else None
     return [note for note in analysis.table.notes if note.text != heeded]
-
-
-def _term_notes(analysis: Analysis) -> Iterator[Note]:
-    if analysis.recommendation is None:
-        return
-    yield from analysis.recommendation.notes
-    for term, column in lone_terms(analysis.term_inputs, analysis.recommendation.terms).items():
-        name = analysis.means.environments[column]
-        text = (
-            f"Term {term} is almost wholly {name}. That environment either ranks the genotypes in "
-            "a way of its own, or is just noisier: the test cannot tell which. Check its plots, "
-            f"and compare the analysis without {name}."
-        )
-        yield Note(text, warning=True, topic="terms")
-    if analysis.recommendation.test and (cells := analysis.means.named(analysis.untested_cells)):
-        text = f"The term tests leave out {counted(len(cells), 'suspect cell')}: {listing(cells)}."
-        yield Note(text, topic="terms")
-
-
-def _tie_notes(analysis: Analysis) -> Iterator[Note]:
-    choice = analysis.selection
-    if choice.undecided:
-        text = (
-            "This model predicts the same for every genotype, so its winners mean nothing: the "
-            "genotype with the best mean is named everywhere."
-        )
-        if analysis.fit.model == "gge" and analysis.term_inputs.residual_ss(0):
-            text += " To rank the genotypes, keep a term or use AMMI."
-        yield Note(text, warning=True, topic="winners")
-    elif tied := [analysis.means.environments[at] for at in np.flatnonzero(choice.tied > 1)]:
-        text = (
-            f"First place is tied in {listing(tied)}. Of the tied genotypes, the one with the best "
-            "mean is named, or else the first by name."
-        )
-        yield Note(text, topic="winners")

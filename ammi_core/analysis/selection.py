@@ -1,11 +1,9 @@
-"""The decisions that follow from an analysis, with their sentences in plain text."""
+"""What follows from a fit: stability, wins by number of terms, the bootstrap, other traits."""
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from ammi_core._util.arrays import Floats, Integers
-from ammi_core._util.errors import AmmiError, counted, listing
+from ammi_core._util.errors import AmmiError
 from ammi_core._util.progress import Progress, part, silent
 from ammi_core.analysis.pipeline import Analysis, run_analysis
 from ammi_core.analysis.settings import MODELS
@@ -14,8 +12,8 @@ from ammi_core.means import INDEX
 from ammi_core.models.fit import Fit, Model
 from ammi_core.selection.bootstrap import SAMPLES, Bootstrap, bootstrap_fit
 from ammi_core.selection.indices import Performance
-from ammi_core.selection.stability import STABILITY_INDICES, Stability, stability
-from ammi_core.selection.winners import Selection, count_wins
+from ammi_core.selection.stability import Stability, stability
+from ammi_core.selection.winners import count_wins
 
 # Where each fit is slow, as with weights, outliers or empty cells, fewer of them are made.
 SLOW_SAMPLES = 200
@@ -87,7 +85,6 @@ class TraitSummary:
     terms: int
     share: float  # that the kept terms hold
     genotypes: tuple[str, ...]
-    selection: Selection
     stability: Stability
 
 
@@ -125,79 +122,5 @@ def _summary(analysis: Analysis) -> TraitSummary:
         analysis.terms,
         float(analysis.fit.shares[: analysis.terms].sum()),
         analysis.means.genotypes,
-        analysis.selection,
         stability_of(analysis),
-    )
-
-
-def amount(value: float) -> str:
-    """Three significant digits, or all of the whole ones."""
-    return f"{value:,.0f}" if 100 <= abs(value) < 1e12 else f"{value:.3g}"
-
-
-def advice(analysis: Analysis) -> list[str]:
-    """What to grow where, what that gains, and what to bear in mind."""
-    choice, means = analysis.selection, analysis.means
-    if choice.undecided:
-        return [f"This model tells no genotype from another for {means.trait}, so none is advised."]
-    best, groups = "lowest" if analysis.lower_is_better else "highest", choice.mega_environments
-    overall = means.genotypes[choice.overall_winner]
-    if len(groups) == 1:
-        winner = means.genotypes[groups[0].winner]
-        sentences = [f"For the {best} {means.trait}, grow {winner} in every environment."]
-    else:
-        named = len(groups) if len(groups) <= 6 else 4
-        parts = [
-            f"{means.genotypes[group.winner]} in "
-            + listing((means.environments[column] for column in group.environments), 5)
-            for group in groups[:named]
-        ]
-        if rest := groups[named:]:
-            parts.append(f"{counted(len(rest), 'other genotype')} elsewhere")
-        sentences = [
-            f"For the {best} {means.trait}, grow {'; '.join(parts)}.",
-            f"That {'lowers' if analysis.lower_is_better else 'raises'} the predicted mean by "
-            f"{amount(choice.gain)}{_percentage(analysis, choice)} compared with growing the best "
-            f"overall, {overall}, everywhere.",
-        ]
-    if tied := np.flatnonzero(choice.tied > 1).tolist():
-        sentences.append(
-            f"First place is tied in {listing(means.environments[column] for column in tied)}; "
-            "the genotype with the best mean is named."
-        )
-    if unseen := np.flatnonzero(~means.observed[choice.winners, range(len(choice.tied))]).tolist():
-        sentences.append(
-            f"The winner has no result in {listing(means.environments[c] for c in unseen)}: "
-            "its lead there is a prediction, to check in the field."
-        )
-    return sentences
-
-
-def _percentage(analysis: Analysis, choice: Selection) -> str:
-    """A percentage means nothing on a scale that crosses zero, such as an index's."""
-    base = analysis.fit.fitted[choice.overall_winner].mean()
-    if np.nanmin(analysis.means.values) < 0 or base <= 0:
-        return ""
-    return f" ({choice.gain / base:.1%})"
-
-
-def stability_sentence(analysis: Analysis) -> str:
-    result, names = stability_of(analysis), analysis.means.genotypes
-    label, order = STABILITY_INDICES[result.usual].label, result.most_stable
-    if not order.size:
-        return f"By {label}, no genotype is more stable than another."
-    sentence = f"By {label}, {names[order[0]]} is the most stable and {names[order[-1]]} the least."
-    good = order[result.mean_ranks[order] <= len(names) / 4]
-    if good.size > 1:
-        sentence += f" Of the quarter with the best means, {names[good[0]]} is the most stable."
-    return sentence
-
-
-def certainty_sentence(analysis: Analysis, bootstrap: Bootstrap) -> str:
-    winners = analysis.ranking[0]
-    chances = bootstrap.best[winners, range(len(winners))]
-    clear, doubtful = (int(np.sum(each)) or "none" for each in (chances >= 0.8, chances < 0.5))
-    return (
-        f"The winner is clear (80% or more likely to be best) in {clear} "
-        f"of {len(winners):,} environments, and doubtful (under 50%) in {doubtful}."
     )

@@ -24,14 +24,14 @@ def analyze(
     *,
     options: dict[str, Any],
 ) -> None:
-    """Analyse a trial: how many terms are real, and what wins where."""
+    """Analyse a trial: what to grow where, and what the interaction looks like."""
     from ammi_core.analysis.pipeline import run_analysis
     from ammi_core.analysis.qtl import scan_analysis
-    from ammi_core.api import open_source
     from ammi_core.cli.outputs import write_outputs
     from ammi_core.cli.summary import print_summary
     from ammi_core.export.command import spelled
     from ammi_core.export.json import as_json
+    from ammi_core.export.opening import open_source
 
     check_outputs(files, report, workbook, save)
     with progress_bar("Analysing") as progress:
@@ -49,6 +49,6 @@ def analyze(
     command = spelled("analyze", [file.name for file in files], options | fixed)
     write_outputs(opened, analysis, scan, report, workbook, save, command)
     if json:
-        print_json(as_json(analysis))
+        print_json(as_json(analysis, opened.reading))
     else:
         print_summary(analysis)

@@ -45,11 +45,11 @@ OPTIONS: dict[str, dict[str, tuple[Any, str]]] = {
         "robust": (str, "none (default), cellwise, l1, hubert, grid, spherical or projection."),
     },
     "The tests": {
-        "purpose": (str, "patterns (default) that carry beyond the trial, or the best at a site."),
+        "purpose": (str, "patterns (default) in the table, or site for the best genotype at one."),
         "tests": (
             list[str],
-            "gollob, fr, parametric-bootstrap, bootstrap, permutation, stratified-bootstrap or "
-            "stratified-permutation. May be repeated.",
+            "gollob, fr, parametric-bootstrap, bootstrap, permutation, stratified-bootstrap, "
+            "stratified-permutation or sign-flip. May be repeated.",
         ),
         "samples": (int, "Resamples per term. Default: as many as the decision needs."),
         "max_terms": (int, "The most terms to test. Default: 5."),
@@ -82,7 +82,9 @@ def takes_trial_options(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def run(**values: Any) -> None:
-        with plain_errors():
+        from ammi_core._util.batches import one_blas_thread
+
+        with plain_errors(), one_blas_thread():
             given = {each.name: values.pop(each.name) for each in shared}
             command(options=_parsed(given), **values)
 

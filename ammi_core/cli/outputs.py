@@ -1,29 +1,36 @@
 """The files that a command writes: report, workbook and saved analysis."""
 
+import os
+from dataclasses import replace
 from pathlib import Path
 
+from ammi_core._util.files import write_file
 from ammi_core.analysis.pipeline import Analysis
-from ammi_core.cli.terminal import write_output
-from ammi_core.export.saved import Saved, save
+from ammi_core.export.command import for_shell
+from ammi_core.export.saved import Saved
 from ammi_core.qtl import QtlScan
+from ammi_core.results.contents import Contents
 
 
 def write_outputs(
     opened: Saved,
     analysis: Analysis,
     scan: QtlScan | None,
-    page: Path | None,
+    report: Path | None,
     book: Path | None,
     saved: Path | None,
     command: str,
 ) -> None:
-    write_output(saved, lambda: save(opened.trial, analysis.settings, opened.markers, opened.qtl))
-    if not (page or book):
-        return
-    from ammi_core.export.qtl import qtl_section
-    from ammi_core.export.report import report
-    from ammi_core.export.workbook import workbook
+    """Write each file that has a path. `command` repeats the analysis in a POSIX shell."""
+    contents = Contents(analysis, scans=(scan,) if scan else ())
+    if saved:
+        write_file(saved, replace(opened, settings=analysis.settings).content())
+    if report:
+        from ammi_core.export.html import html_report
 
-    sections = [qtl_section([scan])] if scan else []
-    write_output(page, lambda: report(analysis, extras=sections, command=command).encode())
-    write_output(book, lambda: workbook(analysis, extras=sections))
+        command = for_shell(command, "powershell" if os.name == "nt" else "posix")
+        write_file(report, html_report(contents, command, moves=opened.moves).encode())
+    if book:
+        from ammi_core.export.workbook import workbook
+
+        write_file(book, workbook(contents))

@@ -64,9 +64,9 @@ def qtl(
     from ammi_core._util.progress import span
     from ammi_core.analysis.pipeline import run_analysis
     from ammi_core.analysis.qtl import scan_analysis
-    from ammi_core.api import open_source
     from ammi_core.cli.outputs import write_outputs
     from ammi_core.export.command import spelled
+    from ammi_core.export.opening import open_source
 
     check_outputs([file, *(markers or [])], report, workbook, save)
     chosen = {
@@ -125,8 +125,9 @@ def _markers(opened: "Saved", trial: Path, files: list[Path], population: str | 
 
 
 def _print_scan(scan: "QtlScan") -> None:
-    from ammi_core.cli.summary import print_notes, text_table
-    from ammi_core.qtl.findings import answer, effect_meaning, marker_summary
+    from ammi_core.cli.summary import print_notes, print_results
+    from ammi_core.qtl.findings import answer, marker_summary
+    from ammi_core.results.qtl import peaks_tables
 
     console = text_console()
     heading = filter(None, [scan.phenotypes.trait, scan.label, scan.phenotypes.model])
@@ -134,28 +135,6 @@ def _print_scan(scan: "QtlScan") -> None:
     console.print(marker_summary(scan), end="\n\n")
     for sentence in answer(scan):
         console.print(printable(sentence), soft_wrap=True)
-    headers = ["Chr", "cM", "Interval", scan.statistic]
-    smoothed = scan.phenotypes.predictions is not None
-    rows = []
-    for peak in scan.peaks:
-        low, high = peak.interval
-        row = [peak.marker, peak.chromosome, f"{peak.position:.1f}", f"{low:.0f}–{high:.0f}"]
-        row.append(f"{peak.score:.2f}")
-        if effect := peak.raw or peak.effect:
-            doubt = "*" if peak.supported is False else " " * smoothed
-            row = [scan.curve_names[peak.curve], *row]
-            row.append(effect.with_error + doubt)
-        else:
-            row.append(f"{peak.interaction:.2f}")
-        rows.append(row)
-    if scan.mixed:
-        headers = ["Marker", *headers, "QTL × E"]
-    else:
-        headers = ["In", "Marker", *headers, "Raw effect" if smoothed else "Effect"]
-    if rows:
-        console.print("", text_table("Peaks", headers, rows, names=len(headers) - 5), sep="\n")
-        if any(peak.supported is False for peak in scan.peaks):
-            console.print("* The environment's own data do not support this peak.")
-        if not scan.mixed:
-            console.print(printable(effect_meaning(scan)), soft_wrap=True)
+    console.print()
+    print_results(peaks_tables([scan]), None)
     print_notes(scan.notes)

@@ -68,11 +68,9 @@ def _plan(
         given[key] = value
     own = None
     if trial:
-        import numpy as np
-
         from ammi_core.api import analyze
 
-        own = np.array(analyze(trial, trait=trait, terms=0).to_dict()["means"], dtype=float)
+        own = analyze(trial, trait=trait, terms=0).means.to_numpy()
     elif trait:
         raise AmmiError("--trait belongs to a trial of your own. Give its file with --trial.")
     return make_plan(name, given, DEFAULT_SEED if seed is None else seed, own)

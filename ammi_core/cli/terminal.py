@@ -3,7 +3,7 @@
 import json
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -57,15 +57,3 @@ def check_outputs(inputs: list[Path], *outputs: Path | None) -> None:
         if path.is_dir() or not path.parent.is_dir():
             raise AmmiError(f"{path} cannot be written. Name a file in a folder that exists.")
         taken.add(path.resolve())
-
-
-def write_output(path: Path | None, make: Callable[[], bytes]) -> None:
-    if path is None:
-        return
-    content = make()
-    try:
-        path.write_bytes(content)
-    except OSError as error:
-        raise AmmiError(
-            f"{path} cannot be written ({error.strerror}). Close it, or write to another name."
-        ) from None

@@ -1,17 +1,22 @@
 """An analysis as strict JSON values. These keys are public: add to them, and never change one."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from ammi_core._util.arrays import Floats
+from ammi_core.analysis.options import options_used
 from ammi_core.analysis.pipeline import Analysis
 from ammi_core.means import signal_and_noise
+from ammi_core.reading import ReadOptions
+from ammi_core.results.notes import notes_of
 from ammi_core.terms.inputs import TermResult
 
 
-def as_json(analysis: Analysis) -> dict[str, Any]:
+def as_json(analysis: Analysis, reading: ReadOptions | None = None) -> dict[str, Any]:
+    """Return what `ammi analyze --json` prints. `reading` holds the user's reading options."""
     means, fit = analysis.means, analysis.fit
     split, components = signal_and_noise(analysis.anova), analysis.variance_components
     outliers = [] if fit.outliers is None else np.argwhere(fit.outliers).tolist()
@@ -41,7 +46,8 @@ def as_json(analysis: Analysis) -> dict[str, Any]:
             for row, column in outliers
         ],
         "winners": analysis.winners,
-        "notes": [note.text for note in analysis.notes],
+        "notes": [note.text for note in notes_of(analysis)],
+        "settings": _plain(options_used(analysis.settings, reading)),
     }
 
 
@@ -52,6 +58,12 @@ def _test_row(result: TermResult) -> dict[str, Any]:
         "p_value": _number(result.p_value),
         "samples": result.samples,
     }
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    return list(map(_plain, value)) if isinstance(value, list | tuple) else value
 
 
 def _numbers(values: Floats) -> Any:

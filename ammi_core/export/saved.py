@@ -6,20 +6,27 @@ Every later release must open the files that this one writes.
 import gzip
 import json
 import zlib
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any, NoReturn
 
 from ammi_core._util.errors import AmmiError, LimitError
 from ammi_core._util.limits import MEGABYTE, SHEET_CELLS, UNPACKED, UPLOAD
 from ammi_core._util.trial import Trial
+from ammi_core.analysis.options import READ_NAMES
 from ammi_core.analysis.settings import SETTING_NAMES, Settings
 from ammi_core.export.saved_trial import damaged, entries, trial_from_plain, trial_to_plain
+from ammi_core.figures import LabelMoves
+from ammi_core.figures.biplots.label_moves import NO_MOVES
 from ammi_core.qtl import Markers, QtlSettings
+from ammi_core.reading import ReadOptions
 from ammi_core.terms.catalogue import TERM_TESTS
 
 SUFFIX = ".ammi"
 FORMAT = "ammi-workbench"
 VERSION = 2
+
+_PARTS_1 = ("format", "version", "settings", "trial", "markers", "qtl")
+_SETTINGS_SINCE_2: dict[str, Any] = {}
 
 _GZIP = b"\x1f\x8b"
 _OPENING = f'{{"format":"{FORMAT}"'.encode()
@@ -33,22 +40,29 @@ class Saved:
     settings: Settings
     markers: Markers | None = None
     qtl: QtlSettings | None = None
+    reading: ReadOptions = field(default_factory=ReadOptions)  # only what the user chose
+    moves: LabelMoves = NO_MOVES
+
+    def content(self) -> bytes:
+        """Return the file. Defaults are written out, so a later change of one leaves it alone."""
+        chosen = {name: value for name, value in asdict(self.reading).items() if value}
+        document = {
+            "format": FORMAT,
+            "version": VERSION,
+            "settings": asdict(self.settings),
+            "reading": {name: value for name, value in chosen.items() if name != "trait"},
+            "trial": trial_to_plain(self.trial),
+            "markers": self.markers.to_plain() if self.markers else None,
+            "qtl": self.qtl.to_plain() if self.qtl else None,
+            "labels": self.moves.to_plain(),
+        }
+        text = json.dumps(document, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+        return gzip.compress(text.encode(errors="replace"), compresslevel=6, mtime=0)
 
 
-def save(
-    trial: Trial, settings: Settings, markers: Markers | None = None, qtl: QtlSettings | None = None
-) -> bytes:
-    """Defaults are written out too, so that a later change of default leaves the file alone."""
-    document = {
-        "format": FORMAT,
-        "version": VERSION,
-        "settings": asdict(settings),
-        "trial": trial_to_plain(trial),
-        "markers": markers.to_plain() if markers else None,
-        "qtl": qtl.to_plain() if qtl else None,
-    }
-    text = json.dumps(document, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
-    return gzip.compress(text.encode(errors="replace"), compresslevel=6, mtime=0)
+def save(trial: Trial, settings: Settings, *rest: Any, **named: Any) -> bytes:
+    """Return the file that holds these fields of `Saved`."""
+    return Saved(trial, settings, *rest, **named).content()
 
 
 def is_saved(name: str, content: bytes) -> bool:
@@ -74,7 +88,9 @@ def load(content: bytes) -> Saved:
             f"This analysis was saved by a newer AMMI Workbench (format version {version}); this "
             f"one reads up to version {VERSION}. Update AMMI Workbench to open it."
         )
-    entries(document, "the file", ("format", "version", "settings", "trial", "markers", "qtl"))
+    if version == 1:
+        document = _from_version_1(document)
+    entries(document, "the file", (*_PARTS_1, "reading", "labels"))
     settings = entries(document["settings"], "settings", SETTING_NAMES)
     trial, markers, qtl = (
         trial_from_plain(document["trial"], version),
@@ -86,18 +102,37 @@ def load(content: bytes) -> Saved:
         if isinstance(value, list | dict) and len(value) > most:
             raise damaged(f"{name} lists more than the trial holds")
     if qtl is not None:
-        entries(qtl, "qtl", [field.name for field in fields(QtlSettings)])
+        entries(qtl, "qtl", [each.name for each in fields(QtlSettings)])
     try:
         return Saved(
             trial,
             Settings(**settings),
             None if markers is None else Markers.from_plain(markers),
             None if qtl is None else QtlSettings.from_plain(qtl),
+            _reading(document["reading"]),
+            LabelMoves.from_plain(document["labels"]),
         )
     except LimitError:
         raise
     except AmmiError as error:
         raise AmmiError(f"The saved analysis cannot be opened. {str(error)[:400]}") from error
+
+
+def _from_version_1(document: dict[str, Any]) -> dict[str, Any]:
+    """Return the same in version 2's entries, with the values that change no result."""
+    entries(document, "the file", _PARTS_1)
+    names = [name for name in SETTING_NAMES if name not in _SETTINGS_SINCE_2]
+    settings = entries(document["settings"], "settings", names) | _SETTINGS_SINCE_2
+    return document | {"settings": settings, "reading": {}, "labels": []}
+
+
+def _reading(plain: object) -> ReadOptions:
+    """A record of how the file was read. An option that is absent was left to detection."""
+    present = [name for name in READ_NAMES if isinstance(plain, dict) and name in plain]
+    try:
+        return ReadOptions(**entries(plain, "reading", present))
+    except (TypeError, ValueError) as error:
+        raise damaged("reading holds the wrong kind of value") from error
 
 
 def _unzipper() -> "zlib._Decompress":

@@ -13,15 +13,14 @@ import xlsxwriter
 
 from ammi_core._util.errors import without_flags
 from ammi_core._util.progress import Progress, silent, span
-from ammi_core.analysis.fit_choice import notes_with_advice
-from ammi_core.analysis.pipeline import Analysis
-from ammi_core.analysis.selection import Overview, advice
-from ammi_core.export.methods_text import methods
-from ammi_core.export.numbers import column_decimals
-from ammi_core.export.parts import P_VALUE, Section, TitledTable
-from ammi_core.export.tables import tables
-from ammi_core.results import findings
-from ammi_core.selection.bootstrap import Bootstrap
+from ammi_core.export.document import with_quick_checks
+from ammi_core.results import data
+from ammi_core.results.answer import short_answer
+from ammi_core.results.catalogue import results_of
+from ammi_core.results.contents import Contents
+from ammi_core.results.description import Column, Finding, ResultTable
+from ammi_core.results.methods import methods
+from ammi_core.results.notes import notes_of
 
 _HEADER_ROW = 3  # under the title, the caption and an empty row
 # A table that a sheet cannot hold goes on in further sheets.
@@ -29,41 +28,34 @@ SHEET_ROWS, SHEET_COLUMNS = 1_000_000, 16_000
 _WIDEST = 60
 
 
-def workbook(
-    analysis: Analysis,
-    bootstrap: Bootstrap | None = None,
-    overview: Overview | None = None,
-    extras: Sequence[Section] = (),
-    progress: Progress = silent,
-) -> bytes:
-    file = io.BytesIO()
+def workbook(contents: Contents, progress: Progress = silent) -> bytes:
+    """Return the file: a sheet of all the findings, and a sheet for each table."""
+    contents, file = with_quick_checks(contents), io.BytesIO()
+    analysis, described = contents.analysis, methods(contents)
+    answer = [finding.text for finding in short_answer(analysis)]
+    blocks = {data.title(analysis): [" · ".join(data.about(analysis)), *answer]}
+    blocks["Notes on the data"] = [without_flags(note.text) for note in notes_of(analysis)]
+    tables = []
+    for section, items in results_of(contents, progress=span(progress, 0, 0.3)).items():
+        findings = [item for item in items.values() if isinstance(item, Finding)]
+        texts = [text for each in findings for text in (each.text, *each.warnings)]
+        blocks[section] = [text for text in texts if text not in answer]
+        tables += [item for item in items.values() if isinstance(item, ResultTable)]
+    blocks |= {"Methods": list(described.paragraphs), "References": list(described.references)}
     # In memory, because the server must write no trial data to disk.
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         writer = _Writer(book)
-        summary = book.add_worksheet("Summary")
-        every = [*tables(analysis, bootstrap, overview, span(progress, 0, 0.3)).values()]
-        every += [table for section in extras for table in (*section.tables, *section.appendix)]
-        for done, table in enumerate(every):
-            progress(0.3 + 0.7 * done / len(every))
+        writer.summary(book.add_worksheet("Summary"), blocks)
+        for done, table in enumerate(tables):
+            progress(0.3 + 0.7 * done / len(tables))
             writer.table(table)
-        described = methods(analysis, bootstrap, extras)
-        blocks = {
-            f"{analysis.trial.name}: {analysis.means.trait}": [
-                f"{analysis.model_name}, {findings.trial_size(analysis)}",
-                findings.terms_sentence(analysis),
-                findings.share_sentence(analysis),
-                *advice(analysis),
-                *(sentence for section in extras for sentence in section.findings),
-            ],
-            "Notes on the data": [
-                *(without_flags(note.text) for note in notes_with_advice(analysis)),
-                *(warning for section in extras for warning in section.warnings),
-            ],
-            "Methods": list(described.paragraphs),
-            "References": list(described.references),
-        }
-        writer.summary(summary, blocks)
     return file.getvalue()
+
+
+def _number_format(column: Column) -> str:
+    if column.kind == "p":
+        return "[<0.0001]0.0E+00;0.0000"
+    return "0.000E+00" if column.decimals is None else f"{0:.{column.decimals}f}"
 
 
 class _Writer:
@@ -87,27 +79,26 @@ class _Writer:
                     sheet.write_string(row + offset, 0, line, self.style(text_wrap=True))
                 row += len(lines) + 2
 
-    def table(self, table: TitledTable) -> None:
+    def table(self, table: ResultTable) -> None:
         rows, columns = table.frame.shape
         filled = np.zeros((rows, columns), bool) if table.filled is None else table.filled
         for top in range(0, max(rows, 1), SHEET_ROWS):
             for left in range(0, max(columns, 1), SHEET_COLUMNS):
                 part = slice(top, top + SHEET_ROWS), slice(left, left + SHEET_COLUMNS)
-                self._sheet(table, table.frame.iloc[part], filled[part])
+                self._sheet(table, table.frame.iloc[part], table.columns[part[1]], filled[part])
 
-    def _sheet(self, table: TitledTable, frame: pd.DataFrame, filled: Any) -> None:
+    def _sheet(
+        self, table: ResultTable, frame: pd.DataFrame, columns: Sequence[Column], filled: Any
+    ) -> None:
         sheet = self.book.add_worksheet(self._free_name(table.title))
         sheet.write_string(0, 0, table.title, self.style(bold=True, font_size=13))
-        sheet.write_string(1, 0, table.marked_caption)
+        sheet.write_string(1, 0, table.marked_explanation)
         named = int(frame.index.name is not None)
         if named:
             self._column(sheet, 0, frame.index.to_series(), "General", np.zeros(len(frame), bool))
-        for place, decimals in enumerate(column_decimals(frame, table.matrix)):
-            column = frame.iloc[:, place]
-            pattern = "0.000E+00" if decimals is None else f"{0:.{decimals}f}"
-            if column.name == P_VALUE and not table.matrix:
-                pattern = "[<0.0001]0.0E+00;0.0000"
-            self._column(sheet, named + place, column, pattern, filled[:, place])
+        for place, column in enumerate(columns):
+            values = frame.iloc[:, place]
+            self._column(sheet, named + place, values, _number_format(column), filled[:, place])
         sheet.freeze_panes(_HEADER_ROW + 1, named)
 
     def _column(
@@ -123,7 +114,7 @@ class _Writer:
             if isinstance(value, str):
                 sheet.write_string(row, place, value, self.style(num_format="@"))
                 width = max(width, len(value))
-            elif isinstance(value, bool):
+            elif isinstance(value, bool | np.bool_):
                 sheet.write_boolean(row, place, value)
             elif isinstance(value, Real) and math.isfinite(value):
                 sheet.write_number(row, place, value, marked if mark else plain)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import fdtri, gammaincinv
 
 from ammi_core.figures.drawing.chart import Axis, Bars, Chart, Layer, Rule, histogram
-from ammi_core.results.findings import p_text
+from ammi_core.results.wording import p_text
 from ammi_core.terms.catalogue import TERM_TESTS
 from ammi_core.terms.inputs import TermResult
 

@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from ammi_core._util.errors import AmmiError, counted, listing
+from ammi_core._util.errors import AmmiError
 from ammi_core._util.examples import EXAMPLES
 from ammi_core.analysis.pipeline import Analysis, run_analysis
 from ammi_core.reading import Upload, read_trial
-from ammi_core.results import findings
+from ammi_core.results.data import about
 from ammi_ui.shell.background import current_job, forget, show_progress, start_job
 from ammi_ui.shell.faults import apologise
 from ammi_ui.shell.places import page_script
@@ -61,22 +61,8 @@ def current_analysis(current: Work) -> Analysis | None:
                 return None
             current.analysis = job.result
         analysis = current.analysis
-        trait = (
-            f"{settings.trait} (lower is better)" if analysis.lower_is_better else settings.trait
-        )
-        about = [trial.name, trait, analysis.model_name, findings.trial_size(analysis)]
-        st.caption(literal(" · ".join(filter(None, [*about, _left_out(analysis)]))))
+        st.caption(literal(" · ".join([trial.name, analysis.means.trait, *about(analysis)])))
     return analysis
-
-
-def _left_out(analysis: Analysis) -> str:
-    settings, means, plots = analysis.settings, analysis.means, analysis.trial.plots
-    counts = {"cell": len(settings.without_cells)}
-    if settings.well_covered or settings.without_genotypes or settings.environments_left_out:
-        used = {"genotype": means.genotypes, "environment": means.environments}
-        counts = {side: len(plots[side].cat.categories) - len(used[side]) for side in used} | counts
-    parts = [counted(count, noun) for noun, count in counts.items() if count]
-    return f"{listing(parts)} left out" if parts else ""
 
 
 def analysis_error(current: Work) -> AmmiError | None:

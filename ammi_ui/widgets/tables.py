@@ -1,4 +1,4 @@
-"""A table as every page shows it, with its download."""
+"""Results as every page shows them. A table has its download, and none of its text is cut."""
 
 from typing import Any
 
@@ -6,54 +6,88 @@ import pandas as pd
 import streamlit as st
 
 from ammi_core.export.csv import csv_bytes
+from ammi_core.export.html import html_table
+from ammi_core.results.description import Column, Finding, ResultTable
+from ammi_ui.shell.text import literal, message
 from ammi_ui.widgets.downloads import file_name
 
+PAGE_WIDTH = 1280  # pixels, on a laptop
+_LONG_TEXT = 40  # letters; a longer cell must wrap, which a sortable grid cannot do
+_MOST_WRAPPED_ROWS = 60
+_MEASURED_ROWS = 300
 
-def show_table(
-    frame: pd.DataFrame,
-    title: str,
-    *,
-    exact: pd.DataFrame | None = None,
-    **options: Any,
+
+def show_finding(finding: Finding | None, small: bool = False) -> None:
+    """Draw a finding as a paragraph."""
+    if finding:
+        (st.caption if small else st.markdown)(literal(finding.text))
+        for warning in finding.warnings:
+            st.warning(message(warning), icon=":material/warning:")
+
+
+def show_result(
+    table: ResultTable | None, *, titled: bool = True, room: int = PAGE_WIDTH, **options: Any
 ) -> None:
-    """Sortable, with numbers rounded only for display. `options` go to `st.dataframe`.
+    """Draw a table under its title and explanation, in `room` pixels."""
+    if table is None:
+        return
+    with st.container(gap="xsmall"):
+        if titled:
+            st.markdown(f"**{literal(table.title)}**")
+        if table.explanation:
+            st.caption(literal(table.explanation))
+        _draw(table.main.listing_filled, room, options)
+        # Streamlit's own CSV button is hidden in style.css: it would let a name run as a formula.
+        st.download_button(
+            "CSV",
+            lambda: csv_bytes(table.listing_filled.frame),
+            file_name(table.title, "csv"),
+            "text/csv",
+            key=f"csv {table.title}",
+            on_click="ignore",
+            type="tertiary",
+            icon=":material/download:",
+        )
 
-    Where `frame` has numbers written as text, `exact` is the table to download.
-    """
-    formats = {
-        name: st.column_config.NumberColumn(format=_number_format(column))
-        for name, column in frame.items()
-        if column.dtype.kind == "f"
-    }
-    if frame.index.name is not None:  # Streamlit can measure this column too narrow
-        letters = max(len(str(name)) for name in [frame.index.name, *frame.index])
-        formats["_index"] = st.column_config.Column(width=min(24 + 8 * letters, 300))
+
+def show_table(frame: pd.DataFrame, title: str, **options: Any) -> None:
+    """Draw a table that is no result, such as a preview. `options` go to `st.dataframe`."""
+    show_result(ResultTable(title, frame), titled=False, **options)
+
+
+def _draw(table: ResultTable, room: int, options: dict[str, Any]) -> None:
+    texts = table.texts(_MEASURED_ROWS)
+    widths = [_width(column, cells) for column, cells in texts]
+    longest = max((len(cell) for _, cells in texts for cell in cells), default=0)
+    cramped = longest > _LONG_TEXT or (sum(widths) > room and len(texts) <= 12)
+    if cramped and not options.get("column_config") and 0 < len(table.frame) <= _MOST_WRAPPED_ROWS:
+        st.html(f'<div class="wrapped-table">{html_table(table, len(texts))}</div>')
+        return
+    frame, named = table.frame.copy(), table.frame.index.name is not None
+    formats = {"_index": st.column_config.Column(width=widths[0])} if named else {}
+    for place, (column, width) in enumerate(zip(table.columns, widths[named:], strict=True)):
+        values = frame.iloc[:, place]
+        if column.kind == "p" or values.dtype.kind == "b":  # "<0.0001" is no number format
+            frame.isetitem(place, [column.text(value) for value in values])
+        if column.kind in ("text", "p"):
+            side: Any = "left" if column.kind == "text" else "right"
+            formats[column.name] = st.column_config.Column(width=width, alignment=side)
+        else:
+            pattern = "%.3e" if column.decimals is None else f"%.{column.decimals}f"
+            formats[column.name] = st.column_config.NumberColumn(format=pattern, width=width)
     # Stretched, a column's numbers would stand nearer to the next heading than to their own.
-    usual: dict[str, Any] = {"width": "content", "alt": title, "key": f"table {title}"}
-    usual |= {"hide_index": frame.index.name is None, "placeholder": ""}
-    options = usual | options
-    options["column_config"] = formats | options.get("column_config", {})
-    st.dataframe(frame, **options)
-    # Streamlit's own CSV button is hidden in style.css: it would let a name run as a formula.
-    st.download_button(
-        "CSV",
-        lambda: csv_bytes(frame if exact is None else exact),
-        file_name(title, "csv"),
-        "text/csv",
-        key=f"csv {title}",
-        on_click="ignore",
-        type="tertiary",
-        icon=":material/download:",
-    )
+    usual: dict[str, Any] = {"width": "content", "alt": table.title, "key": f"table {table.title}"}
+    usual |= {"hide_index": not named, "placeholder": ""}
+    if len(frame) <= 20:
+        usual["height"] = "content"
+    config = formats | options.get("column_config", {})
+    st.dataframe(frame, **usual | options | {"column_config": config})
 
 
-def _number_format(column: "pd.Series[float]") -> str:
-    """About four figures for a typical value, and the same decimals down the column."""
-    sizes = column.abs()
-    sizes = sizes[(sizes > 1e-12 * sizes.max()) & (sizes < float("inf"))]
-    if (column.dropna() % 1 == 0).all():
-        return "%.0f"
-    typical = sizes.median()
-    if not 1e-4 <= typical < 1e12:
-        return "%.3e"
-    return f"%.{sum(typical < 10.0**power for power in (3, 2, 1, -1, -2, -3))}f"
+def _width(column: Column, cells: list[str]) -> int:
+    """In pixels. Streamlit measures too narrow while its font is still loading."""
+
+    def pixels(text: str) -> float:
+        return sum(15 if ord(c) > 0x2E7F else 9.6 if c.isupper() else 7.4 for c in text)
+
+    return round(min(max(pixels(column.name) * 0.92, *map(pixels, cells), 20) + 24, 700))

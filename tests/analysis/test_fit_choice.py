@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ammi_core.analysis.fit_choice import advise, alternatives, suspects_of
+from ammi_core.analysis.fit_choice import alternatives, suited_fit, suspects_of
 from ammi_core.analysis.pipeline import run_analysis
 from ammi_core.analysis.settings import Settings
 from ammi_core.figures import Points, to_file
@@ -33,9 +33,9 @@ NOISY = np.array([1, 1, 1, 1, 1, 1, 1, 4.0])
     ],
 )
 def test_the_advice_follows_what_was_planted_whatever_is_chosen(sds, spoil, name):
-    advice = advise(analysis(sds, spoil))
+    advice = suited_fit(analysis(sds, spoil))
     assert advice.name == name
-    assert advise(analysis(sds, spoil, weights="environment", robust="cellwise")) == advice
+    assert suited_fit(analysis(sds, spoil, weights="environment", robust="cellwise")) == advice
 
 
 @pytest.mark.parametrize("terms", [0, 1, 3])

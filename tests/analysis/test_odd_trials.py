@@ -8,15 +8,27 @@ import pandas as pd
 import pytest
 
 from ammi_core import AmmiError
-from ammi_core.analysis.fit_choice import advise, alternatives, notes_with_advice
+from ammi_core.analysis.fit_choice import alternatives, suited_fit
+from ammi_core.export.html import html_report
 from ammi_core.export.json import as_json
-from ammi_core.export.methods_text import methods
-from ammi_core.export.report import report
-from ammi_core.export.tables import anova_table, fitted_table, means_table
 from ammi_core.export.workbook import workbook
 from ammi_core.models import ROBUST_FITS
-from ammi_core.results import findings
+from ammi_core.results import methods as described
+from ammi_core.results.contents import Contents
+from ammi_core.results.data import completed_table
+from ammi_core.results.fit import anova_table, fitted_table
+from ammi_core.results.notes import notes_of
+from ammi_core.results.terms import terms_finding
+from ammi_core.results.winners import winners_finding
 from tests.trials import analysis_of, long_form, one_term_trial
+
+
+def methods(analysis):
+    return described.methods(Contents(analysis))
+
+
+def report(analysis):
+    return html_report(Contents(analysis))
 
 
 def said(analysis):
@@ -37,7 +49,7 @@ def test_gge_without_terms_names_the_best_mean_and_says_so(lower, best, step):
     analysis = analysis_of(plots, model="gge", terms=0, lower_is_better=lower)
     assert set(analysis.winners.values()) == {best}
     assert "winners mean nothing" in said(analysis)
-    assert "environment means alone" in findings.share_sentence(analysis)
+    assert "environment means alone" in terms_finding(analysis).text
     assert "were ranked" not in methods(analysis).text
     compared = alternatives(analysis)[0].comparison
     assert compared.reference.winners.tolist() == analysis.ranking[0].tolist()
@@ -49,7 +61,7 @@ def test_a_tie_goes_to_the_best_mean_and_then_to_the_name(step):
     assert analysis.winners == {"E1": "G2", "E2": "G2", "E3": "G3"}
     assert "First place is tied" in said(analysis)
     constant = analysis_of(long_form(np.ones((4, 3))))
-    assert findings.winners_sentence(constant) == "The model ranks no genotype above another."
+    assert winners_finding(constant).text == "AMMI0 ranks no genotype above another."
 
 
 @pytest.mark.parametrize("robust", ["none", *ROBUST_FITS])
@@ -73,26 +85,26 @@ def test_one_wrong_plot_is_no_reason_for_weights():
     analysis = analysis_of(spoilt(1), terms=1)
     assert "G4 in E3, replicate 1" in said(analysis)
     assert "The error variance of" not in said(analysis)
-    assert advise(analysis).weights == "none"
+    assert suited_fit(analysis).weights == "none"
 
 
 def test_the_call_for_weights_goes_once_it_is_heeded():
     plots = one_term_trial()
     plots["yield"] += (plots["environment"] == "E2") * np.random.default_rng(1).normal(0, 4, 252)
     plain = analysis_of(plots, terms=1)
-    assert advise(plain).weights_reason in said(plain)
+    assert suited_fit(plain).weights_reason in said(plain)
     assert "Weight the fit" in said(plain.with_settings(weights="environment"))
     assert "Weight the fit" not in said(plain.with_settings(weights="error-variance"))
 
 
 def test_a_suspect_cell_is_named_whatever_the_fit():
     plain = analysis_of(spoilt(3), samples=99)
-    assert "contradicts 1 cell: G4 in E3." in notes_with_advice(plain)[-1].text
+    assert "contradicts 1 cell: G4 in E3." in said(plain)
     robust = plain.with_settings(robust="l1")
     assert "leave out 1 suspect cell: G4 in E3." in said(robust)
     assert "screen left out 1 suspect cell" in methods(robust).text
     clean = analysis_of(one_term_trial(), terms=1)
-    assert notes_with_advice(clean) == clean.notes
+    assert set(notes_of(clean)) == set(clean.notes)
 
 
 def test_a_scaled_weighted_fit_ignores_the_unit_of_one_environment():
@@ -115,7 +127,7 @@ def test_the_methods_state_the_weights_and_what_the_tests_saw():
 
 def test_tiny_tables_claim_nothing():
     plots = long_form([[[1, 2], [3, np.nan]], [[2, 4], [5, np.nan]]])
-    terms, share, _ = findings.short_answer(analysis_of(plots))
+    terms, share = terms_finding(analysis_of(plots)).sentences
     assert terms.startswith("No term can be tested: a table this small")
     assert share == "Too few cells are observed to show any interaction."
     two = analysis_of(one_term_trial(shape=(2, 4)), tests="bootstrap")
@@ -125,8 +137,8 @@ def test_tiny_tables_claim_nothing():
 def test_tables_mark_empty_cells_and_own_up_to_lost_plots():
     analysis = analysis_of(one_term_trial(empty=3), terms=1)
     assert np.array_equal(fitted_table(analysis).filled, ~analysis.means.observed)
-    assert "roughly" not in anova_table(analysis).caption
-    assert "roughly" in anova_table(analysis_of(one_term_trial()[1:], terms=1)).caption
+    assert "roughly" not in anova_table(analysis).explanation
+    assert "roughly" in anova_table(analysis_of(one_term_trial()[1:], terms=1)).explanation
 
 
 @pytest.mark.parametrize(
@@ -180,7 +192,11 @@ def test_weighted_terms_hold_no_more_than_everything():
 
 def test_a_plain_table_lists_its_filled_cells():
     analysis = analysis_of(long_form([[1, 2, np.nan], [2, 3, 5], [4, 4, 7]]), terms=0)
-    assert means_table(analysis).marked_frame["Not observed in"].tolist() == ["E3", "", ""]
+    assert completed_table(analysis).listing_filled.frame["Not observed in"].tolist() == [
+        "E3",
+        "",
+        "",
+    ]
 
 
 @pytest.mark.parametrize("export", [report, workbook])
@@ -201,7 +217,7 @@ def test_two_terms_of_one_size_are_not_passed_off_as_noise():
     analysis = analysis_of(plots, tests="parametric-bootstrap", samples=999)
     assert analysis.terms == 0
     assert "Term 2 would be significant" in said(analysis)
-    assert "the interaction is real" in findings.signal_sentence(analysis)
+    assert "no clear pattern" in terms_finding(analysis).text
     by_site = analysis.with_settings(purpose="site", tests=())
     assert by_site.terms == 2
-    assert "is real" not in findings.signal_sentence(by_site)
+    assert "no clear pattern" not in terms_finding(by_site).text

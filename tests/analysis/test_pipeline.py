@@ -8,7 +8,7 @@ import pytest
 import ammi_core
 from ammi_core import AmmiError, analyze
 from ammi_core.export.json import as_json
-from ammi_core.results import findings
+from ammi_core.results.answer import short_answer
 from ammi_core.terms import resampling
 from ammi_core.terms.catalogue import TERM_TESTS
 from tests.trials import analysis_of, long_form, one_term_trial
@@ -160,7 +160,7 @@ def test_tiny_and_flat_tables_are_ordinary(options, shape, truth):
     error = rng.standard_normal(shape)
     analysis = analysis_of(long_form([table + error, table - error]), samples=99, **options)
     assert np.isfinite(json.loads(json.dumps(as_json(analysis), allow_nan=False))["fitted"]).all()
-    assert all(sentence.endswith(".") for sentence in findings.short_answer(analysis))
+    assert all(each.text.endswith(".") for each in short_answer(analysis))
     if truth == "constant" or (truth == "additive" and "model" not in options):
         assert analysis.terms == 0
 

@@ -1,42 +1,10 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 from ammi_core.analysis import selection as decisions
-from ammi_core.analysis.pipeline import run_analysis
-from ammi_core.analysis.settings import Settings
-from ammi_core.export.selection_tables import trait_ranks_table, traits_table
-from ammi_core.figures.selection import stability_chart
-from tests.export.trials import TRAIT, analysed, odd_trial
-
-
-def by_hand(table, **settings):
-    trial = odd_trial(("A", "B", "C"), ("x", "y", "z"), ("1",))
-    trial = replace(trial, traits={"yield": np.ravel(table).astype(float)}, standard_errors={})
-    return run_analysis(trial, Settings(**{"terms": 2} | settings))
-
-
-def test_the_advice_in_words():
-    table = [[5, 5, 5], [6, 8, 0], [1, 1, 1]]
-    assert decisions.advice(by_hand(table)) == [
-        "For the highest yield, grow B in x and y; A in z.",
-        "That raises the predicted mean by 1.33 (26.7%) compared with growing the best overall, "
-        "A, everywhere.",
-    ]
-    first, second = decisions.advice(by_hand(table, lower_traits=["yield"]))
-    assert first == "For the lowest yield, grow C in x and y; B in z."
-    assert second.startswith("That lowers the predicted mean by 0.333 (33.3%)")
-    assert decisions.advice(by_hand(table, terms=0)) == [
-        "For the highest yield, grow A in every environment."
-    ]
-
-
-def test_ties_and_untested_winners_are_said():
-    assert "tied in x, y and z" in decisions.advice(by_hand([[5, 6, 7], [5, 6, 7], [1, 1, 1]]))[-1]
-    gap = by_hand([[9, 9, np.nan], [5, 6, 7], [1, 2, 1]], terms=0)
-    assert "no result in z" in decisions.advice(gap)[-1]
-    assert "none is advised" in decisions.advice(analysed("gge", 0))[0]
+from ammi_core.figures.stability import stability_chart
+from ammi_core.results.stability import trait_ranks_table, traits_table
+from tests.export.trials import TRAIT, analysed
 
 
 @pytest.mark.parametrize("kind", ["classical", "weighted", "l1", "lower"])

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 from ammi_core import analyze
 from ammi_core._util.examples import FOLDER
-from ammi_core.api import OPTION_NAMES
+from ammi_core.analysis.options import OPTION_NAMES
 from ammi_core.cli.options import OPTIONS
 from ammi_core.export.json import as_json
 from ammi_ui.shell.launcher import app
@@ -66,7 +66,7 @@ def test_zero_is_a_value(trial, option):
 
 def test_summary_leads_with_the_answer_and_keeps_names(trial):
     printed = ammi("analyze", trial).stdout
-    assert "1 interaction term is real" in printed.split("Term tests")[0]
+    assert "1 interaction term is significant" in printed.split("Tests of the terms")[0]
     assert all(name in printed for name in analysis_of(trial).winners.values())
 
 

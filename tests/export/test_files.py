@@ -8,25 +8,18 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from ammi_core._util.bibliography import (
-    ARCINIEGAS,
-    FORKMAN,
-    MALIK,
-    RODRIGUES_ROBUST,
-    RODRIGUES_WEIGHTED,
-)
 from ammi_core.analysis import selection as decisions
 from ammi_core.analysis.pipeline import run_analysis
 from ammi_core.analysis.settings import Settings
-from ammi_core.export import report as report_module
+from ammi_core.export import html as report_module
 from ammi_core.export import workbook as workbook_module
-from ammi_core.export.charts import charts
-from ammi_core.export.methods_text import methods
-from ammi_core.export.numbers import column_decimals
-from ammi_core.export.parts import Section, TitledTable
-from ammi_core.export.report import report
-from ammi_core.export.tables import tables
+from ammi_core.export.html import html_report
 from ammi_core.export.workbook import workbook
+from ammi_core.figures.menu import figure_menu
+from ammi_core.results.catalogue import tables_of
+from ammi_core.results.contents import Contents
+from ammi_core.results.description import ResultTable
+from ammi_core.results.methods import methods
 from tests.export.trials import ENVIRONMENTS, FITS, GENOTYPES, TRAIT, analysed, odd_trial
 
 
@@ -44,8 +37,16 @@ class Page(HTMLParser):
         self.texts.setdefault(self.lasttag, []).append(data)
 
 
-def book(*parts, **options):
-    return openpyxl.load_workbook(io.BytesIO(workbook(*parts, **options)))
+def book(*parts):
+    return openpyxl.load_workbook(io.BytesIO(workbook(Contents(*parts))))
+
+
+def report(*parts, **options):
+    return html_report(Contents(*parts), **options)
+
+
+def tables(analysis):
+    return tables_of(Contents(analysis))
 
 
 @pytest.fixture
@@ -67,13 +68,13 @@ def test_every_kind_of_fit_exports(kind, terms, undrawn):
 
     sheets = book(analysis, bootstrap)
     assert not any(cell.data_type == "f" for sheet in sheets for row in sheet for cell in row)
-    header, *rows = sheets["Predictions"].iter_rows(min_row=4, values_only=True)
+    header, *rows = sheets["Fitted values"].iter_rows(min_row=4, values_only=True)
     assert header == ("Genotype", *ENVIRONMENTS)
     assert tuple(row[0] for row in rows) == GENOTYPES
     fitted = np.array([row[1:] for row in rows])
     assert fitted == pytest.approx(analysis.fit.fitted, rel=1e-14)
     if (kind, terms) == ("gge", 0):
-        assert "Winners and top five" not in sheets
+        assert "Winners in these trials" not in sheets
     else:
         best = fitted.argmin(axis=0) if kind == "lower" else fitted.argmax(axis=0)
         winners = tables(analysis)["winners"].frame["Winner"]
@@ -105,8 +106,9 @@ def test_the_report_stands_alone_and_shows_names_as_typed():
 
 def test_filled_cells_are_marked(undrawn):
     analysis = analysed("imputed")
-    assert report(analysis).count('class="number filled"') == 2
-    marked = [cell.coordinate for row in book(analysis)["Means"] for cell in row if cell.font.i]
+    assert "Filled cells" in report(analysis)
+    sheet = book(analysis)["Completed means"]
+    marked = [cell.coordinate for row in sheet for cell in row if cell.font.i]
     assert marked == ["F10", "C11"]
     filled = tables(analysis)["filled"].frame["Environment"]
     assert filled.to_dict() == {"007": "a=b", "NA": "p"}
@@ -114,42 +116,17 @@ def test_filled_cells_are_marked(undrawn):
 
 def test_long_tables_are_cut_in_the_report_and_continued_in_the_workbook(undrawn, monkeypatch):
     monkeypatch.setattr(workbook_module, "SHEET_ROWS", 50)
-    table = TitledTable("Peaks: a/b", pd.DataFrame({"LOD": np.arange(70.0)}))
-    extras = [Section("QTL", ("One peak.",), tables=(table,), methods="Scanned.", sources=(MALIK,))]
-    html = report(analysed(), extras=extras)
-    assert all(
-        text in html for text in ["first 60 of 70 rows", "One peak.", "Scanned.", MALIK.full]
-    )
-    sheets = book(analysed(), extras=extras).worksheets[-2:]
-    assert [cell.value for sheet in sheets for cell in sheet["A"][4:]] == list(range(70))
+    names = [f"G{number}" for number in range(70)]
+    analysis = run_analysis(odd_trial(names), Settings(terms=1))
+    assert "first 60 of 70 rows" in report(analysis)
+    sheets = book(analysis)
+    assert [cell.value for name in ("Means", "Means 2") for cell in sheets[name]["A"][4:]] == names
 
 
 def test_every_figure_on_the_menu_draws():
-    offers = charts(analysed("weighted", 1))
+    offers = figure_menu(Contents(analysed("weighted", 1)))
     assert next(iter(offers)).startswith("Biplot · AMMI1")
     assert all(draw().layers for draw in offers.values())
-
-
-@pytest.mark.parametrize(
-    ("changes", "said", "sources"),
-    [
-        ({}, "set by the analyst, and not tested", []),
-        ({"tests": ["fr"], "alpha": 0.1}, "at the 10% level by the F_R test", [FORKMAN]),
-        ({"tests": ["permutation"], "samples": 30}, "with 30 samples per term", [MALIK]),
-        ({"impute": "dfmi"}, "by least squares", []),  # nothing was empty, so nothing is cited
-        (FITS["imputed"], "2 empty cells (3.7%) were filled by EM-AMMI", [ARCINIEGAS]),
-        (FITS["weighted"], "by weighted least squares", [RODRIGUES_WEIGHTED]),
-        (FITS["l1"], "L1-norm", [RODRIGUES_ROBUST]),
-        (FITS["lower"], "the lowest being best", []),
-        ({"without_genotypes": ["007"]}, "left out 1 genotype (007)", []),
-        ({"model": "gge", "seed": 7}, "random seed 7", []),
-    ],
-)
-def test_the_methods_say_what_was_done(changes, said, sources):
-    described = methods(analysed().with_settings(**changes))
-    assert said in described.paragraphs[0]
-    assert described.references == tuple(source.full for source in sources)
-    assert all(source.short in described.paragraphs[0] for source in sources)
 
 
 @pytest.mark.parametrize(
@@ -157,10 +134,10 @@ def test_the_methods_say_what_was_done(changes, said, sources):
     [([4301.5, 4012], 0), ([1.23456, 1e-17], 3), ([1, 2], 0), ([3.5, 7], 1), ([1e-20, 0], None)],
 )
 def test_decimals_suit_the_column(values, decimals):
-    assert column_decimals(pd.DataFrame({"x": values})) == [decimals]
+    assert ResultTable("", pd.DataFrame({"x": values})).columns[0].decimals == decimals
 
 
 def test_a_clone_that_is_not_installed_knows_its_version(monkeypatch):
     released = importlib.metadata.version("ammi-workbench")
     monkeypatch.setattr(importlib.metadata.Distribution, "discover", lambda **_: iter(()))
-    assert f"AMMI Workbench {released} " in methods(analysed()).text
+    assert f"AMMI Workbench {released} " in methods(Contents(analysed())).text

@@ -133,7 +133,7 @@ def test_a_saved_analysis_is_known_by_name_or_content():
         (VERSION_1[:-8] + bytes(8), "checksum"),
         (gzip.compress(b'{"format":"ammi-workbench","x":' + b"[" * 100_000), "valid JSON"),
         (gzip.compress(b'{"format":"ammi-workbench","format":1}'), "twice"),
-        (packed({"format": "ammi-workbench", "version": 2}), "newer AMMI Workbench"),
+        (packed({"format": "ammi-workbench", "version": 3}), "newer AMMI Workbench"),
         (altered(["version"], True), "format version"),
         (altered(["settings", "seed"], ...), "lacks seed"),
         (altered(["settings", "colour"], 1), "unknown entry 'colour'"),

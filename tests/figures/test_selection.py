@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ammi_core.figures.selection import gains_chart, leaders_chart
+from ammi_core.figures.stability import gains_chart, leaders_chart
 from tests.shared import trial_file
 from tests.trials import analysis_of, long_form
 

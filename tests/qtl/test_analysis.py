@@ -14,11 +14,12 @@ from ammi_core._util.errors import AmmiError
 from ammi_core._util.examples import EXAMPLES, FOLDER
 from ammi_core.analysis.qtl import scan_analysis
 from ammi_core.cli import app
-from ammi_core.export.qtl import qtl_section
 from ammi_core.figures import HeatMap, Line, Points, to_file, to_plotly
 from ammi_core.figures.qtl import curve_chart, effect_chart
+from ammi_core.figures.qtl_report import scan_charts
 from ammi_core.qtl import SCANS, QtlSettings
 from ammi_core.qtl.findings import answer
+from ammi_core.results.qtl import methods_text, qtl_finding
 from ammi_core.simulation.pepper import TRUE_QTL
 from tests.qtl.crosses import pepper, predictions
 from tests.shared import expected, trial_file
@@ -78,7 +79,7 @@ def test_the_mixed_model_takes_the_cells_weights(column):
     assert found.phenotypes.known_scale == (column == "se")
     variances = found.phenotypes.variances
     assert variances[0, 0] / variances[1, 0] == pytest.approx(1.69)
-    assert "own error variances" in qtl_section([found]).methods
+    assert "own error variances" in methods_text([found])
 
 
 @pytest.mark.parametrize("method", SCANS)
@@ -87,10 +88,9 @@ def test_two_environments_and_no_interaction_are_ordinary(method, options):
     cells = pd.read_csv(TRIAL).query("environment in ['NL1-15', 'SP5-25']").iloc[3:]
     found = scan(method, analysis_of(cells, **options), step=0)
     json.dumps(found.to_dict(), allow_nan=False)
-    section = qtl_section([found])
-    assert all(to_plotly(chart).data for chart in section.charts)
+    assert all(to_plotly(chart).data for chart in scan_charts([found]))
     if method == "aq" and not options["terms"]:
-        assert "keeps no interaction term" in section.warnings[-1]
+        assert "keeps no interaction term" in qtl_finding([found]).warnings[-1]
 
 
 def test_the_answer_holds_to_the_threshold_for_the_series():

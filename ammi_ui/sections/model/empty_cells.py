@@ -10,10 +10,11 @@ from ammi_core._util.errors import AmmiError, counted, listing
 from ammi_core.analysis.pipeline import Analysis
 from ammi_core.analysis.table import TooSparseError
 from ammi_core.imputation import IMPUTERS, imputer
+from ammi_core.results.data import filled_table
 from ammi_ui.sections.model.imputation_comparison import show_comparison
 from ammi_ui.shell.state import bound, change
 from ammi_ui.shell.text import literal, show_notes, show_sources
-from ammi_ui.widgets.tables import show_table
+from ammi_ui.widgets.tables import show_result, show_table
 
 MOST_TERMS = 5  # of EM-AMMI in the menu; the command line takes any number
 
@@ -60,38 +61,7 @@ def _show_filling(analysis: Analysis) -> None:
             with st.expander("Source"):
                 show_sources(method)
     with numbers:
-        filled = _filled(analysis)
-        show_table(filled, "Filled cells", height=min(283, 38 + 35 * len(filled)))
-        if analysis.imputation.standard_errors is not None:
-            st.caption("Had they been grown, about 19 in 20 would lie within two standard errors.")
-        if analysis.imputation.imputations is not None:
-            st.caption(
-                "The five imputations differ only in a weight, so their spread is far smaller than "
-                "the real uncertainty. Automatic and BLUP give standard errors."
-            )
-
-
-def _filled(analysis: Analysis) -> pd.DataFrame:
-    means, imputation = analysis.means, analysis.imputation
-    rows, columns = np.nonzero(~means.observed)
-    frame = pd.DataFrame(
-        {
-            "Genotype": [means.genotypes[row] for row in rows],
-            "Environment": [means.environments[column] for column in columns],
-            "Filled value": imputation.completed[rows, columns],
-        }
-    )
-    if imputation.standard_errors is not None:
-        frame["Standard error"] = imputation.standard_errors[rows, columns]
-    if imputation.imputations is not None:
-        several = imputation.imputations[:, rows, columns]
-        frame["Spread (SD)"] = several.std(axis=0, ddof=1)
-        for number, values in enumerate(several, 1):
-            frame[f"No. {number}"] = values
-    if imputation.wild is not None and imputation.wild.any():
-        frame.insert(3, "Far out", imputation.wild[rows, columns])
-        frame = frame.sort_values("Far out", ascending=False, kind="stable")
-    return frame
+        show_result(filled_table(analysis), room=740)
 
 
 def show_sparse_remedy(error: AmmiError | None) -> None:

@@ -4,15 +4,17 @@ import streamlit as st
 
 from ammi_core._util.errors import listing
 from ammi_core._util.methods import Method
-from ammi_core.analysis.fit_choice import Advice, advise, unavailable_weights
+from ammi_core.analysis.fit_choice import SuitedFit, suited_fit, unavailable_weights
 from ammi_core.analysis.pipeline import Analysis
 from ammi_core.analysis.settings import Settings
 from ammi_core.models import ROBUST_FITS, WEIGHTINGS, conflict, describe_shares
+from ammi_core.results.fit import fit_kind_finding
 from ammi_ui.sections.model.fit_comparison import show_comparison
 from ammi_ui.sections.model.suspect_cells import show_cells
 from ammi_ui.shell.background import in_background
 from ammi_ui.shell.state import bound, change
 from ammi_ui.shell.text import literal, show_answer, show_notes, show_sources
+from ammi_ui.widgets.tables import show_finding
 
 
 def show_offer(analysis: Analysis) -> None:
@@ -30,16 +32,8 @@ def show_offer(analysis: Analysis) -> None:
 
 
 def show_meaning(analysis: Analysis) -> None:
-    """What shares and tests mean, where the fit is not the classical one."""
-    weights, robust = analysis.settings.weights, analysis.settings.robust
-    kinds = ["robust"] * (robust != "none") + ["weighted"] * (weights != "none")
-    tests = ["use the same weights"] * (weights != "none")
-    tests += ["leave out any suspect cells"] * (robust != "none")
-    if kinds:
-        st.caption(
-            f"**This is a {' '.join(kinds)} fit.** {describe_shares(weights, robust)} "
-            f"The term tests {listing(tests)}."
-        )
+    """Draw what shares and tests mean, where the fit is not the classical one."""
+    show_finding(fit_kind_finding(analysis), small=True)
 
 
 def show_fits(analysis: Analysis) -> None:
@@ -67,16 +61,16 @@ def show_fits(analysis: Analysis) -> None:
         _explain(settings)
 
 
-def _advice(analysis: Analysis) -> Advice | None:
+def _advice(analysis: Analysis) -> SuitedFit | None:
     return in_background(
         "fit advice",
         (analysis.settings.for_table, analysis.imputation, analysis.settings.model),
-        lambda progress: advise(analysis, progress),
+        lambda progress: suited_fit(analysis, progress),
         label="Looking for outliers",
     )
 
 
-def _offer(advice: Advice, settings: Settings) -> None:
+def _offer(advice: SuitedFit, settings: Settings) -> None:
     joint = settings.joint and not conflict(advice.weights, advice.robust, True)
     st.button(
         f"Use the {advice.name}",

@@ -1,47 +1,60 @@
 """Compare the ways of filling empty cells, by deleting cells of the user's own trial."""
 
-import numpy as np
-import pandas as pd
+from functools import partial
+
 import streamlit as st
 
 from ammi_core.analysis.pipeline import Analysis
+from ammi_core.analysis.validation import imputation_comparison_of, usual_deletions, usual_imputers
 from ammi_core.figures.imputation import comparison_boxes
-from ammi_core.imputation import CRITERIA, IMPUTERS, Comparison, compare_methods, imputer
-from ammi_ui.shell.background import in_background
+from ammi_core.imputation import CRITERIA, Comparison, imputer
+from ammi_core.results import comparisons
+from ammi_ui.shell.background import finished, in_background
 from ammi_ui.shell.state import change
-from ammi_ui.shell.text import literal, show_sources
+from ammi_ui.shell.text import show_sources
 from ammi_ui.widgets.charts import show_chart
-from ammi_ui.widgets.tables import show_table
+from ammi_ui.widgets.tables import show_finding, show_result
 
-LARGE = 10_000  # cells; from here on the comparison starts with fewer runs, and no GabrielEigen
+_JOB = "imputation comparison"
+_CHOICES = "trial compared methods", "trial deleted share", "trial deletions"
+
+
+def _inputs(analysis: Analysis) -> tuple[object, ...]:
+    chosen = [str(st.session_state.get(key)) for key in _CHOICES]
+    return analysis.settings.for_table, analysis.settings.seed, *chosen
+
+
+def finished_comparison(analysis: Analysis) -> Comparison | None:
+    """Return the comparison that this page has run for the analysis, if any."""
+    comparison: Comparison | None = finished(_JOB, _inputs(analysis))
+    return comparison
 
 
 def show_comparison(analysis: Analysis, menu: list[str]) -> None:
-    settings, values = analysis.settings, analysis.means.values
-    large = values.size >= LARGE
+    settings = analysis.settings
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader("Which method fills this trial best?", anchor=False, width="content")
         with st.popover("Options", type="tertiary", icon=":material/tune:"):
             methods = st.multiselect(
                 "Methods",
                 menu,
-                [key for key in menu if key in IMPUTERS and not (large and key == "gabriel-eigen")],
+                usual_imputers(analysis),
                 format_func=lambda key: imputer(key).label,
-                key="trial compared methods",
+                key=_CHOICES[0],
                 persist_state="session",
             )
             percent = st.select_slider(
                 "Known cells to delete, %",
                 (5, 10, 20, 30, 40),
                 20,
-                key="trial deleted share",
+                key=_CHOICES[1],
                 persist_state="session",
             )
             runs = st.select_slider(
                 "Deletions",
                 (10, 30, 100, 300, 1000),
-                10 if large else 30,
-                key="trial deletions",
+                usual_deletions(analysis),
+                key=_CHOICES[2],
                 persist_state="session",
             )
     st.caption(
@@ -49,100 +62,28 @@ def show_comparison(analysis: Analysis, menu: list[str]) -> None:
         "closely each method restores them. Your data stay as they are."
     )
     comparison = in_background(
-        "imputation comparison",
-        (settings.for_table, settings.seed, tuple(methods), percent, runs),
-        lambda progress: compare_methods(
-            values, methods, share=percent / 100, runs=runs, seed=settings.seed, progress=progress
-        ),
+        _JOB,
+        _inputs(analysis),
+        partial(imputation_comparison_of, analysis, methods, percent / 100, runs),
         label="Comparing methods",
         button="Compare methods on my trial",
     )
     if comparison is None:
         return
-    if not len(comparison.values("nrmse")):
-        st.info("The deleted cells all had the same value, so no method can be told from another.")
-        return
 
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(_verdict(comparison, settings.alpha))
-        if comparison.winner != settings.impute and not analysis.means.observed.all():
-            st.button(
-                f"Use {imputer(comparison.winner).label}",
-                type="primary",
-                on_click=change,
-                kwargs={"impute": comparison.winner},
-            )
+    show_finding(comparisons.imputation_finding(analysis, comparison))
+    if not len(comparison.values("nrmse")):
+        return
+    if comparison.winner != settings.impute and not analysis.means.observed.all():
+        label = f"Use {imputer(comparison.winner).label}"
+        st.button(label, type="primary", on_click=change, kwargs={"impute": comparison.winner})
     for column, criterion in zip(st.columns(len(CRITERIA)), CRITERIA, strict=True):
         with column:
             show_chart(comparison_boxes(comparison, criterion), f"boxes {criterion}", width=385)
-    show_table(_ranking(comparison), "Ranking of the ways to fill empty cells")
-    with st.expander("Friedman and Wilcoxon tests, and what the criteria mean"):
-        _show_tests(comparison)
-
-
-def _verdict(comparison: Comparison, alpha: float) -> str:
-    winner = comparison.winner
-    close = [
-        imputer(pair.worse).label
-        for pair in comparison.wilcoxon()
-        if pair.better == winner and pair.adjusted_p_value > alpha
-    ]
-    rest = (
-        f"Not clearly worse: {', '.join(close)}."
-        if close
-        else "Every other method was clearly worse."
-    )
-    return (
-        f"**{imputer(winner).label} ranks first for restoring the deleted cells.** {literal(rest)}"
-    )
-
-
-def _ranking(comparison: Comparison) -> pd.DataFrame:
-    scores = {label: pd.DataFrame(comparison.values(key)) for key, label in CRITERIA.items()}
-    frame = pd.DataFrame(
-        {
-            "Method": [imputer(key).label for key in comparison.methods],
-            "Mean rank by NRMSE": comparison.mean_ranks(),
-            "Mean NRMSE": scores["NRMSE"].mean(),
-            **{f"Median {label}": values.median() for label, values in scores.items()},
-        }
-    )
-    return frame.iloc[np.argsort(comparison.mean_ranks(), kind="stable")]
-
-
-def _show_tests(comparison: Comparison) -> None:
-    st.markdown(
-        "- **NRMSE:** the root mean square error of the filled values, over the standard "
-        "deviation of the true ones.\n"
-        "- **Procrustes M²:** how far the genotypes' configuration moved.\n"
-        "- **Spearman correlation:** how well the filled values keep the order of the true ones."
-    )
-    criterion = st.radio(
-        "Test on", CRITERIA, format_func=CRITERIA.__getitem__, horizontal=True, key="tested on"
-    )
-    if friedman := comparison.friedman(criterion):
-        statistic, p_value = friedman
-        st.markdown(
-            f"Friedman's test of any difference: χ² = {statistic:.1f} on "
-            f"{len(comparison.methods) - 1} df, p = {p_value:.2g}."
+    show_result(comparisons.imputation_table(comparison))
+    with st.expander("Friedman and Wilcoxon tests"):
+        criterion = st.radio(
+            "Test on", CRITERIA, format_func=CRITERIA.__getitem__, horizontal=True, key="tested on"
         )
-    pairs = pd.DataFrame(
-        [
-            (
-                imputer(pair.better).label,
-                imputer(pair.worse).label,
-                pair.p_value,
-                pair.adjusted_p_value,
-            )
-            for pair in comparison.wilcoxon(criterion)
-        ],
-        columns=["Ranked higher", "Ranked lower", "Wilcoxon p", "Holm-adjusted p"],
-    )
-    formats = {name: st.column_config.NumberColumn(format="%.4f") for name in pairs.columns[2:]}
-    show_table(pairs, "Wilcoxon tests", column_config=formats)
-    st.caption(
-        "The tests speak of deletions from this one table, and with enough deletions any "
-        "difference is significant. Judge its size from the boxes. Random deletion also flatters "
-        "every method if your cells are empty for a reason, such as poor entries being dropped."
-    )
-    show_sources(*map(imputer, comparison.methods))
+        show_result(comparisons.wilcoxon_table(comparison, criterion))
+        show_sources(*map(imputer, comparison.methods))

@@ -1,9 +1,9 @@
 """Suspect cells and weights: where they lie, and setting a cell aside."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import streamlit as st
 
 from ammi_core._util.errors import counted
@@ -11,11 +11,12 @@ from ammi_core.analysis.fit_choice import suspects_of
 from ammi_core.analysis.pipeline import Analysis
 from ammi_core.figures import table_heat_map
 from ammi_core.models import Screen
+from ammi_core.results.data import suspect_cells_table
 from ammi_ui.shell.background import in_background
 from ammi_ui.shell.state import change
 from ammi_ui.shell.text import literal
 from ammi_ui.widgets.charts import show_chart
-from ammi_ui.widgets.tables import show_table
+from ammi_ui.widgets.tables import show_result
 
 MOST_LISTED = 8
 
@@ -34,33 +35,20 @@ def show_cells(analysis: Analysis) -> None:
         return
     words, picture = st.columns(2, gap="medium")
     with words:
-        _list_suspects(analysis, screen)
+        _list_suspects(analysis)
         _list_set_aside(analysis.settings.without_cells)
     with picture:
         _show_heat_map(analysis, screen)
 
 
-def _list_suspects(analysis: Analysis, screen: Screen) -> None:
-    means, aside = analysis.means, analysis.settings.without_cells
-    rows, columns = np.nonzero(screen.flags)
-    if not rows.size:
-        st.markdown("No cell mean stands out from what the rest of the table predicts.")
+def _list_suspects(analysis: Analysis) -> None:
+    table, aside = suspect_cells_table(analysis), analysis.settings.without_cells
+    if table is None:
+        st.markdown("No cell mean is far from what the rest of the table predicts.")
         return
-    suspects = pd.DataFrame(
-        {
-            "Genotype": [means.genotypes[row] for row in rows],
-            "Environment": [means.environments[column] for column in columns],
-            "Observed": means.values[screen.flags],
-            "Expected": screen.expected[screen.flags],
-            "Standard errors off": screen.deviations[screen.flags],
-        }
-    ).sort_values("Standard errors off", key=np.abs, ascending=False)
-    cells = list(zip(suspects["Genotype"], suspects["Environment"], strict=True))
-    fate = "replaced in the fit" if analysis.fit.outliers is not None else "still in the fit"
-    st.markdown(
-        f"{counted(len(cells), 'suspect cell')}, {fate}. Check the field book: a far value may be "
-        "a mistake, or a real response such as lodging or disease."
-    )
+    suspects = table.frame
+    cells = list(zip(suspects.index, suspects["Environment"], strict=True))
+    st.markdown(f"**{counted(len(cells), 'suspect cell')}.** {table.explanation}")
     listed = zip(cells[:MOST_LISTED], suspects["Observed"], suspects["Expected"], strict=False)
     for cell, observed, expected in listed:
         values = f": {_rounded(observed)}, expected {_rounded(expected)}"
@@ -72,7 +60,7 @@ def _list_suspects(analysis: Analysis, screen: Screen) -> None:
             kwargs={"without_cells": (*aside, *cells)},
         )
     with st.expander("All suspect cells, as a table"):
-        show_table(suspects, "Suspect cells")
+        show_result(replace(table, explanation=""), titled=False, room=580)
 
 
 def _list_set_aside(aside: Sequence[Cell]) -> None:

@@ -6,16 +6,16 @@ import pandas as pd
 import streamlit as st
 
 from ammi_core.analysis.pipeline import Analysis
-from ammi_core.export.parts import P_VALUE, TitledTable
-from ammi_core.export.qtl import (
+from ammi_core.figures.qtl import curve_chart, effect_chart
+from ammi_core.qtl import SCANS, THRESHOLDS, QtlScan, QtlSettings
+from ammi_core.results.description import P_VALUE, ResultTable
+from ammi_core.results.qtl import (
     curve_table,
     methods_text,
     peak_tables,
     threshold_table,
     unmatched_table,
 )
-from ammi_core.figures.qtl import curve_chart, effect_chart
-from ammi_core.qtl import SCANS, THRESHOLDS, QtlScan, QtlSettings
 from ammi_core.simulation.pepper import PARAMETERS, TrueQtl, true_qtl_of
 from ammi_ui.sections.qtl import qtl_scans
 from ammi_ui.shell.state import Work
@@ -73,9 +73,9 @@ def _choose_curve(scan: QtlScan) -> int:
     return scan.curve_names.index(name)
 
 
-def _show(table: TitledTable) -> None:
-    if table.caption:
-        st.caption(literal(table.caption))
+def _show(table: ResultTable) -> None:
+    if table.explanation:
+        st.caption(literal(table.explanation))
     figures = {P_VALUE: st.column_config.NumberColumn(format="%.2g")}  # a p is never shown as 0
     show_table(table.frame, table.title, column_config=figures)
 
@@ -94,12 +94,12 @@ def _show_truth(truth: Sequence[TrueQtl]) -> None:
     ]
     headers = ["Chromosome", "Position (cM)", "Parameter", "Which is", "Expected to show in"]
     caption = "Each acts on one parameter of a crop-growth model, and on yield only through that."
-    _show(TitledTable("True QTL", pd.DataFrame(rows, columns=headers), caption))
+    _show(ResultTable("True QTL", pd.DataFrame(rows, columns=headers), caption))
 
 
 def _show_details(scans: list[QtlScan]) -> None:
     scan = scans[0]
-    if unmatched := unmatched_table(scan):
+    if unmatched := unmatched_table(scans):
         with st.expander(f"Lines that did not match ({len(unmatched.frame):,})"):
             _show(unmatched)
     numbers = st.expander("Thresholds and curves", key="qtl numbers", on_change="rerun")

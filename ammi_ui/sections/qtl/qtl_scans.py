@@ -8,8 +8,6 @@ import streamlit as st
 from ammi_core._util.errors import AmmiError
 from ammi_core.analysis.pipeline import Analysis
 from ammi_core.analysis.qtl import scan_analysis, weighting_for_waq
-from ammi_core.export.parts import Section
-from ammi_core.export.qtl import qtl_section
 from ammi_core.qtl import COVARIANCES, SCANS, THRESHOLDS, Markers, QtlScan, QtlSettings
 from ammi_core.qtl.settings import LONGEST_STEP, MOST_COFACTORS
 from ammi_ui.sections.qtl.qtl_markers import current_markers
@@ -134,7 +132,7 @@ def run(analysis: Analysis, markers: Markers, settings: QtlSettings, method: str
     )
 
 
-def report_sections(analysis: Analysis) -> tuple[Section, ...]:
+def report_scans(analysis: Analysis) -> tuple[QtlScan, ...]:
     """The chosen scan, which is run if need be, and any other that is up to date."""
     current = work()
     markers = current_markers(current) if current else None
@@ -149,4 +147,4 @@ def report_sections(analysis: Analysis) -> tuple[Section, ...]:
         for method in offered(analysis)
         if method != settings.method
     ]
-    return (qtl_section([lead, *filter(None, others)]),)
+    return (lead, *filter(None, others))

@@ -1,91 +1,84 @@
 """The files that hand an analysis on, and its single figures and tables."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from functools import partial
 
 import streamlit as st
 
 from ammi_core._util.errors import listing
 from ammi_core._util.progress import Progress
 from ammi_core.analysis.pipeline import Analysis
-from ammi_core.analysis.selection import Overview, trait_names
-from ammi_core.export.charts import charts
-from ammi_core.export.command import command_line
-from ammi_core.export.methods_text import methods
-from ammi_core.export.parts import Section
-from ammi_core.export.report import report
-from ammi_core.export.tables import tables
+from ammi_core.analysis.selection import trait_names
+from ammi_core.export.command import command_line, for_shell
+from ammi_core.export.html import html_report
 from ammi_core.export.workbook import workbook
-from ammi_core.selection.bootstrap import Bootstrap
-from ammi_ui.sections.qtl.qtl_scans import report_sections
+from ammi_core.figures.biplots.label_moves import NO_MOVES
+from ammi_core.figures.menu import figure_menu
+from ammi_core.results.catalogue import tables_of
+from ammi_core.results.contents import Contents
+from ammi_core.results.methods import methods
+from ammi_ui.sections.model import fit_comparison, imputation_comparison
+from ammi_ui.sections.qtl.qtl_scans import report_scans
 from ammi_ui.sections.selection import selection
-from ammi_ui.shell.background import in_background, pooled
+from ammi_ui.sections.terms.cross_validation import finished_validation
+from ammi_ui.shell.background import finished, in_background, pooled
 from ammi_ui.shell.saved import saver
-from ammi_ui.shell.state import work
-from ammi_ui.shell.text import literal
+from ammi_ui.shell.state import Work
 from ammi_ui.widgets.charts import show_chart
+from ammi_ui.widgets.commands import show_command_line, user_shell
 from ammi_ui.widgets.downloads import file_name
-from ammi_ui.widgets.results import show_titled
+from ammi_ui.widgets.tables import show_result
 
-_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-
-
-@dataclass(frozen=True, eq=False)
-class Contents:
-    """A download is made on a thread with no session, so all that it needs is gathered first."""
-
-    analysis: Analysis
-    bootstrap: Bootstrap | None
-    overview: Overview | None
-    extras: tuple[Section, ...]
-    command: str
-    from_spreadsheet: bool
+_OFFICE = "application/vnd.openxmlformats-officedocument."
 
 
 def gather(analysis: Analysis) -> Contents:
-    current = work()
-    assert current is not None
-    from_spreadsheet = bool(current.uploads and current.reading)
-    command = command_line([file_name(analysis.trial.name, "ammi")])
-    if from_spreadsheet:
-        names = [upload.name for upload in current.uploads]
-        command = command_line(names, analysis.settings, current.read_options)
+    """Return the analysis with the slower results that any page has finished for it."""
     return Contents(
         analysis,
         selection.finished_bootstrap(analysis),
         selection.finished_overview(analysis),
-        report_sections(analysis),
-        command,
-        from_spreadsheet,
+        finished_validation(analysis),
+        imputation_comparison.finished_comparison(analysis),
+        tuple(finished(fit_comparison.JOB, analysis.settings) or ()),
+        report_scans(analysis),
     )
 
 
-def show_files(contents: Contents) -> None:
-    analysis = contents.analysis
-    parts = analysis, contents.bootstrap, contents.overview, contents.extras
+def _command(current: Work, analysis: Analysis) -> str:
+    if current.uploads and current.reading:
+        names = [upload.name for upload in current.uploads]
+        return command_line(names, analysis.settings, current.read_options)
+    return command_line([file_name(analysis.trial.name, "ammi")])
+
+
+def show_files(current: Work, contents: Contents) -> None:
+    """A download is made on a thread with no session, so all that it needs is gathered first."""
+    analysis, save = contents.analysis, saver(contents.analysis)
+    command = for_shell(_command(current, analysis), user_shell())
+    moves = current.extras.get("label moves", NO_MOVES)
     stem = f"{analysis.trial.name} {analysis.means.trait}"
-    save = saver(analysis)
     first, second, third = st.columns(3, border=True)
     with first:
         _offer(
             "Report",
             "Findings, figures, tables and methods. It opens offline in any browser, and prints.",
-            lambda progress: report(*parts, contents.command, progress).encode(),
+            lambda progress: html_report(contents, command, progress, moves).encode(),
             file_name(stem, "html"),
             "text/html",
         )
     with second:
         _offer(
             "Workbook",
-            "Every table in full, each on its own Excel sheet, with the numbers unrounded.",
-            lambda progress: workbook(*parts, progress),
+            "Every table in full, each on its own Excel sheet. The numbers are not rounded.",
+            partial(workbook, contents),
             file_name(stem, "xlsx"),
-            _XLSX,
+            _OFFICE + "spreadsheetml.sheet",
         )
     with third:
         _offer(
             "Saved analysis",
-            "All your data and choices in one file. Open it on the Trial page to carry on.",
+            "All your data and choices in one file. Open it on the Trial page to continue.",
             lambda progress: save(),
             file_name(analysis.trial.name, "ammi"),
             "application/octet-stream",
@@ -96,7 +89,7 @@ def _offer(title: str, about: str, make: Callable[[Progress], bytes], name: str,
     st.subheader(title, anchor=False)
     st.markdown(about)
     st.download_button(
-        f"Download {title.lower()}",
+        f"Download {title.lower().replace('word', 'Word')}",
         pooled(make),
         name,
         mime,
@@ -107,82 +100,62 @@ def _offer(title: str, about: str, make: Callable[[Progress], bytes], name: str,
 
 
 def show_additions(contents: Contents) -> None:
-    """The slower results go into the files once they have been worked out, here or elsewhere."""
-    analysis = contents.analysis
-    before = contents.bootstrap, contents.overview
-    bootstrap = overview = None
-    if not analysis.selection.undecided:
-        bootstrap = selection.run_bootstrap(analysis, "Add chances and confidence regions")
+    """The slower results go into the files once they have been computed, here or elsewhere."""
+    analysis, overview = contents.analysis, None
+    bootstrap = selection.run_bootstrap(analysis, "Add confidence regions to the biplots")
     if len(trait_names(analysis)) > 1:
         overview = selection.run_overview(analysis, "Add the overview of all traits")
-    if (bootstrap and not before[0]) or (overview and not before[1]):
+    if (bootstrap and not contents.bootstrap) or (overview and not contents.overview):
         st.rerun()  # it ended after the downloads above were set up
-    included = [
-        *["the chances of being best", "the confidence regions"] * bool(bootstrap),
-        *["the overview of all traits"] * bool(overview),
-        *["the QTL scan"] * bool(contents.extras),
-    ]
-    if included:
+    extras = {
+        "the confidence regions": bootstrap,
+        "the overview of all traits": overview,
+        "your cross-validation": contents.validation,
+        "the comparison of imputations": contents.imputations,
+        "the comparison of fits": contents.fits,
+        "the QTL scan": contents.scans,
+    }
+    if included := [name for name, result in extras.items() if result]:
         st.caption(f"The report includes {listing(included)}.")
 
 
-def show_methods(contents: Contents) -> None:
+def show_methods(current: Work, contents: Contents) -> None:
     st.caption("Written from the settings in use. Copy it with the button in its corner.")
-    text = methods(contents.analysis, contents.bootstrap, contents.extras).text
-    st.code(text, language=None, wrap_lines=True)
+    st.code(methods(contents).text, language=None, wrap_lines=True)
 
 
-def show_figures(contents: Contents) -> None:
-    offers = charts(contents.analysis, contents.bootstrap)
-    others = {chart.title: chart for section in contents.extras for chart in section.charts}
+def show_figures(current: Work, contents: Contents) -> None:
+    offers = figure_menu(contents)
     label = st.selectbox(
         "Figure",
-        [*offers, *others],
+        offers,
         key="report figure",
         persist_state="session",
         width=460,
-        help="To colour, flip or label a biplot, or to single out a genotype, save it from the "
+        help="To colour, flip or label a biplot, or to highlight a genotype, save it from the "
         "Biplots page.",
     )
-    chart = others.get(label) or in_background(
-        "report figure",
-        (contents.analysis.settings, contents.bootstrap, label),
-        lambda progress: offers[label](),
-        label="Drawing",
-    )
-    if chart:
+    inputs = *_job_inputs(contents), label
+    if chart := in_background("report figure", inputs, lambda _: offers[label](), label="Drawing"):
         show_chart(chart, "report")
 
 
-def show_tables(contents: Contents) -> None:
-    analysis, bootstrap, overview = contents.analysis, contents.bootstrap, contents.overview
-    made = in_background(
-        "report tables",
-        (analysis.settings, bootstrap, overview),
-        lambda progress: tables(analysis, bootstrap, overview, progress),
-        label="Making the tables",
-    )
-    if made:
-        every = [
-            *made.values(),
-            *(
-                table
-                for section in contents.extras
-                for table in (*section.tables, *section.appendix)
-            ),
-        ]
-        titled = {table.title: table for table in every}
+def show_tables(current: Work, contents: Contents) -> None:
+    work, inputs = partial(tables_of, contents), _job_inputs(contents)
+    if made := in_background("report tables", inputs, work, label="Making the tables"):
+        titled = {table.title: table for table in made.values()}
         title = st.selectbox(
             "Table", titled, key="report table", persist_state="session", width=460
         )
-        show_titled(titled[title])
+        show_result(titled[title])
 
 
-def show_command(contents: Contents) -> None:
-    files = "your file" if contents.from_spreadsheet else "the saved analysis from this page"
-    st.markdown(literal(f"To repeat this analysis, run this in the folder that holds {files}."))
-    st.code(contents.command, language="bash", wrap_lines=True)
-    st.caption(
-        "Add `--report R.html`, `--workbook W.xlsx` or `--json` for the results. The quotes suit "
-        "bash and zsh; Windows' Command Prompt wants double ones."
-    )
+def _job_inputs(contents: Contents) -> tuple[object, ...]:
+    return contents.analysis.settings, *vars(contents).values()
+
+
+def show_command(current: Work, contents: Contents) -> None:
+    files = "your file" if current.uploads and current.reading else "the saved analysis"
+    st.markdown(f"To repeat this analysis, run this in the folder that holds {files}.")
+    show_command_line(_command(current, contents.analysis))
+    st.caption("Add `--report R.html`, `--workbook W.xlsx` or `--json` for the results.")

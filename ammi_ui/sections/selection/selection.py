@@ -1,28 +1,29 @@
-"""Winners, how sure they are, and all the traits at once."""
+"""The fit's winners, and all the traits at once."""
 
 from functools import partial
 from typing import cast
 
 import streamlit as st
 
-from ammi_core.analysis import selection as decisions
 from ammi_core.analysis.pipeline import Analysis
-from ammi_core.analysis.selection import Overview
-from ammi_core.export import selection_tables as tables
-from ammi_core.figures.selection import chances_chart, gains_chart, leaders_chart
+from ammi_core.analysis.selection import (
+    Overview,
+    bootstrap_of,
+    bootstrap_samples,
+    overview_of,
+    trait_names,
+)
+from ammi_core.results import stability, winners
 from ammi_core.selection.bootstrap import Bootstrap
 from ammi_ui.shell.background import finished, in_background
-from ammi_ui.shell.places import page_script
-from ammi_ui.shell.text import literal, message
-from ammi_ui.widgets.charts import show_chart
-from ammi_ui.widgets.results import show_titled
+from ammi_ui.shell.text import message
+from ammi_ui.widgets.tables import show_finding, show_result
 
-HALF_WIDTH = 520
-_CHANCES, _OVERVIEW = "chances", "overview"
+_BOOTSTRAP, _OVERVIEW = "bootstrap", "overview"
 
 
 def finished_bootstrap(analysis: Analysis) -> Bootstrap | None:
-    return cast(Bootstrap | None, finished(_CHANCES, analysis.settings))
+    return cast(Bootstrap | None, finished(_BOOTSTRAP, analysis.settings))
 
 
 def finished_overview(analysis: Analysis) -> Overview | None:
@@ -30,15 +31,17 @@ def finished_overview(analysis: Analysis) -> Overview | None:
 
 
 def run_bootstrap(analysis: Analysis, button: str | None = None) -> Bootstrap | None:
-    work = partial(decisions.bootstrap_of, analysis)
-    label = f"Refitting {decisions.bootstrap_samples(analysis):,} samples"
+    """Return the bootstrap if it is ready. Until then, draws its button or its progress."""
+    work = partial(bootstrap_of, analysis)
+    label = f"Refitting {bootstrap_samples(analysis):,} samples"
     return in_background(
-        _CHANCES, analysis.settings, work, label=label, button=button, primary=False
+        _BOOTSTRAP, analysis.settings, work, label=label, button=button, primary=False
     )
 
 
 def run_overview(analysis: Analysis, button: str | None = None) -> Overview | None:
-    work = partial(decisions.overview_of, analysis)
+    """Return every trait's summary if it is ready. Until then, draws its button or progress."""
+    work = partial(overview_of, analysis)
     label = "Analysing every trait"
     return in_background(
         _OVERVIEW, analysis.settings, work, label=label, button=button, primary=False
@@ -46,56 +49,22 @@ def run_overview(analysis: Analysis, button: str | None = None) -> Overview | No
 
 
 def show_winners(analysis: Analysis) -> None:
-    choice = analysis.selection
-    if choice.undecided:
-        _point_to_model()
-        return
-    if choice.gain:
-        left, right = st.columns(2, gap="large")
-        with left:
-            show_chart(gains_chart(analysis), "gains", width=HALF_WIDTH)
-        with right:
-            show_titled(tables.mega_environments_table(analysis))
-    else:
-        show_chart(leaders_chart(analysis), "leaders")
-    show_titled(tables.winners_table(analysis, finished_bootstrap(analysis)))
-
-
-def show_certainty(analysis: Analysis) -> None:
-    if analysis.selection.undecided:
-        _point_to_model()
-    elif bootstrap := run_bootstrap(analysis):
-        st.markdown(literal(decisions.certainty_sentence(analysis, bootstrap)))
-        show_chart(chances_chart(analysis, bootstrap), "chances")
-        with st.expander("All the chances, and how they are found"):
-            st.markdown(
-                "Each sample is the model's table plus fresh noise, as large as what the model "
-                "leaves unexplained and no smaller than the plot error. It is filled and fitted "
-                "just as your trial was, and its winners are counted."
-            )
-            show_titled(tables.chances_table(analysis, bootstrap))
-    wins = in_background(
-        "wins",
-        analysis.settings,
-        partial(tables.wins_table, analysis),
-        label="Fitting other numbers of terms",
-    )
-    show_titled(wins)
+    show_finding(winners.winners_finding(analysis))
+    show_result(winners.winners_table(analysis))
+    show_result(winners.winner_groups_table(analysis))
+    work = partial(winners.wins_table, analysis)
+    wins = in_background("wins", analysis.settings, work, label="Fitting other numbers of terms")
+    show_result(wins)
     if wins:  # its job has made the one-term fit
-        show_titled(tables.ranges_table(analysis))
+        show_result(winners.ranges_table(analysis))
 
 
 def show_traits(analysis: Analysis) -> None:
-    if len(decisions.trait_names(analysis)) == 1:
-        st.info("This trial has one trait. With several, this tab sets them side by side.")
+    if len(trait_names(analysis)) == 1:
+        st.info("This trial has one trait. With several, this tab shows them side by side.")
     elif overview := run_overview(analysis):
         for trait, reason in overview.failures.items():
             st.warning(message(f"{trait} could not be analysed. {reason}"))
-        show_titled(tables.traits_table(overview))
+        show_result(stability.traits_table(overview))
         st.caption("To say that lower is better for a trait, choose it on the Trial page.")
-        show_titled(tables.trait_ranks_table(overview))
-
-
-def _point_to_model() -> None:
-    st.info("There are no winners to show: the model predicts the same for every genotype.")
-    st.page_link(page_script("model"), label="Choose another model", icon=":material/tune:")
+        show_result(stability.trait_ranks_table(overview))

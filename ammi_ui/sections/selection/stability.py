@@ -2,20 +2,19 @@
 
 import streamlit as st
 
-from ammi_core._util.errors import listing
 from ammi_core.analysis.pipeline import Analysis
-from ammi_core.analysis.selection import stability_of, stability_sentence
-from ammi_core.export.selection_tables import stability_table
-from ammi_core.figures.selection import stability_chart
-from ammi_core.selection.stability import STABILITY_INDICES, SYMBOLS, Stability
+from ammi_core.analysis.selection import stability_of
+from ammi_core.figures.stability import stability_chart
+from ammi_core.results.stability import indices_table, stability_finding, stability_table
+from ammi_core.selection.stability import STABILITY_INDICES
 from ammi_ui.shell.text import literal
 from ammi_ui.widgets.charts import show_chart
-from ammi_ui.widgets.results import show_titled
+from ammi_ui.widgets.tables import show_finding, show_result
 
 
 def show_stability(analysis: Analysis) -> None:
     result = stability_of(analysis)
-    st.markdown(literal(stability_sentence(analysis)))
+    show_finding(stability_finding(analysis))
     picture, beside = st.columns([2, 1], gap="large")
     with beside:
         key = st.selectbox(
@@ -31,20 +30,6 @@ def show_stability(analysis: Analysis) -> None:
     with picture:
         show_chart(stability_chart(analysis, result, key), "stability")
 
-    show_titled(stability_table(analysis))
-    _show_absent(result)
-    with st.expander("What each index means, with its formula"):
-        for index in STABILITY_INDICES.values():
-            st.markdown(
-                f"**{index.label}.** {literal(index.explanation)} "
-                f"{index.direction}.  \n:gray[{literal(index.formula)}]"
-            )
-        st.caption(literal(SYMBOLS))
-
-
-def _show_absent(result: Stability) -> None:
-    for reason in dict.fromkeys(result.absent.values()):
-        labels = [
-            STABILITY_INDICES[key].label for key, why in result.absent.items() if why == reason
-        ]
-        st.caption(literal(f"Not given: {listing(labels, len(labels))}. {reason}"))
+    show_result(stability_table(analysis))
+    with st.expander("What each index means, and why some are not given"):
+        show_result(indices_table(analysis), titled=False)

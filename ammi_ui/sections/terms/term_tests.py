@@ -2,22 +2,19 @@
 
 from dataclasses import replace
 
-import pandas as pd
 import streamlit as st
 
 from ammi_core._util.limits import RESAMPLES
 from ammi_core.analysis.pipeline import Analysis
-from ammi_core.export.tables import term_tests_table
 from ammi_core.figures.terms import null_distribution
-from ammi_core.results.findings import p_text
+from ammi_core.results import terms
 from ammi_core.terms.catalogue import TERM_TESTS
-from ammi_core.terms.inputs import TermResult, significant_terms
-from ammi_core.terms.recommendation import PURPOSES, deciding_test, disagreements
+from ammi_core.terms.recommendation import PURPOSES, deciding_test
 from ammi_ui.shell.background import forget, in_background
 from ammi_ui.shell.state import bound, change, work
 from ammi_ui.shell.text import literal, show_sources
 from ammi_ui.widgets.charts import show_chart
-from ammi_ui.widgets.tables import show_table
+from ammi_ui.widgets.tables import show_result
 
 _SAMPLE_COUNTS = (1_000, 10_000, 100_000, 1_000_000)
 
@@ -103,25 +100,20 @@ def _adopt(compared: Analysis) -> None:
 
 def show_results(analysis: Analysis) -> None:
     results = {key: rows for key, rows in analysis.tests.items() if rows}
-    table = term_tests_table(analysis)
-    if table is None:
+    if not results:
         return
-    alpha = analysis.settings.alpha
-    show_table(_side_by_side(analysis), table.title, exact=table.frame, height="content")
-    st.caption(
-        "Each cell is a p-value, with its 95% Monte Carlo margin or upper limit. ✓ marks the terms "
-        "that count: those before the first that is not significant."
-    )
-    if reasons := disagreements(results, alpha):
-        st.subheader("Why the tests disagree", anchor=False)
-        st.markdown("\n".join(f"- {literal(reason)}" for reason in reasons))
-    elif len(results) > 1:
-        st.markdown("All these tests keep the same number of terms.")
+    if compared := terms.tests_side_by_side(analysis):
+        show_result(compared)
+        if reasons := terms.disagreement_finding(analysis):
+            st.markdown("**Why the tests disagree**")
+            st.markdown("\n".join(f"- {literal(reason)}" for reason in reasons.sentences))
+    with st.expander("Every test and term") if compared else st.container():
+        show_result(terms.tests_table(analysis))
 
     st.subheader("What noise would give", anchor=False)
-    terms = range(1, max(map(len, results.values())) + 1)
+    tested = range(1, max(map(len, results.values())) + 1)
     term = st.radio(
-        "Term", terms, format_func="Term {}".format, horizontal=True, label_visibility="collapsed"
+        "Term", tested, format_func="Term {}".format, horizontal=True, label_visibility="collapsed"
     )
     drawn = [(key, rows[term - 1]) for key, rows in results.items() if len(rows) >= term]
     drawn = [(key, row) for key, row in drawn if row.df or row.samples]
@@ -145,21 +137,3 @@ def show_results(analysis: Analysis) -> None:
 
 def _decider(analysis: Analysis) -> str | None:
     return analysis.recommendation.test if analysis.recommendation else None
-
-
-def _side_by_side(analysis: Analysis) -> pd.DataFrame:
-    table = []
-    for key, rows in analysis.tests.items():
-        kept = significant_terms(rows, analysis.settings.alpha)
-        label = TERM_TESTS[key].label + (" (decides)" if key == _decider(analysis) else "")
-        cells = {f"Term {row.term}": _cell(row, row.term <= kept) for row in rows}
-        table.append({"Test": label, "Terms kept": kept} | cells)
-    return pd.DataFrame(table).fillna("")
-
-
-def _cell(row: TermResult, counts: bool) -> str:
-    low, high = row.interval()
-    margin = f" ± {max((high - low) / 2, 1e-4):.4f}" if row.exceedances else ""
-    if row.samples and not row.exceedances:  # the p-value is then the least that there could be
-        return f"{'✓ ' if counts else ''}<{max(high, 1e-4):.4f}"
-    return f"{'✓ ' if counts else ''}{p_text(row.p_value)}{margin}"

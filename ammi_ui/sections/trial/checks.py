@@ -1,10 +1,8 @@
 """Is anything wrong with the trial? The findings, each environment, and the field design."""
 
 from collections.abc import Sequence
-from dataclasses import astuple
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 from ammi_core._util.errors import Note, counted, listing
@@ -12,14 +10,14 @@ from ammi_core.analysis.pipeline import Analysis
 from ammi_core.means import (
     DESIGNS,
     SuspectPlot,
-    environment_summaries,
     suspect_plots,
     thinly_tested,
 )
 from ammi_core.models import conflict
+from ammi_core.results import data
 from ammi_ui.shell.state import Work, bound, change
 from ammi_ui.shell.text import message, show_answer, show_notes
-from ammi_ui.widgets.tables import show_table
+from ammi_ui.widgets.tables import show_result
 
 _HEADLINES = {
     "coverage": "thin coverage",
@@ -36,7 +34,7 @@ _ERROR_FIELDS = {
 }
 _FORMULAS = r"""
 - **CV** is the plots' error standard deviation as a percentage of the environment's mean.
-- **Heritability** is the share of the variance among the environment's genotype means that is not
+- **Repeatability** is the share of the variance among the environment's genotype means that is not
   plot error: $1 - \mathrm{MS}_{error}/\mathrm{MS}_{genotype}$ in a balanced trial. Near 0, the
   environment cannot tell the genotypes apart.
 - **A suspect plot** lies so far from what the other plots suggest that only 1 clean trial in 50
@@ -69,8 +67,10 @@ def show_checks(current: Work, analysis: Analysis | None) -> None:
             else "Coverage, names and gross errors were checked. The other checks need replicates.",
         )
         _show_findings(analysis, findings, "full")
-        _show_environments(analysis)
-        _show_suspects(analysis)
+        show_result(data.environments_table(analysis))
+        with st.expander("How these are computed"):
+            st.markdown(_FORMULAS)
+        show_result(data.suspect_plots_table(analysis))
     _show_design(current, analysis)
     if current.settings.typed_error or (analysis and not analysis.means.error):
         _show_typed_error(current)
@@ -126,31 +126,6 @@ def _remedies(analysis: Analysis, topic: str) -> dict[str, dict[str, Any]]:
 
 def _suspects(analysis: Analysis) -> tuple[SuspectPlot, ...]:
     return analysis.memo.call(suspect_plots, analysis.stage)
-
-
-def _show_environments(analysis: Analysis) -> None:
-    summaries = analysis.memo.call(environment_summaries, analysis.stage)
-    table = pd.DataFrame(summaries).rename(columns=lambda name: name.replace("_", " ").capitalize())
-    table = table.rename(columns={"Cv": "CV, %"}).dropna(axis="columns", how="all")
-    if not analysis.stage.replicated:
-        table = table.drop(columns=["Plots", "Error df"])
-        table = table.rename(columns={"Suspect plots": "Suspect values"})
-    if len(set(analysis.stage.designs)) == 1:
-        table = table.drop(columns="Design")
-    st.subheader("Each environment", anchor=False)
-    bar = st.column_config.ProgressColumn(format="%.2f", min_value=0, max_value=1, color="blue")
-    columns = {"Heritability": bar, "CV, %": st.column_config.NumberColumn(format="%.1f")}
-    show_table(table, "Environments", column_config=columns)
-    with st.expander("How these are worked out"):
-        st.markdown(_FORMULAS)
-
-
-def _show_suspects(analysis: Analysis) -> None:
-    if suspects := _suspects(analysis):
-        st.subheader("Values to check in the field book", anchor=False)
-        columns = ["Genotype", "Environment", "Replicate", "Value", "Expected", "Off by, in SD"]
-        table = pd.DataFrame(map(astuple, suspects), columns=columns)
-        show_table(table.dropna(axis="columns", how="all"), "Suspect plots")
 
 
 def _show_design(current: Work, analysis: Analysis | None) -> None:

@@ -1,23 +1,32 @@
 """The methods paragraph, written from what the analysis really did."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
+from ammi_core._util import bibliography as works
 from ammi_core._util.bibliography import Source
 from ammi_core._util.errors import counted, listing
 from ammi_core._util.methods import Method
 from ammi_core._util.version import VERSION
 from ammi_core.analysis.pipeline import Analysis
-from ammi_core.export.parts import Section
+from ammi_core.analysis.selection import stability_of
 from ammi_core.imputation import imputer
 from ammi_core.means import INDEX
 from ammi_core.models import ROBUST_FITS, WEIGHTINGS
-from ammi_core.selection.bootstrap import Bootstrap
+from ammi_core.results import qtl
+from ammi_core.results.contents import Contents
+from ammi_core.selection.stability import STABILITY_INDICES
 from ammi_core.terms.catalogue import TERM_TESTS
 
+SOFTWARE = f"AMMI Workbench {VERSION}"
 _MODELS = {
-    "ammi": "An additive main effects and multiplicative interaction (AMMI) model",
-    "gge": "An environment-centred genotype plus genotype-by-environment (GGE) model",
+    "ammi": (
+        "An additive main effects and multiplicative interaction (AMMI) model",
+        works.GAUCH_1988,
+    ),
+    "gge": (
+        "An environment-centred genotype plus genotype-by-environment (GGE) model",
+        works.YAN_2000,
+    ),
 }
 
 
@@ -31,40 +40,54 @@ class Methods:
         return "\n\n".join([*self.paragraphs, *self.references])
 
 
-def software() -> str:
-    return f"AMMI Workbench {VERSION}"
+class _Citations:
+    def __init__(self) -> None:
+        self.sources: list[Source] = []
+
+    def __call__(self, phrase: str, *sources: Source) -> str:
+        """Return the phrase with its citation, and remember the sources for the references."""
+        self.sources += sources
+        return phrase + f" ({'; '.join(each.short for each in sources)})" * bool(sources)
+
+    def method(self, method: Method, phrase: str = "") -> str:
+        return self(phrase or method.phrase, *method.sources)
 
 
-def methods(
-    analysis: Analysis, bootstrap: Bootstrap | None = None, extras: Iterable[Section] = ()
-) -> Methods:
-    sources: list[Source] = []
+def methods(contents: Contents) -> Methods:
+    """Return the paragraphs, and the references that they cite: no more and no fewer."""
+    analysis, cite = contents.analysis, _Citations()
+    sentences = [*_data(analysis), *_fit(analysis, cite), *_checks(contents, cite)]
+    seed = analysis.settings.seed
+    sentences.append(f"The analysis was made with {SOFTWARE} and random seed {seed}.")
+    paragraphs = [" ".join(sentences)]
+    if contents.scans:
+        paragraphs.append(qtl.methods_text(contents.scans))
+        cite.sources += qtl.qtl_sources(contents.scans)
+    return Methods(tuple(paragraphs), tuple(sorted({each.full for each in cite.sources})))
 
-    def cite(method: Method, phrase: str = "") -> str:
-        sources.extend(method.sources)
-        shorts = "; ".join(source.short for source in method.sources)
-        return (phrase or method.phrase) + (f" ({shorts})" if shorts else "")
 
+def _fit(analysis: Analysis, cite: _Citations) -> list[str]:
     settings, empty = analysis.settings, int((~analysis.means.observed).sum())
-    sentences = _data(analysis)
+    sentences = []
     if empty:
         sentences.append(
             f"{counted(empty, 'empty cell')} ({empty / analysis.completed.size:.1%}) "
             f"{'was' if empty == 1 else 'were'} filled by "
-            f"{cite(imputer(settings.impute), analysis.imputation.phrase)}."
+            f"{cite.method(imputer(settings.impute), analysis.imputation.phrase)}."
         )
     how = "least squares" if analysis.weights is None else "weighted least squares"
     if settings.robust != "none":
-        how = cite(ROBUST_FITS[settings.robust])
+        how = cite.method(ROBUST_FITS[settings.robust])
     sentences.append(
-        f"{_MODELS[settings.model]} with {counted(analysis.terms, 'multiplicative term')} was "
-        f"fitted to the table of means by {how}."
+        f"{cite(*_MODELS[settings.model])} with "
+        f"{counted(analysis.terms, 'multiplicative term')} was fitted to the table of means "
+        f"by {how}."
     )
     if analysis.weights is not None:
         order = "together with" if settings.joint else "before"
         sentences.append(
-            f"The fit used {cite(WEIGHTINGS[settings.weights])}, and estimated the main effects "
-            f"{order} the multiplicative terms."
+            f"The fit used {cite.method(WEIGHTINGS[settings.weights])}, and estimated the main "
+            f"effects {order} the multiplicative terms."
         )
     if settings.weights == "environment":
         sentences.append(_typed_weights(analysis))
@@ -72,28 +95,40 @@ def methods(
         flagged = counted(int(analysis.fit.outliers.sum()), "suspect cell")
         sentences.append(f"The robust fit flagged {flagged}.")
     tests = {
-        key: cite(TERM_TESTS[key]) + _samples([result.samples for result in results])
+        key: cite.method(TERM_TESTS[key]) + _samples([result.samples for result in results])
         for key, results in analysis.tests.items()
         if results
     }
     sentences += _terms(analysis, tests)
-    best = "lowest" if analysis.lower_is_better else "highest"
+    sentences.append(f"The fit was drawn as {cite('biplots', works.GABRIEL)}.")
     if not analysis.selection.undecided:
+        best = "lowest" if analysis.lower_is_better else "highest"
+        grouped = cite("grouped by their winners", works.GAUCH_ZOBEL_1997)
         sentences.append(
-            f"Genotypes were ranked by the model's predictions, the {best} being best, and "
-            "environments with the same winner were grouped into mega-environments."
+            f"Genotypes were ranked by their fitted values, the {best} being best, and "
+            f"environments were {grouped}."
         )
-    if bootstrap:
+    indices = [STABILITY_INDICES[key] for key in stability_of(analysis).values]
+    named = [cite(index.label, *index.sources) for index in indices]
+    sentences.append(f"Stability was described by these indices: {listing(named, len(named))}.")
+    return sentences
+
+
+def _checks(contents: Contents, cite: _Citations) -> list[str]:
+    sentences = []
+    if contents.validation:
+        how = cite.method(contents.validation.method)
+        sentences.append(f"The number of terms was also assessed by {how}.")
+    if comparison := contents.imputations:
+        deleting = cite(f"deleting {comparison.share:.0%} of the known cells", works.ARCINIEGAS)
+        runs = counted(len(comparison.scores), "run")
+        sentences.append(f"Imputation methods were compared in {runs}, by {deleting}.")
+    if contents.bootstrap:
         sentences.append(
-            "The chance of being best was estimated by refitting the model, with the same number "
-            f"of terms, to {bootstrap.samples:,} parametric bootstrap samples."
+            "Confidence regions were estimated by refitting the model, with the same number of "
+            f"terms, to {contents.bootstrap.samples:,} parametric bootstrap samples."
         )
-    sentences.append(f"The analysis was made with {software()} and random seed {settings.seed}.")
-    paragraphs = [" ".join(sentences)]
-    for section in extras:
-        paragraphs.append(section.methods)
-        sources += section.sources
-    return Methods(tuple(filter(None, paragraphs)), tuple(sorted({each.full for each in sources})))
+    return sentences
 
 
 def _data(analysis: Analysis) -> list[str]:

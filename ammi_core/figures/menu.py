@@ -1,6 +1,7 @@
 """Every figure of an analysis that needs no further choice, each drawn only when asked for."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from ammi_core.analysis.pipeline import Analysis
@@ -14,33 +15,32 @@ from ammi_core.figures.of_analysis import (
     analysis_heat_map,
     analysis_scree,
 )
-from ammi_core.figures.selection import chances_chart, gains_chart, stability_chart
+from ammi_core.figures.qtl_report import scan_charts
+from ammi_core.figures.stability import stability_chart
+from ammi_core.results.contents import Contents
 from ammi_core.selection.bootstrap import Bootstrap
 from ammi_core.selection.stability import STABILITY_INDICES
 
 
-def charts(
-    analysis: Analysis, bootstrap: Bootstrap | None = None
-) -> dict[str, Callable[[], Chart]]:
-    """By their labels for a menu, the model's usual biplot first."""
+def figure_menu(contents: Contents) -> dict[str, Callable[[], Chart]]:
+    """Return label -> what draws that figure, the model's usual biplot first."""
+    analysis, bootstrap = contents.analysis, contents.bootstrap
     usual = default_view(analysis.settings.model, analysis.terms)
     offers: dict[str, Callable[[], Chart]] = {
         f"Biplot · {VIEWS[key].label}": partial(_biplot, analysis, key, bootstrap)
         for key in [usual, *VIEWS]
         if not {"genotype", "environment"} & set(VIEWS[key].needs)
     }
-    choice, result = analysis.selection, stability_of(analysis)
-    if choice.gain:
-        offers["Gains of local winners"] = partial(gains_chart, analysis)
-    if bootstrap and not choice.undecided:
-        offers["Chance of being best"] = partial(chances_chart, analysis, bootstrap)
     offers["Share of each term"] = partial(analysis_scree, analysis)
     for key, label in HEAT_MAPS.items():
         if key != "weights" or analysis.weights is not None:
             offers[f"Heat map · {label}"] = partial(analysis_heat_map, analysis, key)
+    result = stability_of(analysis)
     for key in result.values:
         label = f"Stability · Mean against {STABILITY_INDICES[key].label}"
         offers[label] = partial(stability_chart, analysis, result, key)
+    for chart in scan_charts(contents.scans) if contents.scans else ():
+        offers[chart.title] = partial(replace, chart)
     return offers
 
 

@@ -1,13 +1,12 @@
-"""QTL scans as tables, and as a section of the report and the workbook."""
+"""QTL scans as findings, tables and a methods paragraph."""
 
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
+from ammi_core._util.bibliography import Source
 from ammi_core._util.errors import counted
-from ammi_core.export.parts import P_VALUE, Section, TitledTable
-from ammi_core.figures.qtl import curve_chart, effect_chart
 from ammi_core.qtl import COVARIANCES, SCANS, THRESHOLDS, Peak, QtlScan
 from ammi_core.qtl.findings import answer, effect_meaning, marker_summary
 from ammi_core.qtl.genome import CALL_ERROR
@@ -16,42 +15,34 @@ from ammi_core.qtl.mixed import SEPARATION
 from ammi_core.qtl.peaks import SUPPORT_DROP
 from ammi_core.qtl.regression import UNKNOWN, Effect
 from ammi_core.qtl.results import SUPPORT_LEVEL
+from ammi_core.results.description import P_VALUE, Finding, ResultTable
 
-MOST_CHARTS = 12  # of environments in a report: those with the highest peaks
 _PLACE = ["Chromosome", "Position (cM)", "From (cM)", "To (cM)", "Nearest marker"]
 _EFFECT = ["Effect", "SE", P_VALUE, "Explained (%)"]
 
 
-def qtl_section(scans: Sequence[QtlScan]) -> Section:
-    """Scans of one analysis and one set of markers. The first leads."""
-    lead = scans[0]
-    overlaid = [scan for scan in scans if scan.by_environment]
-    charts = [effect_chart(lead)]
-    for group in [overlaid, *([scan] for scan in scans if not scan.by_environment)]:
-        if group:
-            highest = np.argsort(-group[0].curves.max(axis=0), kind="stable")[:MOST_CHARTS]
-            charts += [curve_chart(group, int(curve)) for curve in np.sort(highest)]
-    tables = [table for scan in scans for table in peak_tables(scan) if len(table.frame)]
-    tables += [threshold_table(scans), *filter(None, [unmatched_table(lead)])]
+def qtl_finding(scans: Sequence[QtlScan]) -> Finding:
+    """Of scans of one analysis and one set of markers."""
+    warnings = (note.text for scan in scans for note in scan.notes if note.warning)
+    sentences = (f"{scan.label}: {' '.join(answer(scan))}" for scan in scans)
+    return Finding(tuple(sentences), tuple(dict.fromkeys(warnings)))
+
+
+def peaks_tables(scans: Sequence[QtlScan]) -> list[ResultTable]:
+    return [table for scan in scans for table in peak_tables(scan) if len(table.frame)]
+
+
+def curve_tables(scans: Sequence[QtlScan]) -> list[ResultTable]:
+    return [*map(curve_table, scans), _along_genome(scans[0], effects=True)]
+
+
+def qtl_sources(scans: Sequence[QtlScan]) -> list[Source]:
+    """Return the works that `methods_text` cites."""
     used = [m for s in scans for m in (SCANS[s.settings.method], THRESHOLDS[s.settings.threshold])]
-    findings = [f"{scan.label}: {' '.join(answer(scan))}" for scan in scans]
-    if overlaid and len(overlaid[0].curve_names) > MOST_CHARTS:
-        findings.append(f"The curves are of the {MOST_CHARTS} environments with the highest peaks.")
-    return Section(
-        "QTL",
-        findings=tuple(findings),
-        charts=tuple(charts),
-        tables=tuple(tables),
-        appendix=(*map(curve_table, scans), _along_genome(lead, effects=True)),
-        methods=methods_text(scans),
-        sources=tuple(dict.fromkeys(source for method in used for source in method.sources)),
-        warnings=tuple(
-            dict.fromkeys(note.text for scan in scans for note in scan.notes if note.warning)
-        ),
-    )
+    return [source for method in used for source in method.sources]
 
 
-def peak_tables(scan: QtlScan) -> list[TitledTable]:
+def peak_tables(scan: QtlScan) -> list[ResultTable]:
     if scan.mixed:
         return [_mixed_peaks(scan), _mixed_effects(scan)]
     smoothed = scan.phenotypes.predictions is not None
@@ -79,14 +70,14 @@ def peak_tables(scan: QtlScan) -> list[TitledTable]:
         else:
             row += [effect.standard_error, 100 * effect.explained]
         rows.append(row)
-    return [TitledTable(f"QTL peaks, {scan.label}", pd.DataFrame(rows, columns=headers), caption)]
+    return [ResultTable(f"QTL peaks, {scan.label}", pd.DataFrame(rows, columns=headers), caption)]
 
 
 def _place(peak: Peak) -> list[object]:
     return [peak.chromosome, peak.position, *peak.interval, peak.marker]
 
 
-def _mixed_peaks(scan: QtlScan) -> TitledTable:
+def _mixed_peaks(scan: QtlScan) -> ResultTable:
     rows = [
         [
             *_place(peak),
@@ -107,10 +98,10 @@ def _mixed_peaks(scan: QtlScan) -> TitledTable:
         f"Explained is the mean over environments. From and To: the {SUPPORT_DROP:g}-LOD support "
         "interval."
     )
-    return TitledTable("QTL, Mixed model", pd.DataFrame(rows, columns=headers), caption)
+    return ResultTable("QTL, Mixed model", pd.DataFrame(rows, columns=headers), caption)
 
 
-def _mixed_effects(scan: QtlScan) -> TitledTable:
+def _mixed_effects(scan: QtlScan) -> ResultTable:
     def numbers(effect: Effect) -> list[float]:
         return [effect.size, effect.standard_error, effect.p_value, 100 * effect.explained]
 
@@ -120,10 +111,10 @@ def _mixed_effects(scan: QtlScan) -> TitledTable:
         for row in scan.effect_order
     ]
     frame = pd.DataFrame(rows, columns=[*_PLACE[:2], "Environment", *_EFFECT])
-    return TitledTable("QTL effects by environment", frame, effect_meaning(scan))
+    return ResultTable("QTL effects by environment", frame, effect_meaning(scan))
 
 
-def threshold_table(scans: Sequence[QtlScan]) -> TitledTable:
+def threshold_table(scans: Sequence[QtlScan]) -> ResultTable:
     rows = [
         [scan.label, name, scan.statistic, used, scan.series_threshold or np.nan, li_ji]
         for scan in scans
@@ -136,21 +127,22 @@ def threshold_table(scans: Sequence[QtlScan]) -> TitledTable:
         f"At the level {scans[0].settings.alpha:g}. Li and Ji's count is "
         f"{scans[0].independent_tests:g} independent tests."
     )
-    return TitledTable("QTL thresholds", pd.DataFrame(rows, columns=headers), caption)
+    return ResultTable("QTL thresholds", pd.DataFrame(rows, columns=headers), caption)
 
 
-def unmatched_table(scan: QtlScan) -> TitledTable | None:
+def unmatched_table(scans: Sequence[QtlScan]) -> ResultTable | None:
+    scan = scans[0]
     rows = [[name, "markers"] for name in scan.match.without_markers]
     rows += [[name, "phenotypes"] for name in scan.match.without_phenotypes]
     frame = pd.DataFrame(rows, columns=["Line", "Lacks"])
-    return TitledTable("Lines left out of the QTL scan", frame) if rows else None
+    return ResultTable("Lines left out of the QTL scan", frame) if rows else None
 
 
-def curve_table(scan: QtlScan) -> TitledTable:
+def curve_table(scan: QtlScan) -> ResultTable:
     return _along_genome(scan, effects=False)
 
 
-def _along_genome(scan: QtlScan, effects: bool) -> TitledTable:
+def _along_genome(scan: QtlScan, effects: bool) -> ResultTable:
     loci, markers = scan.loci, scan.markers
     places = {
         "Chromosome": np.array(markers.chromosome_names, dtype=object)[loci.chromosome],
@@ -164,7 +156,7 @@ def _along_genome(scan: QtlScan, effects: bool) -> TitledTable:
     )
     columns = {f"{what}, {name}": column for name, column in zip(names, values.T, strict=True)}
     title = f"QTL {'effects' if effects else 'curves'}, {scan.label}"
-    return TitledTable(title, pd.DataFrame(places | columns))
+    return ResultTable(title, pd.DataFrame(places | columns))
 
 
 def methods_text(scans: Sequence[QtlScan]) -> str:

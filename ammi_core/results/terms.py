@@ -1,0 +1,156 @@
+"""How many terms are pattern: the tests and the cross-validation."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from ammi_core._util.errors import Note, counted, listing
+from ammi_core.analysis.pipeline import Analysis
+from ammi_core.analysis.validation import TermValidation
+from ammi_core.means import signal_and_noise
+from ammi_core.results.description import P_VALUE, Finding, ResultTable, finding
+from ammi_core.results.wording import p_text
+from ammi_core.terms.catalogue import TERM_TESTS
+from ammi_core.terms.inputs import TermResult, significant_terms
+from ammi_core.terms.recommendation import disagreements, lone_terms
+
+
+def terms_finding(analysis: Analysis) -> Finding:
+    """How many terms are significant, or else how many the user chose, and what they hold."""
+    recommendation, kept = analysis.recommendation, counted(analysis.terms, "term")
+    if recommendation is None:
+        verdict = f"The model keeps {kept}, by your choice. No term was tested."
+    elif recommendation.terms != analysis.terms:
+        verdict = f"{recommendation.sentence} The model keeps {kept}, by your choice."
+    else:
+        verdict = recommendation.sentence
+    return finding(verdict, _share_sentence(analysis), _unpatterned_sentence(analysis))
+
+
+def _share_sentence(analysis: Analysis) -> str:
+    fit = analysis.fit
+    if not analysis.term_inputs.residual_df(0):
+        return "Too few cells are observed to show any interaction."
+    if not analysis.term_inputs.residual_ss(0) and not analysis.untested_cells.any():
+        return (
+            "The genotypes differ by the same amounts in every environment."
+            if fit.model == "ammi"
+            else "The genotypes do not differ in any environment."
+        )
+    if fit.terms == 0:
+        kept = "main effects" if fit.model == "ammi" else "environment means"
+        return f"The model is then the {kept} alone."
+    whole = "the interaction" if fit.model == "ammi" else "the genotype effects and interaction"
+    subject = "The kept term holds" if fit.terms == 1 else "The kept terms hold"
+    return f"{subject} {fit.shares[: fit.terms].sum():.0%} of {whole}."
+
+
+def _unpatterned_sentence(analysis: Analysis) -> str | None:
+    decided, split = analysis.recommendation, signal_and_noise(analysis.anova)
+    if not (decided and decided.test and TERM_TESTS[decided.test].resamples) or decided.terms:
+        return None
+    if not (split and split.significant(analysis.settings.alpha)):
+        return None
+    return "The interaction is larger than plot error, but it has no clear pattern."
+
+
+def term_notes(analysis: Analysis) -> Iterator[Note]:
+    """Yield what limits the decision on the terms."""
+    if analysis.recommendation is None:
+        return
+    yield from analysis.recommendation.notes
+    for term, column in lone_terms(analysis.term_inputs, analysis.recommendation.terms).items():
+        name = analysis.means.environments[column]
+        text = (
+            f"Term {term} is almost wholly {name}. That environment either ranks the genotypes in "
+            "a way of its own, or is just noisier: the test cannot tell which. Check its plots, "
+            f"and compare the analysis without {name}."
+        )
+        yield Note(text, warning=True, topic="terms")
+    if analysis.recommendation.test and (cells := analysis.means.named(analysis.untested_cells)):
+        text = f"The term tests leave out {counted(len(cells), 'suspect cell')}: {listing(cells)}."
+        yield Note(text, topic="terms")
+
+
+def disagreement_finding(analysis: Analysis) -> Finding | None:
+    reasons = disagreements(analysis.tests, analysis.settings.alpha)
+    return finding(*reasons) if reasons else None
+
+
+def tests_table(analysis: Analysis) -> ResultTable | None:
+    rows = [
+        (
+            *(TERM_TESTS[key].label, row.term, row.statistic, row.p_value),
+            *((*row.interval(), row.samples) if row.samples else [np.nan] * 3),
+        )
+        for key, results in analysis.tests.items()
+        for row in results
+    ]
+    if not rows:
+        return None
+    headers = ["Test", "Term", "Statistic", P_VALUE, "p from", "p to", "Samples"]
+    frame = pd.DataFrame(rows, columns=headers).set_index("Test").dropna(axis=1, how="all")
+    explanation = (
+        "Terms count up to the first that is not significant at the "
+        f"{analysis.settings.alpha * 100:g}% level."
+    )
+    if "Samples" in frame:
+        explanation += " “p from” and “p to” are the 95% Monte Carlo limits of p."
+    return ResultTable("Tests of the terms", frame, explanation, {"p from": "p", "p to": "p"})
+
+
+def tests_side_by_side(analysis: Analysis) -> ResultTable | None:
+    """A row for each test, where there are several."""
+    decider, rows = analysis.recommendation and analysis.recommendation.test, []
+    for key, results in analysis.tests.items():
+        kept = significant_terms(results, analysis.settings.alpha)
+        label = TERM_TESTS[key].label + " (decides)" * (key == decider)
+        cells = {f"Term {row.term}": "✓ " * (row.term <= kept) + _p_cell(row) for row in results}
+        rows.append({"Test": label, "Significant terms": kept} | cells)
+    if len(rows) < 2:
+        return None
+    return ResultTable(
+        "The tests side by side",
+        pd.DataFrame(rows).set_index("Test"),
+        "Each cell is a p-value, with its 95% Monte Carlo margin or upper limit. ✓ marks the terms "
+        "that count: those before the first that is not significant.",
+    )
+
+
+def _p_cell(row: TermResult) -> str:
+    low, high = row.interval()
+    if row.samples and not row.exceedances:  # the p-value is then the least that there could be
+        return f"<{max(high, 1e-4):.4f}"
+    return p_text(row.p_value) + f" ± {max((high - low) / 2, 1e-4):.4f}" * bool(row.exceedances)
+
+
+def cross_validation_finding(analysis: Analysis, validation: TermValidation) -> Finding:
+    result = validation.result
+    terms = counted(result.best, "term")
+    if result.w is not None:
+        verdict = f"Krzanowski's W keeps {terms}." if result.best else "No term has a W above 1."
+    elif result.best:
+        gain = 1 - result.errors[result.best] / result.errors[0]
+        verdict = f"Cross-validation predicts best with {terms}: {gain:.1%} less error than none."
+    else:
+        verdict = "In cross-validation, no term improves the predictions."
+    return finding(
+        verdict,
+        "That agrees with the model in use."
+        if result.best == analysis.terms
+        else f"The model in use has {counted(analysis.terms, 'term')}.",
+        *(note.text for note in result.notes),
+        "It checks the classical fit, without weights or outlier handling."
+        * (not analysis.classical),
+    )
+
+
+def cross_validation_table(validation: TermValidation) -> ResultTable:
+    result = validation.result
+    frame = pd.DataFrame({"Prediction error": result.errors, "Mean square": result.errors**2})
+    if result.w is not None:
+        frame["W"] = np.r_[np.nan, result.w]
+    frame["Chosen"] = frame.index == result.best
+    explanation = f"{validation.method.label}. {validation.method.summary}"
+    return ResultTable("Cross-validation", frame.rename_axis("Terms"), explanation)
