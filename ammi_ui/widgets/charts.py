@@ -2,24 +2,58 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import streamlit as st
 
 from ammi_core._util.progress import Progress
-from ammi_core.figures import FORMATS, JOURNAL_WIDTHS, Chart, to_file, to_plotly
-from ammi_core.figures.drawing.plotly_figure import WIDTH
+from ammi_core.figures import FORMATS, JOURNAL_WIDTHS, Axis, Chart, to_file
+from ammi_core.figures.drawing.labels import wanted_labels
+from ammi_core.figures.drawing.palette import DARK, LIGHT
+from ammi_core.figures.drawing.plotly_figure import WIDTH, page_figure
 from ammi_ui.shell.background import pooled
+from ammi_ui.shell.text import literal
+from ammi_ui.widgets.chart_labels import label_moves, mount_labels, offer_undo, show_labels
 from ammi_ui.widgets.downloads import file_name
 
+_CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["toImage", "select2d", "lasso2d"]}
+_HIDDEN = "<style>div:has(> .st-key-chart-scripts), .st-key-chart-scripts {display: none}</style>"
 
-def show_chart(chart: Chart, key: str, *, width: int = WIDTH, **options: Any) -> None:
-    """Text is laid out for `width` pixels, by default a tablet's. `options` go to Streamlit."""
-    figure = to_plotly(chart, st.context.theme.type == "dark", width)
-    config = {"displaylogo": False, "modeBarButtonsToRemove": ["toImage", "select2d", "lasso2d"]}
-    options = {"config": config, "alt": chart.finding or chart.title, "theme": None} | options
-    st.plotly_chart(figure, key=key, **options)
-    _offer_file(chart, key)
+
+def show_chart(
+    chart: Chart, key: str, *, width: int = WIDTH, clickable: bool = False
+) -> str | None:
+    """The plot, its warnings and caption, and a menu to save it.
+
+    Ticks and legend are laid out for `width` pixels, by default a tablet's. If `clickable`,
+    returns the id of the point that was just clicked.
+    """
+    chart = label_moves().applied_to(chart)
+    palette = DARK if st.context.theme.type == "dark" else LIGHT
+    figure, labels, clicked = page_figure(chart, palette, width), wanted_labels(chart), None
+    with st.container(gap="xxsmall"):
+        alt = chart.finding or chart.title
+        st.plotly_chart(figure, key=key, config=_CONFIG, alt=alt, theme=None)
+        if chart.warnings:
+            st.markdown(f":small[:red[**{literal(' '.join(chart.warnings))}**]]")
+        if labels:
+            # Streamlit refuses a component's key that holds two underscores in a row.
+            name = f"labels {key}".replace("__", "_ _")
+            clicked = show_labels(chart, labels, palette, name, clickable)
+        if chart.caption:
+            st.caption(literal(chart.caption))
+        with st.container(horizontal=True, vertical_alignment="center"):
+            _offer_file(chart, key)
+            offer_undo(chart, key)
+    return clicked
+
+
+def load_chart_scripts() -> None:
+    """Make the browser fetch and compile Plotly now, out of sight, so the first chart is quick."""
+    st.html(_HIDDEN)
+    with st.container(key="chart-scripts"):
+        empty = page_figure(Chart("", Axis(), Axis(), []), LIGHT, WIDTH)
+        st.plotly_chart(empty, key="chart scripts", theme=None)
+        mount_labels("label script")
 
 
 def _offer_file(chart: Chart, key: str) -> None:

@@ -1,4 +1,4 @@
-"""Figures as Chromium draws them, and the Biplots page under the mouse."""
+"""Complete Plotly figures, as Chromium draws them outside the dashboard."""
 
 import itertools
 
@@ -8,15 +8,19 @@ from plotly.offline import get_plotlyjs
 
 from ammi_core import figures as f
 from ammi_core.figures.drawing.plotly_figure import WIDTH
-from tests.browser.driving import go_to, settle, upload
 from tests.figures.samples import AWKWARD, every_layer, layers, view_of
-from tests.shared import trial_file, trial_table
+from tests.shared import trial_table
 
 _BOXES = """selector => [...document.querySelectorAll(selector)].map(node => {
     const {left, right, top, bottom} = node.getBoundingClientRect();
     return {text: node.textContent, left, right, top, bottom};
 })"""
-_TEXTS = ".annotation-text, .gtitle, .xtitle, .ytitle, .legendtext, .xtick text, .ytick text"
+_TEXTS = ".chart-labels text, .annotation-text, .gtitle, .xtitle, .ytitle, .legendtext, .xtick text"
+_TEXTS += ", .ytick text"
+
+
+def boxes_of(page, selector):
+    return [box for box in page.evaluate(_BOXES, selector) if box["right"] > box["left"]]
 
 
 def open_plotly(page):
@@ -33,11 +37,11 @@ def draw(page, chart):
     page.evaluate(script, f.to_plotly(chart).to_json())
 
 
-def overlaps(page):
+def overlaps(page, within=""):
     """Pairs of texts that touch: labels, and also ticks, titles, legend and caption."""
     return [
         (a["text"], b["text"])
-        for a, b in itertools.combinations(page.evaluate(_BOXES, _TEXTS), 2)
+        for a, b in itertools.combinations(boxes_of(page, f"{within} :is({_TEXTS})"), 2)
         if min(a["right"], b["right"]) > max(a["left"], b["left"])
         and min(a["bottom"], b["bottom"]) > max(a["top"], b["top"])
     ]
@@ -68,34 +72,3 @@ def test_names_appear_as_typed_and_a_heat_map_names_its_cells(page):
     expect(page.locator(".hovertext")).to_contain_text(
         f"<b>x</b>10{heat_map.layers[0].values[1, 2]:.5g}"
     )
-
-
-def test_the_page_has_equal_units_and_a_click_gives_a_profile_to_save(page, server):
-    page.goto(server)
-    settle(page)
-    upload(page, trial_file("wheat"))
-    page.wait_for_selector(".js-plotly-plot")
-    go_to(page, "Biplots")
-    page.wait_for_selector("text=How to read this")
-    page.wait_for_selector(".annotation-text")
-    settle(page)
-    assert overlaps(page) == []
-    across, up = page.evaluate(
-        """() => ['xaxis', 'yaxis'].map(name => {
-            const axis = document.querySelector('.js-plotly-plot')._fullLayout[name];
-            return Math.abs(axis.l2p(1) - axis.l2p(0));
-        })"""
-    )
-    assert across == pytest.approx(up, rel=1e-3)
-
-    first = page.locator(".scatterlayer .point").first.bounding_box()
-    middle = first["x"] + first["width"] / 2, first["y"] + first["height"] / 2
-    page.mouse.move(*middle)
-    expect(page.locator(".hovertext")).to_contain_text("Ann (genotype)")
-    page.mouse.click(*middle)
-    dialog = page.get_by_role("dialog")
-    expect(dialog).to_contain_text("Ann across environments")
-    dialog.get_by_role("button", name="Save figure").click()
-    with page.expect_download() as download:
-        page.get_by_role("button", name="PDF").click()
-    assert download.value.path().read_bytes().startswith(b"%PDF")

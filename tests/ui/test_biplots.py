@@ -24,7 +24,13 @@ def layout(app, index=0):
 
 
 def printed(app):
-    return " ".join(note["text"] for note in layout(app)["annotations"]).replace("<br>", " ")
+    return words(app).replace("\u2060", "")
+
+
+def labels(app):
+    """Text -> need, as sent to the browser."""
+    sent = (json.loads(part.proto.json or "{}") for part in app.get("bidi_component"))
+    return {label[1]: label[4] for data in sent for label in (data or {}).get("labels", ())}
 
 
 def widget(elements, label):
@@ -55,10 +61,7 @@ def test_options_reach_the_plot_and_survive_a_page_change():
     assert "genotype-focused scaling" in printed(app)
     assert "Axis 3 is not among the terms kept" in printed(app)
     assert "family: B" in app.get("plotly_chart")[0].proto.spec
-    labels = [note for note in layout(app)["annotations"] if note.get("name") == "label"]
-    assert [note["text"] for note in labels if note["font"]["weight"] > 400] == [
-        "&lt;b&gt;x&lt;/b&gt;"
-    ]
+    assert labels(app)["<b>x</b>"] == "required"
     assert list(app.dataframe[0].value["Name"][:8]) == list(AWKWARD)
 
 

@@ -74,7 +74,9 @@ def nominal_lines(plot: ViewPoints) -> ViewLayers:
     marked = [
         row
         for row, name in enumerate(inputs.genotypes)
-        if point_id("genotype", name) in plot.options.highlight and row not in colours
+        if point_id("genotype", name) in plot.options.highlight
+        or name in (*inputs.checks, *inputs.winners)
+        if row not in colours
     ]
     rest = np.delete(values, list(colours), axis=0)
     left, right = (np.full(len(rest), end) for end in ends)
@@ -84,10 +86,20 @@ def nominal_lines(plot: ViewPoints) -> ViewLayers:
     for row in [*colours, *marked]:
         name, colour = inputs.genotypes[row], colours.get(row, "ink")
         end = int(merit(values[row] - values.mean(axis=0), lower).argmax())
-        text = "" if plot.options.labels == "none" and row not in marked else name
+        point = point_id("genotype", name)
+        text = "" if plot.options.labels == "none" and point not in plot.options.highlight else name
         layers += [
             Line(ends, values[row], colour=colour, width=1.2 if row in marked else 1.8),
-            Points([ends[end]], [values[row, end]], [text], size=0, bold=True, colour=colour),
+            Points(
+                [ends[end]],
+                [values[row, end]],
+                [text],
+                ids=[point],
+                size=0,
+                bold=row in colours,
+                required=True,
+                colour=colour,
+            ),
         ]
     # A line cannot be hovered over or clicked, so each gets a dot at both ends.
     rows = list(range(len(values))) if len(values) <= MOST_DOTTED else [*colours, *marked]
@@ -137,7 +149,17 @@ def regions(plot: ViewPoints) -> ViewLayers:
         if row in colours or area(region) > 0.01 * np.prod(high - low):
             x, y = _clearest_place(region, places)
             name, colour = inputs.genotypes[row], colours.get(row, "muted")
-            names.append(Points([x], [y], [name], size=0, bold=True, colour=colour))
+            names.append(
+                Points(
+                    [x],
+                    [y],
+                    [name],
+                    ids=[point_id("genotype", name)],
+                    size=0,
+                    bold=True,
+                    colour=colour,
+                )
+            )
     return ViewLayers(
         winners_sentence(inputs, winners),
         (*shaded(found, winners), *ORIGIN, borders(found), *names),

@@ -76,7 +76,6 @@ def biplot(inputs: BiplotInput, view: str, options: BiplotOptions = DEFAULTS) ->
                 f"The regions may be too small: {_axes_are(doubtful)} not well separated from "
                 "the other axes or from noise."
             )
-    sentences += [side.remark for side in sides]
     paragraphs = [" ".join(filter(None, sentences)), *(side.key for side in sides)]
     return Chart(
         f"{view_layers.subject or inputs.worded(kind.label)} · {inputs.trait}",

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ammi_core._util.arrays import Flags, Floats
+from ammi_core._util.arrays import Flags, Floats, Integers
 from ammi_core._util.errors import AmmiError, listing
 from ammi_core.figures.biplots.geometry import clear_of_zero, joined, scores
 from ammi_core.figures.biplots.inputs import Side, point_id
@@ -16,8 +16,10 @@ from ammi_core.figures.drawing.chart import Colour, Layer, Points, Polygon
 
 # How many of one side are labelled: all up to the first number, or else the second number.
 QUOTAS = {"auto": (32, 15), "numbers": (100, 60), "all": (160, 160), "none": (0, 0)}
+MOST_RANKS = 10**6  # puts the points in the background after all others
 MOST_REGIONS = 40  # with more points, only those with labels get a confidence region
 Group = tuple[str, Colour]
+CHECKS: Group = "Checks", "ink"
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,21 +59,36 @@ class PointLayers:
         return self.view_layers.background == self.side and self.column is None
 
     @cached_property
-    def labelled(self) -> Flags:
-        mode = self.plot.options.labels
-        if mode == "none":
-            return self.highlighted
-        every, some = QUOTAS["none" if self.in_background and mode != "all" else mode]
-        if mode == "auto" and (len(self.view_layers.sides) == 1 or self.view_layers.background):
-            every, some = 2 * every, 2 * some  # the other side leaves room
+    def required(self) -> Flags:
+        """The points that always have a label: the bold ones, winners and checks."""
+        inputs, winners = self.plot.inputs, self.view_layers.winners
+        if self.side != "genotype":
+            return self.bold
+        named = {*inputs.winners, *inputs.checks}
+        named |= {self.names[row] for row in (() if winners is None else winners)}
+        return np.logical_or(self.bold, [name in named for name in self.names]).astype(bool)
+
+    @cached_property
+    def ranks(self) -> Integers:
+        """Each point's place in the order of labelling, from 0. By default, farthest out first."""
         interest = self.view_layers.interest if self.side == "genotype" else None
         if interest is None:
             spread = self.points - self.points.mean(axis=0)
             if not all(self.plot.axes):
                 spread /= np.where(spread.any(axis=0), spread.std(axis=0), 1)
             interest = np.hypot(*spread.T)
-        places = np.argsort(np.argsort(-interest, kind="stable"))
-        return self.bold | (places < (every if len(places) <= every else some))
+        return np.argsort(np.argsort(-interest, kind="stable"))
+
+    @cached_property
+    def labelled(self) -> Flags:
+        """The points that have a label before any zoom."""
+        mode = self.plot.options.labels
+        if mode == "none":
+            return self.highlighted
+        every, some = QUOTAS["none" if self.in_background and mode != "all" else mode]
+        if mode == "auto" and (len(self.view_layers.sides) == 1 or self.view_layers.background):
+            every, some = 2 * every, 2 * some  # the other side leaves room
+        return self.required | (self.ranks < (every if len(self.names) <= every else some))
 
     @cached_property
     def texts(self) -> list[str]:
@@ -87,13 +104,6 @@ class PointLayers:
         pairs = zip(self.texts, self.names, strict=True)
         entries = [f"{text}\u00a0=\u00a0{' '.join(name.split())}" for text, name in pairs if text]
         return f"{self.noun.capitalize()}s: {'; '.join(entries)}."
-
-    @property
-    def remark(self) -> str:
-        shown, count = int(self.labelled.sum()), len(self.names)
-        if shown == count or self.in_background or self.plot.options.labels == "none":
-            return ""
-        return f"{shown} of {count:,} {self.noun}s are labelled."
 
     @property
     def column(self) -> str | None:
@@ -115,7 +125,9 @@ class PointLayers:
                 for row, colour in colours.items()
             }
             return [entries[row] for row in winners]
-        return [(f"{self.noun.capitalize()}s", self.first_colour)] * len(self.names)
+        usual: Group = f"{self.noun.capitalize()}s", self.first_colour
+        checks = inputs.checks if self.side == "genotype" else ()
+        return [CHECKS if name in checks else usual for name in self.names]
 
     def _by_column(self, column: str) -> list[Group]:
         inputs = self.plot.inputs
@@ -136,14 +148,16 @@ class PointLayers:
     def layers(self) -> list[Layer]:
         thin = self.plot.inputs.thin if self.side == "genotype" else None
         hover, count = self._hover(), len(self.names)
-        kinds: dict[tuple[Group, bool, bool], list[int]] = {}
+        kinds: dict[tuple[Group, bool, bool, bool], list[int]] = {}
         for at, group in enumerate(self.groups):
             hollow = thin is not None and bool(thin[at])
-            kinds.setdefault((group, bool(self.bold[at]), hollow), []).append(at)
-        size = 8 if count <= 60 else 6 if count <= 400 else 4
+            kind = group, bool(self.bold[at]), hollow, bool(self.required[at])
+            kinds.setdefault(kind, []).append(at)
+        size = 4 if count > 400 else 5 if self.in_background else 6 if count > 60 else 8
+        zoomable = self.plot.options.labels in ("auto", "all")
         layers: list[Layer] = []
         for kind in sorted(kinds, key=lambda kind: (str(kind[0][1]).zfill(3), *kind[1:])):
-            ((name, colour), bold, hollow), rows = kind, kinds[kind]
+            ((name, colour), bold, hollow, required), rows = kind, kinds[kind]
             layers.append(
                 Points(
                     self.points[rows, 0],
@@ -153,11 +167,15 @@ class PointLayers:
                     ids=[point_id(self.side, self.names[at]) for at in rows],
                     name=name,
                     colour=colour,
-                    size=9 if bold else min(size, 5) if self.in_background else size,
-                    opacity=0.45 if count > 400 and not bold else 1,
+                    shape="square" if (name, colour) == CHECKS else None,
+                    size=9 if bold else max(size, 6) if required else size,
+                    opacity=0.45 if count > 400 and not required else 1,
                     hollow=hollow,
                     bold=bold,
                     italic=self.side == "environment",
+                    required=required,
+                    zoom_labels=[self.names[at] for at in rows if zoomable],
+                    ranks=self.ranks[rows] + MOST_RANKS * self.in_background,
                 )
             )
         if self.highlighted.any():
@@ -207,6 +225,8 @@ class PointLayers:
             lines += [f"Score {axis}: {found[at, k]:.3g}" for k, axis in enumerate(axes) if axis]
             if self.column or (not genotypes and self.view_layers.winners is not None):
                 lines.append(self.groups[at][0])
+            if genotypes and name in inputs.checks:
+                lines.append("Check")
             if extra:
                 lines.append(extra[at][0].upper() + extra[at][1:])
             if genotypes and inputs.thin is not None and inputs.thin[at]:

@@ -48,8 +48,11 @@ class Points(Layer):
     size: float = 8  # pixels on screen; 0 leaves only the labels
     opacity: float = 1.0  # less in a crowd, so that labels over it can be read
     hollow: bool = False
-    bold: bool = False  # bold labels also get the first choice of place
+    bold: bool = False
     italic: bool = False
+    required: bool = False  # like bold ones, these labels get a place, however far away
+    zoom_labels: Sequence[str] = ()  # for the points with no label, when the user zooms in
+    ranks: Numbers = ()  # which points are labelled first: the lowest
 
 
 @dataclass(frozen=True, eq=False)

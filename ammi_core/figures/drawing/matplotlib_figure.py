@@ -30,7 +30,7 @@ from ammi_core.figures.drawing.axes import (
     wrap,
 )
 from ammi_core.figures.drawing.chart import Chart, HeatMap, Text
-from ammi_core.figures.drawing.labels import Label, place_labels
+from ammi_core.figures.drawing.labels import PlacedLabel, place_labels
 from ammi_core.figures.drawing.matplotlib_layers import LayerDrawer
 from ammi_core.figures.drawing.palette import LIGHT, MONOCHROME, Palette
 
@@ -262,10 +262,10 @@ class _PageLayout:
         colour = self.palette.for_text(layer.colour)
         return {"color": colour, "weight": "bold" if bold else "normal", "zorder": 5}
 
-    def _label(self, axes: Axes, label: Label, x: Scale, y: Scale) -> None:
-        layer = label.layer
+    def _label(self, axes: Axes, placed: PlacedLabel, x: Scale, y: Scale) -> None:
+        label, layer = placed.label, placed.label.layer
         point = np.array([x.place([label.x])[0], y.place([label.y])[0]])
-        across, up = point + label.shift
+        across, up = point + placed.shift
         axes.text(
             x.value(across),
             y.value(up - 0.35 * SIZE),
@@ -280,8 +280,8 @@ class _PageLayout:
             },
             **self._font(layer, layer.bold),
         )
-        if label.leader:
-            reach = np.array(label.leader)
+        if placed.leader:
+            reach = np.array(placed.leader)
             ends = point + reach * layer.size / 2 / np.hypot(*reach), point + reach
             line = [x.value(end[0]) for end in ends], [y.value(end[1]) for end in ends]
             axes.plot(*line, color=self.palette.of(layer.colour), linewidth=0.35, zorder=4)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from ammi_core.figures.drawing.axes import Scale, crowded, limits, named_ticks, scales, wrap
 from ammi_core.figures.drawing.chart import Axis, Chart, HeatMap, Rule, Text
-from ammi_core.figures.drawing.labels import Label, place_labels
+from ammi_core.figures.drawing.labels import PlacedLabel, place_labels
 from ammi_core.figures.drawing.palette import DARK, LIGHT, Palette
 from ammi_core.figures.drawing.plotly_traces import Spec, literal, stroke, traces
 
@@ -49,10 +49,48 @@ def text_width(text: str, bold: bool = False, size: float = SIZE) -> float:
 
 
 def to_plotly(chart: Chart, dark: bool = False, width: int = WIDTH) -> "Figure":
-    """Text is laid out for `width` pixels. The figure stretches to fill a wider space."""
+    """A complete figure, with labels and caption laid out for `width` pixels."""
+    palette = DARK if dark else LIGHT
+    data, layout, x, y = _plot(chart, palette, width)
+    labels, lost = place_labels(chart, x, y, text_width, LINE)
+    layout["annotations"] += [_label(label, x, y, palette) for label in labels]
+    warnings = wrap("\n".join(chart.warnings), width - 12, partial(text_width, bold=True))
+    caption = wrap(f"{chart.caption} {lost}".strip(), width - 12, text_width)
+    margin = layout["margin"]
+    for lines, font in (
+        (warnings, {"color": palette.warning, "weight": 700}),
+        (caption, {"color": palette.for_text("muted")}),
+    ):
+        if lines:
+            layout["annotations"].append(_paragraph(lines, 4 - margin["l"], 4 - margin["b"], font))
+            margin["b"] += LINE * len(lines)
+            layout["height"] += LINE * len(lines)
+    return _figure(data, layout)
+
+
+def page_figure(chart: Chart, palette: Palette, width: int) -> "Figure":
+    """The figure without labels, warnings and caption, which a page fits to its real width."""
+    data, layout, _, _ = _plot(chart, palette, width)
+    if chart.key:
+        layout["dragmode"] = "pan"
+    if chart.equal_units:  # Plotly then widens whichever axis has room to spare
+        for name, ends in zip(("xaxis", "yaxis"), limits(chart), strict=True):
+            del layout[name]["range"]
+            whole = {"minallowed": min(ends), "maxallowed": max(ends)}
+            direction = "reversed" if ends[0] > ends[1] else True
+            layout[name] |= {"autorange": direction, "autorangeoptions": whole}
+    return _figure(data, layout)
+
+
+def _figure(data: list[Spec], layout: Spec) -> "Figure":
     from plotly.graph_objects import Figure
 
-    palette = DARK if dark else LIGHT
+    # Plotly's own checks take ten times as long as all the rest; the tests run them instead.
+    return Figure({"data": data, "layout": layout}, _validate=False)
+
+
+def _plot(chart: Chart, palette: Palette, width: int) -> tuple[list[Spec], Spec, Scale, Scale]:
+    """The traces, the layout, and the scales of the x and y axes at that width."""
     y_ticks = named_ticks(chart.y, chart.height / 13)
     names = [text for _, text in y_ticks] if y_ticks else [_widest_number(chart)]
     left = 38 + max(map(text_width, names))
@@ -60,25 +98,13 @@ def to_plotly(chart: Chart, dark: bool = False, width: int = WIDTH) -> "Figure":
     x, y = scales(chart, max(width - left - right, 100), chart.height)
     x_ticks = named_ticks(chart.x, x.pixels / 14)
     upright = bool(x_ticks and crowded(x_ticks, x, text_width))
-    below = 34 + (max(text_width(text) for _, text in x_ticks or []) if upright else 14)
+    bottom = 40 + (max(text_width(text) for _, text in x_ticks or []) if upright else 14)
 
     data = _data(chart, palette, x.pixels)
-    labels, lost = place_labels(chart, x, y, text_width, LINE)
     title = wrap(chart.title, width - 12, partial(text_width, bold=True, size=TITLE_SIZE))
     legend = _legend_height(data, x.pixels) if chart.legend else 0
     top = 12 + 20 * len(title) + legend
-    warnings = wrap("\n".join(chart.warnings), width - 12, partial(text_width, bold=True))
-    caption = wrap(f"{chart.caption} {lost}".strip(), width - 12, text_width)
-    bottom = below + LINE * (len(warnings) + len(caption)) + 8
-
-    notes = [_label(label, x, y, palette) for label in labels]
-    notes += [_text(layer, x, y, palette) for layer in chart.layers if isinstance(layer, Text)]
-    for lines, drop, font in (
-        (warnings, below, {"color": palette.warning, "weight": 700}),
-        (caption, below + LINE * len(warnings), {"color": palette.for_text("muted")}),
-    ):
-        if lines:
-            notes.append(_paragraph(lines, 4 - left, -drop, font))
+    notes = [_text(layer, x, y, palette) for layer in chart.layers if isinstance(layer, Text)]
     layout = {
         "template": {},
         "height": round(top + chart.height + bottom),
@@ -108,8 +134,7 @@ def to_plotly(chart: Chart, dark: bool = False, width: int = WIDTH) -> "Figure":
             "align": "left",
         },
     }
-    # Plotly's own checks take ten times as long as all the rest; the tests run them instead.
-    return Figure({"data": data, "layout": layout}, _validate=False)
+    return data, layout, x, y
 
 
 def _widest_number(chart: Chart) -> str:
@@ -173,18 +198,18 @@ def _axis(
     return spec
 
 
-def _label(label: Label, x: Scale, y: Scale, palette: Palette) -> Spec:
-    layer = label.layer
+def _label(placed: PlacedLabel, x: Scale, y: Scale, palette: Palette) -> Spec:
+    label, layer = placed.label, placed.label.layer
     # Held by the end nearest its point, a label stays beside it in a narrower font too.
     half = text_width(label.text, layer.bold) / 2
-    side = 0 if abs(label.shift[0]) < half else 1 if label.shift[0] > 0 else -1
+    side = 0 if abs(placed.shift[0]) < half else 1 if placed.shift[0] > 0 else -1
     return {
         "name": "label",
         "text": literal(label.text),
         "x": x.linear(label.x),
         "y": y.linear(label.y),
-        "ax": label.shift[0] - side * half,
-        "ay": -label.shift[1],
+        "ax": placed.shift[0] - side * half,
+        "ay": -placed.shift[1],
         "xanchor": ("right", "center", "left")[side + 1],
         "yanchor": "middle",
         "borderpad": 0,
@@ -192,7 +217,7 @@ def _label(label: Label, x: Scale, y: Scale, palette: Palette) -> Spec:
         "standoff": layer.size / 2,
         "arrowhead": 0,
         "arrowwidth": 0.7,
-        "arrowcolor": palette.of(layer.colour) if label.leader else "rgba(0,0,0,0)",
+        "arrowcolor": palette.of(layer.colour) if placed.leader else "rgba(0,0,0,0)",
         "font": {
             "size": SIZE,
             "color": palette.for_text(layer.colour),

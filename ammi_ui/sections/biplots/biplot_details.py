@@ -26,8 +26,6 @@ from ammi_ui.shell.background import in_background
 from ammi_ui.widgets.charts import show_chart
 from ammi_ui.widgets.tables import show_table
 
-_CHART, _CLICKED = "biplot page", "trial biplot clicked"
-
 
 def chart_with_regions(analysis: Analysis, view: str, options: BiplotOptions, own: bool) -> Chart:
     """Draws the controls of the confidence regions. Until they are ready, the plot has none.
@@ -55,16 +53,10 @@ def chart_with_regions(analysis: Analysis, view: str, options: BiplotOptions, ow
 
 
 def show_biplot(analysis: Analysis, chart: Chart) -> None:
-    show_chart(chart, _CHART, on_select=_note_click, selection_mode="points")
-    clicked = st.session_state.pop(_CLICKED, None)
-    if clicked in point_ids(analysis):
+    """The biplot. A click on a point or its label opens that point's profile."""
+    clicked = show_chart(chart, "biplot page", clickable=True)
+    if clicked and clicked in point_ids(analysis):
         _profile_dialog(analysis, clicked)
-
-
-def _note_click() -> None:
-    for point in st.session_state[_CHART].selection.points:
-        if isinstance(point.get("customdata"), str):
-            st.session_state[_CLICKED] = point["customdata"]
 
 
 @st.dialog("Profile", width="large")

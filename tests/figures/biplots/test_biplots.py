@@ -7,6 +7,7 @@ from matplotlib.path import Path
 from ammi_core import AmmiError
 from ammi_core import figures as f
 from ammi_core.figures.biplots.inputs import SCALINGS
+from ammi_core.figures.drawing.labels import wanted_labels
 from tests.figures.samples import (
     AWKWARD,
     layers,
@@ -165,8 +166,15 @@ def test_of_many_genotypes_winners_and_highlights_are_labelled():
     labels = {text for points in layers(chart, f.Points) for text in points.labels}
     assert {"G7", *named_winners(chart).values(), *ENVIRONMENTS} <= labels
     assert len(labels) < 40
-    assert "of 2,000 genotypes are labelled" in chart.caption
+    assert "of 2,007 points are labelled" in f.to_file(chart, "svg").decode()
     assert len(plotted(chart, "genotype")) == 2000
+
+
+@pytest.mark.parametrize("view", sorted({*f.VIEWS} - {"regions", "relations"}))
+def test_the_analysiss_winners_and_checks_are_labelled_wherever_genotypes_are_drawn(view):
+    chart = view_of(random_table(2, 300), view, winners=("G5",), checks=("G9",))
+    required = {label.text for label in wanted_labels(chart) if label.need == "required"}
+    assert {"G5", "G9"} <= required
 
 
 def test_numbers_come_with_their_key():

@@ -1,9 +1,11 @@
 import json
+from xml.etree import ElementTree
 
 import pytest
 
 from ammi_core import AmmiError
 from ammi_core import figures as f
+from ammi_core.figures.drawing.labels import wanted_labels
 from tests.figures.samples import random_table, view_of
 
 TABLE = random_table(1)
@@ -39,3 +41,20 @@ def test_moves_belong_to_one_plot_follow_a_flip_and_are_undone_in_order():
 def test_damaged_moves_are_refused(plain):
     with pytest.raises(AmmiError, match="moved labels cannot be read"):
         f.LabelMoves.from_plain(plain)
+
+
+@pytest.mark.parametrize("width", [85, 174])
+def test_a_moved_label_is_drawn_there_even_if_only_zooming_had_named_it(width):
+    chart = view_of(random_table(1, 200), "ammi2")
+    label = wanted_labels(chart)[-1]
+    assert label.need == "zoomed"
+
+    def place(right, up):
+        moved = f.LabelMoves().with_move(chart, label.id, right, up).applied_to(chart)
+        texts = ElementTree.fromstring(f.to_file(moved, "svg", width)).iterfind(".//{*}text")
+        (text,) = (node for node in texts if node.text == label.text)
+        return float(text.get("x")), float(text.get("y"))
+
+    (x0, y0), (x1, y1) = place(-30, 0), place(30, 48)
+    point = (7 if width == 85 else 8) / 12  # 12-pixel text on screen is 7 or 8 points in print
+    assert (x1 - x0, y0 - y1) == pytest.approx((60 * point, 48 * point), abs=0.01)

@@ -114,8 +114,8 @@ def test_labels_never_overlap_and_those_left_out_are_counted(spread):
     chart = f.Chart("", f.Axis(), f.Axis(), [points])
     labels, remark = place_labels(chart, across, up, text_width, 16)
     boxes = [
-        (across.place([one.x])[0] + one.shift[0], up.place([one.y])[0] + one.shift[1], one.text)
-        for one in labels
+        (across.place([one.x])[0] + right, up.place([one.y])[0] + above, one.text)
+        for one, (right, above) in ((placed.label, placed.shift) for placed in labels)
     ]
     for (x0, y0, a), (x1, y1, b) in itertools.combinations(boxes, 2):
         assert abs(x0 - x1) >= (text_width(a) + text_width(b)) / 2 or abs(y0 - y1) >= 16 - 1e-9
@@ -146,3 +146,11 @@ def test_a_heat_map_prints_its_numbers_only_when_they_fit():
     assert f.to_plotly(chart(4)).data[0].text[0][0] == "−1.23"
     assert len(svg_texts(chart(40))) < 80
     assert f.to_plotly(chart(40)).data[0].text is None
+
+
+def test_a_required_label_gets_a_place_however_crowded_its_point():
+    names = [f"Winner {at}" for at in range(60)]
+    chart = f.Chart("", f.Axis(), f.Axis(), [f.Points([0] * 60, [0] * 60, names, required=True)])
+    across, up = Scale(-1, 1, 600, False), Scale(-1, 1, 400, False)
+    labels, remark = place_labels(chart, across, up, text_width, 16)
+    assert (len({placed.shift for placed in labels}), remark) == (60, "")
