@@ -7,7 +7,7 @@ from collections import Counter
 import numpy as np
 
 from ammi_core._util.batches import hold_blas_to_one_thread
-from ammi_core.means import anova, check_trial, first_stage
+from ammi_core.means import anova, check_trial, first_stage, scale_effect
 from benchmarks.tables import print_table
 from tests.means.trials import simulated, stage_of, trial_of
 
@@ -30,6 +30,7 @@ def speed():
         ("Randomised blocks", (2000, 100, 2), None),
         ("The same, 10% of plots lost", (2000, 100, 2), lose_plots),
         ("Table of means", (2000, 100, 1), None),
+        ("Table of means, 90% empty", (5000, 200, 1), lambda x: x.sample(frac=0.1, random_state=1)),
         ("Incomplete blocks of 10", (200, 100, 2), in_small_blocks),
         ("Incomplete blocks of 10", (2000, 100, 2), in_small_blocks),
     ):
@@ -38,12 +39,19 @@ def speed():
         marks = [time.process_time()]
         stage = first_stage(trial, "yield")
         marks.append(time.process_time())
-        for step in (anova, check_trial):
+        for step in (anova, check_trial, scale_effect):
             step(stage)
             marks.append(time.process_time())
         shape = " × ".join(f"{count:,}" for count in size)
         rows.append([name, shape, *(f"{seconds:.2f}" for seconds in np.diff(marks))])
-    header = ["Design", "Genotypes × environments × replicates", "Means", "ANOVA", "Checks"]
+    header = [
+        "Design",
+        "Genotypes × environments × replicates",
+        "Means",
+        "ANOVA",
+        "Checks",
+        "Scale",
+    ]
     print_table("From plots to means: CPU seconds", header, rows)
 
 
