@@ -87,3 +87,15 @@ def test_refusals():
         run(TABLE, 5)
     with pytest.raises(LimitError, match="AMMI_MAX_RESAMPLES"):
         run(TABLE, 1, 10**9)
+
+
+@pytest.mark.parametrize(("error", "floor"), [(None, 0), (PlotError(400, 23, 2), 200)])
+def test_the_noise_is_the_residual_mean_square_or_else_the_plot_error(error, floor):
+    values, seen = 10 * TABLE, []
+    fit = fit_classical(values, "ammi", 1)
+    values[0, 0] = np.nan
+    mean_square = np.nansum((values - fit.fitted) ** 2) / 23  # 6 × 4, less the empty cell
+    bootstrap_fit(values, fit, lambda table: seen.append(table) or fit, error=error, samples=600)
+    # The level varies as an estimate on 23 df does, so each cell follows Student's t.
+    found = np.nanmean((np.array(seen) - fit.fitted) ** 2)
+    assert found == pytest.approx(max(mean_square, floor) * 23 / 21, rel=0.04)
