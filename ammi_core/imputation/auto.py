@@ -12,7 +12,7 @@ from ammi_core.imputation.blup import conditional_means, work_per_round
 from ammi_core.imputation.iteration import TINY
 from ammi_core.imputation.result import Imputation
 from ammi_core.imputation.shrunken_ammi import shrunken_ammi
-from ammi_core.imputation.validation import Predictor, try_out
+from ammi_core.imputation.validation import Predictor, cross_validate
 
 MAIN_EFFECTS = "main effects"
 BLUP = "BLUP from similar environments"
@@ -22,13 +22,14 @@ SHRINKAGES = (1.5, 0.4)
 TERMS = (1, 2, 4, 8)
 MOST_WORK = 2e8  # for a round of BLUP; only a table with hundreds of rows and of columns has more
 # Pulls the weights towards equality as much as this many hidden cells would.
-STEADYING = 3.0
+RIDGE_PENALTY = 3.0
 LEAST_WEIGHT = 0.01
 
 
 def auto(values: Floats, seed: int, progress: Progress) -> Imputation:
+    """The table filled by the blend, with standard errors and a note of its gain."""
     kinds, predictors = zip(*_candidates(values), strict=True)
-    holdout_errors = try_out(values, predictors, seed, progress)
+    holdout_errors = cross_validate(values, predictors, seed, progress)
     weights = _weights(holdout_errors.errors)
     shares = {kind: weights[np.array(kinds) == kind].sum() for kind in dict.fromkeys(kinds)}
     used = sorted((kind for kind in shares if shares[kind]), key=lambda kind: -shares[kind])
@@ -41,12 +42,12 @@ def auto(values: Floats, seed: int, progress: Progress) -> Imputation:
     return replace(
         holdout_errors.blend(weights),
         phrase=phrase,
-        notes=(_verdict(holdout_errors.errors, weights),),
+        notes=(_gain_note(holdout_errors.errors, weights),),
     )
 
 
 def _candidates(values: Floats) -> list[tuple[str, Predictor]]:
-    """Main effects come first: they are the fallback, and the yardstick."""
+    """Main effects come first: they are the fallback, and the baseline."""
     candidates: list[tuple[str, Predictor]] = [(MAIN_EFFECTS, partial(shrunken_ammi, terms=0))]
     if work_per_round(values) <= MOST_WORK:
         candidates = [(MAIN_EFFECTS, partial(conditional_means, shrinkage=np.inf))]
@@ -66,7 +67,9 @@ def _weights(errors: Floats) -> Floats:
     losses = np.sum(errors**2, axis=1) / max(cells, 1)
     if losses[0] <= TINY:
         return np.where(np.arange(count) == 0, 1.0, 0.0)
-    design = np.vstack([errors.T / np.sqrt(losses.min() + TINY), STEADYING**0.5 * np.eye(count)])
+    design = np.vstack(
+        [errors.T / np.sqrt(losses.min() + TINY), RIDGE_PENALTY**0.5 * np.eye(count)]
+    )
     # Asking for a sum near 1 gives the constrained solution but for its scale.
     target = np.r_[np.zeros(len(design)), 1.0]
     weights: Floats = nnls(np.vstack([design, np.ones(count)]), target, maxiter=1000)[0]
@@ -74,7 +77,7 @@ def _weights(errors: Floats) -> Floats:
     return weights / float(weights.sum())
 
 
-def _verdict(errors: Floats, weights: Floats) -> Note:
+def _gain_note(errors: Floats, weights: Floats) -> Note:
     plain, blended = np.mean(errors[0] ** 2), np.mean((weights @ errors) ** 2)
     gain = 1 - np.sqrt(blended / plain) if plain > TINY else 0.0
     hidden = f"On {counted(errors.shape[1], 'known cell')} hidden for the purpose"

@@ -15,6 +15,8 @@ ROUNDS = 500
 
 
 def biplot(values: Floats, seed: int, progress: Progress) -> Imputation:
+    """The table filled from its rank-2 approximation."""
+
     def predict(table: Floats, *_: object) -> Floats:
         scores, means, spreads = standardise(table)
         return means + spreads * truncate(scores, 2)

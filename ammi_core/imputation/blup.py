@@ -9,7 +9,7 @@ from ammi_core._util.arrays import Flags, Floats, Integers
 from ammi_core._util.progress import Progress, part
 from ammi_core.imputation.iteration import CHUNK, TINY, additive_fit
 from ammi_core.imputation.result import Imputation
-from ammi_core.imputation.validation import try_out
+from ammi_core.imputation.validation import cross_validate
 
 # The covariance between environments is shrunk towards equal correlations, which count as this
 # many genotypes for each environment.
@@ -22,15 +22,16 @@ Groups = list[tuple[Integers, Integers, Integers]]
 
 
 def blup(values: Floats, seed: int, progress: Progress) -> Imputation:
+    """The table filled at the shrinkage that restores hidden cells best, with standard errors."""
     predictors = [partial(conditional_means, shrinkage=shrinkage) for shrinkage in SHRINKAGES]
-    holdout_errors = try_out(values, predictors, seed, progress)
+    holdout_errors = cross_validate(values, predictors, seed, progress)
     best = holdout_errors.best()
-    between = "genotypes" if _turned(values) else "environments"
+    between = "genotypes" if _transposed(values) else "environments"
     covariance = f"equal correlations between {between}"
     if best:
         covariance = (
             f"the covariance between {between} shrunk towards equal correlations by "
-            f"{SHRINKAGES[best] * values.shape[not _turned(values)]:,.1f} pseudo-observations"
+            f"{SHRINKAGES[best] * values.shape[not _transposed(values)]:,.1f} pseudo-observations"
         )
     if holdout_errors.errors.size:
         covariance += ", as chosen by cross-validation"
@@ -43,8 +44,11 @@ def blup(values: Floats, seed: int, progress: Progress) -> Imputation:
 def conditional_means(
     values: Floats, progress: Progress, *, shrinkage: float
 ) -> tuple[Floats, Floats, bool]:
-    """A `Predictor`, fitted by EM."""
-    if _turned(values):
+    """A `Predictor`: each empty cell's conditional mean and variance, fitted by EM.
+
+    `values` is tables × genotypes × environments, and so are the two arrays returned.
+    """
+    if _transposed(values):
         tables, variances, converged = conditional_means(values.mT, progress, shrinkage=shrinkage)
         return tables.mT, variances.mT, converged
     _, height, width = values.shape
@@ -56,15 +60,18 @@ def conditional_means(
     residual = np.maximum(np.nansum((values - additive) ** 2, axis=(1, 2)) / df, TINY)
     genetic = np.maximum(additive[..., 0].var(axis=1, ddof=1) - residual / width, 0)
     prior = genetic[:, None, None] + residual[:, None, None] * np.eye(width)
-    trust = (height - 1) / (height - 1 + shrinkage * width)
+    data_weight = (height - 1) / (height - 1 + shrinkage * width)
 
-    tables, unseen = np.where(empty, additive, values), np.zeros_like(prior)
+    tables, missing_ss = np.where(empty, additive, values), np.zeros_like(prior)
     groups, converged = _groups(empty), False
     for index in range(ROUNDS):
         centred = tables - tables.mean(axis=1, keepdims=True)
-        covariance = trust * (centred.mT @ centred + unseen) / (height - 1) + (1 - trust) * prior
+        covariance = (
+            data_weight * (centred.mT @ centred + missing_ss) / (height - 1)
+            + (1 - data_weight) * prior
+        )
         step = part(progress, index, ROUNDS)
-        moves, variances, unseen = _condition(centred, covariance, groups, step)
+        moves, variances, missing_ss = _condition(centred, covariance, groups, step)
         tables += moves
         if converged := bool(np.sum(moves**2) <= TOLERANCE**2 * empty.sum() * residual.mean()):
             break
@@ -73,11 +80,11 @@ def conditional_means(
 
 def work_per_round(values: Floats) -> float:
     """In proportion to the arithmetic, which is mostly an inverse for each row's empty cells."""
-    rows = values.T if _turned(values) else values
+    rows = values.T if _transposed(values) else values
     return float(np.sum(np.isnan(rows).sum(axis=1) ** 3.0) + rows.shape[1] ** 3)
 
 
-def _turned(values: Floats) -> bool:
+def _transposed(values: Floats) -> bool:
     """With far more environments than genotypes, the environments are the sample."""
     return bool(values.shape[-1] > max(2 * values.shape[-2], 30))
 
@@ -115,14 +122,14 @@ def _condition(
     """Each empty cell's step to its conditional mean, its variance, and the summed covariances."""
     width = centred.shape[-1]
     precision = np.linalg.inv(covariance)
-    pull = centred @ precision
+    gradient = centred @ precision
     steps, variances = np.zeros((2, *centred.shape))
-    unseen = np.zeros(precision.size)
+    missing_ss = np.zeros(precision.size)
     for index, (tables, rows, columns) in enumerate(groups):
         progress(index / len(groups))
         places = ((tables * width + columns) * width)[:, :, None] + columns[:, None]
         conditional = np.linalg.inv(precision.take(places))
-        steps[tables, rows, columns] = -np.matvec(conditional, pull[tables, rows, columns])
+        steps[tables, rows, columns] = -np.matvec(conditional, gradient[tables, rows, columns])
         variances[tables, rows, columns] = np.diagonal(conditional, axis1=1, axis2=2)
-        unseen += np.bincount(places.ravel(), conditional.ravel(), precision.size)
-    return steps, variances, unseen.reshape(precision.shape)
+        missing_ss += np.bincount(places.ravel(), conditional.ravel(), precision.size)
+    return steps, variances, missing_ss.reshape(precision.shape)

@@ -9,7 +9,14 @@ import numpy as np
 
 from ammi_core._util.arrays import Flags, Floats
 from ammi_core._util.batches import DEFAULT_SEED, one_blas_thread
-from ammi_core._util.bibliography import ARCINIEGAS
+from ammi_core._util.bibliography import (
+    ARCINIEGAS,
+    ARCINIEGAS_2010,
+    BERGAMO,
+    GAUCH_ZOBEL_1990,
+    PERRY,
+    YAN_2013,
+)
 from ammi_core._util.errors import AmmiError, Note, counted
 from ammi_core._util.methods import Method, choose
 from ammi_core._util.progress import Progress, silent
@@ -40,7 +47,7 @@ def _em_ammi(terms: int) -> Imputer:
         else "Fills from the genotype's and the environment's main effects. It is steady, but "
         "ignores the interaction.",
         f"EM-AMMI with {counted(terms, 'multiplicative term') if terms else 'main effects only'}",
-        (ARCINIEGAS,),
+        (GAUCH_ZOBEL_1990,),
         partial(em_ammi, terms=terms),
     )
 
@@ -66,7 +73,7 @@ IMPUTERS: dict[str, Imputer] = {
         "Fills from a low-rank fit to the whole table, with the rank chosen by cross-validation. "
         "The best method in the published comparison.",
         "EM-SVD with its rank chosen by cross-validation",
-        (ARCINIEGAS,),
+        (PERRY, ARCINIEGAS),
         em_svd,
     ),
     "em-ammi0": _em_ammi(0),
@@ -76,7 +83,7 @@ IMPUTERS: dict[str, Imputer] = {
         "Fills from the two axes of a biplot of standardised environments. It was among the "
         "poorest in the published comparison.",
         "biplot imputation",
-        (ARCINIEGAS,),
+        (YAN_2013,),
         biplot,
     ),
     "gabriel-eigen": Imputer(
@@ -84,7 +91,7 @@ IMPUTERS: dict[str, Imputer] = {
         "Predicts each cell by a regression on the main patterns in the rest of the table. Slow "
         "on large trials.",
         "GabrielEigen imputation",
-        (ARCINIEGAS,),
+        (ARCINIEGAS_2010,),
         gabriel_eigen,
     ),
     "dfmi": Imputer(
@@ -92,7 +99,7 @@ IMPUTERS: dict[str, Imputer] = {
         "Makes five imputations of each cell, from the table without its row and without its "
         "column, and takes their mean.",
         "the mean of five distribution-free multiple imputations (DFMI)",
-        (ARCINIEGAS,),
+        (BERGAMO, ARCINIEGAS),
         dfmi,
     ),
 }
@@ -135,7 +142,7 @@ def impute(
         completed=completed,
         standard_errors=restore(result.standard_errors, np.nan),
         imputations=restore(result.imputations, values),
-        wild=_wild(values / unit, completed / unit),
+        wild=_far_outside(values / unit, completed / unit),
         phrase=result.phrase or chosen.phrase,
     )
     progress(1.0)
@@ -143,6 +150,7 @@ def impute(
 
 
 def check_fillable(values: Floats) -> None:
+    """Refuse a table with an infinite value, or in parts that no observed cell links."""
     if np.isinf(values).any():
         raise AmmiError("The table holds an infinite value. Correct it or leave its cell empty.")
     if not connected(~np.isnan(values)):
@@ -160,7 +168,7 @@ def typical_spread(values: Floats) -> float:
     return size * (spread if spread > 1e-13 else 1.0)
 
 
-def _wild(values: Floats, completed: Floats) -> Flags:
+def _far_outside(values: Floats, completed: Floats) -> Flags:
     """Cells that depart from the main effects by over twice as much as any observed cell does.
 
     In a small table even that may be little, so they must also depart by a typical genotype

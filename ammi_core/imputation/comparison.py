@@ -37,6 +37,8 @@ class PairTest:
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
+    """How well each method restored the deleted cells in each run."""
+
     methods: tuple[str, ...]
     scores: Floats  # run × method × criterion; NaN where a criterion is undefined
     share: float  # of the observed cells, deleted in each run
@@ -61,6 +63,7 @@ class Comparison:
         return np.asarray(rankdata(losses, axis=1).mean(axis=0))
 
     def ranking(self, criterion: str = "nrmse") -> tuple[str, ...]:
+        """The methods by their mean rank, the best first."""
         order = np.argsort(self.mean_ranks(criterion), kind="stable")
         return tuple(self.methods[index] for index in order)
 
@@ -156,6 +159,7 @@ def compare_once(
 
 
 def nrmse(truth: Floats, guess: Floats) -> float:
+    """The root mean square error over the true values' standard deviation; NaN if that is 0."""
     if np.ptp(truth) == 0:
         return np.nan
     return float(np.sqrt(np.mean((guess - truth) ** 2)) / truth.std(ddof=1))
@@ -170,6 +174,7 @@ def procrustes(first: Floats, second: Floats) -> float:
 
 
 def spearman(truth: Floats, guess: Floats) -> float:
+    """Spearman's rank correlation; NaN if either side is constant."""
     from scipy.stats import rankdata
 
     spread = np.ptp(truth)

@@ -52,7 +52,7 @@ def usable_part(observed: Flags) -> tuple[Flags, Flags] | None:
 
 def _best_part(observed: Flags) -> tuple[Flags, Flags] | None:
     """Finding the best is a hard problem. This grows sets of environments that share genotypes,
-    and takes the part with the most `_worth`.
+    and takes the part with the highest `_score`.
     """
     order = own_order(np.where(observed, 0.0, np.nan))[1]  # so that the file's order breaks no tie
     observed = observed[:, order]
@@ -62,18 +62,18 @@ def _best_part(observed: Flags) -> tuple[Flags, Flags] | None:
     best, most = None, 0.0
     for start in starts:
         candidates = _candidates(observed, _by_overlap(overlap, start))
-        for promise, rows, columns in sorted(candidates, key=lambda entry: -entry[0]):
-            if promise <= most:
+        for upper_bound, rows, columns in sorted(candidates, key=lambda entry: -entry[0]):
+            if upper_bound <= most:
                 break
             rows[rows], columns[columns] = _trimmed(observed[np.ix_(rows, columns)])
             kept = observed[np.ix_(rows, columns)]
-            worth = _worth(int(kept.sum()), *kept.shape)
-            if worth > most and kept.mean() >= 1 - SUBSET_EMPTY:
-                best, most = (rows, columns[order.argsort()]), worth
+            score = _score(int(kept.sum()), *kept.shape)
+            if score > most and kept.mean() >= 1 - SUBSET_EMPTY:
+                best, most = (rows, columns[order.argsort()]), score
     return best
 
 
-def _worth(cells: int, genotypes: int, environments: int) -> float:
+def _score(cells: int, genotypes: int, environments: int) -> float:
     """The df for interaction, weighted so that the checks alone, grown everywhere, do not win."""
     return (cells - genotypes - environments + 1) * math.sqrt(genotypes)
 
@@ -130,5 +130,5 @@ def _candidates(observed: Flags, order: Integers) -> Iterator[tuple[float, Flags
         full = np.flatnonzero((heights > 1) & (cells >= (1 - SUBSET_EMPTY) * heights * width))
         if len(full):
             last = full[-1]
-            worth = _worth(int(cells[last]), int(heights[last]), width)
-            yield worth, counts >= seen[last], columns.copy()
+            score = _score(int(cells[last]), int(heights[last]), width)
+            yield score, counts >= seen[last], columns.copy()

@@ -23,6 +23,7 @@ ROUNDS = 100
 
 
 def dfmi(values: Floats, seed: int, progress: Progress) -> Imputation:
+    """The table filled with the mean of five imputations, which are returned too."""
     wide = values.shape[1] > values.shape[0]
     tall = values.T if wide else values
     empty = np.isnan(tall)

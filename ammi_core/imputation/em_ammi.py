@@ -13,6 +13,7 @@ ROUNDS = 1000
 
 
 def em_ammi(values: Floats, seed: int, progress: Progress, *, terms: int) -> Imputation:
+    """The table filled from main effects and `terms` multiplicative terms."""
     most = min(values.shape) - 2  # one more reproduces any table, whatever fills it
     if terms > most:
         raise AmmiError(

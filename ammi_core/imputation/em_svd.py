@@ -20,6 +20,7 @@ PATIENCE = 2  # ranks in a row that win no repeat, before the search ends
 
 
 def em_svd(values: Floats, seed: int, progress: Progress) -> Imputation:
+    """The table filled from its low-rank approximation. `phrase` gives the rank."""
     rank = _choose_rank(values, seed, span(progress, 0, 0.8))
     tolerance = 1e-4 * interaction_size(values)
     return Imputation(
@@ -31,6 +32,7 @@ def em_svd(values: Floats, seed: int, progress: Progress) -> Imputation:
 def fill_at_rank(
     values: Floats, rank: int, tolerance: float, rounds: int, progress: Progress
 ) -> tuple[Floats, bool]:
+    """A table or a stack of tables filled at this rank, and whether EM converged."""
     wide = values.shape[-1] > values.shape[-2]
     axes = None
 

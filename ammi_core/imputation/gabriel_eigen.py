@@ -22,6 +22,7 @@ ROUNDS = 100
 
 
 def gabriel_eigen(values: Floats, seed: int, progress: Progress) -> Imputation:
+    """The table with each empty cell predicted from the rest of its row and column."""
     wide = values.shape[1] > values.shape[0]
     tall = values.T if wide else values
     rows, columns = np.nonzero(np.isnan(tall))

@@ -8,7 +8,7 @@ from ammi_core._util.arrays import Flags, Integers
 def hold_out(observed: Flags, share: float, rng: np.random.Generator) -> Flags:
     """A random `share` of the observed cells, or as many as the table can spare."""
     count = max(1, round(share * observed.sum()))
-    return _spare(observed, _shuffled(observed, rng), count)
+    return _removable(observed, _shuffled(observed, rng), count)
 
 
 def folds(observed: Flags, count: int, used: int, rng: np.random.Generator) -> Flags:
@@ -21,7 +21,9 @@ def folds(observed: Flags, count: int, used: int, rng: np.random.Generator) -> F
     stack = []
     for index in range(used):
         fold = rng.permutation(cells[index::count])
-        stack.append(_spare(observed, np.r_[fold, np.setdiff1d(cells, fold)], len(fold), len(fold)))
+        stack.append(
+            _removable(observed, np.r_[fold, np.setdiff1d(cells, fold)], len(fold), len(fold))
+        )
     return np.stack(stack)
 
 
@@ -29,7 +31,7 @@ def _shuffled(observed: Flags, rng: np.random.Generator) -> Integers:
     return rng.permutation(np.flatnonzero(observed))
 
 
-def _spare(observed: Flags, queue: Integers, count: int, reach: int | None = None) -> Flags:
+def _removable(observed: Flags, queue: Integers, count: int, reach: int | None = None) -> Flags:
     """Up to `count` of the first `reach` cells in `queue`, leaving the rest connected."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import minimum_spanning_tree

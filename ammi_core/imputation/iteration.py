@@ -25,6 +25,7 @@ def additive_fit(values: Floats) -> Floats:
 
 
 def column_means(values: Floats) -> Floats:
+    """The mean of each column's observed cells, as a table of one row."""
     means: Floats = np.nanmean(values, axis=-2, keepdims=True)
     return means
 
@@ -85,5 +86,5 @@ def refill(
 
 
 def interaction_size(values: Floats) -> float:
-    """The root mean square of what main effects leave: the yardstick of the stopping rules."""
+    """The root mean square residual from main effects: the unit of the stopping rules."""
     return max(float(np.sqrt(np.nanmean((values - additive_fit(values)) ** 2))), TINY)

@@ -10,6 +10,8 @@ TOPIC = "empty-cells"
 
 @dataclass(frozen=True, eq=False)
 class Imputation:
+    """A completed table. Arrays are genotypes × environments unless marked."""
+
     completed: Floats
     converged: bool = True
     standard_errors: Floats | None = None  # of the filled cells; NaN for the observed ones

@@ -21,7 +21,7 @@ ROUNDS = 1000
 
 
 def shrunken_ammi(values: Floats, progress: Progress, *, terms: int) -> tuple[Floats, Floats, bool]:
-    """A `Predictor`."""
+    """A `Predictor`: term k is multiplied by 1 − noise ÷ dₖ², and by 0 if that is negative."""
     if values.shape[2] > values.shape[1]:
         tables, variances, converged = shrunken_ammi(values.mT, progress, terms=terms)
         return tables.mT, variances.mT, converged

@@ -56,9 +56,10 @@ class HoldoutErrors:
         return int(np.argmax(losses <= losses.min() * (1 + 1e-6) + TINY))
 
 
-def try_out(
+def cross_validate(
     values: Floats, predictors: Sequence[Predictor], seed: int, progress: Progress
 ) -> HoldoutErrors:
+    """Each predictor's filling of the table, and its errors at cells hidden in folds."""
     observed = ~np.isnan(values)
     used = min(FOLDS, -(-ENOUGH_CELLS * FOLDS // int(observed.sum())))
     hidden = folds(observed, FOLDS, used, generator(seed))

@@ -42,7 +42,7 @@ def check_trial(stage: FirstStage, scale: TraitScale | None = None) -> tuple[Not
 
 
 def thin_genotypes(observed: Flags) -> Flags:
-    """Those in under three or under half of the environments, and in fewer than some others."""
+    """A flag per genotype: in under three or half of the environments, and fewer than others."""
     counts = observed.sum(axis=1)
     thin: Flags = counts < min(max(_FEW, observed.shape[1] / 2), counts.max())
     return thin
@@ -154,6 +154,8 @@ def _variances(stage: FirstStage, screened: Floats) -> Iterator[str]:
 
 @dataclass(frozen=True)
 class UnequalPrecision:
+    """Evidence that cells differ in precision, with the weights that allow for it."""
+
     weights: str  # the weighting that allows for it
     finding: str
     remedy: str
@@ -164,7 +166,7 @@ class UnequalPrecision:
 
 
 def unequal_precision(stage: FirstStage) -> UnequalPrecision | None:
-    """The one rule behind the warning of the checks and the advice to weight the fit."""
+    """Why the fit should be weighted, or None. The checks warn by the same rule."""
     return _unequal_precision(stage.means, screen_plots(stage).error_variances)
 
 

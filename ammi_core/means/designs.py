@@ -56,6 +56,7 @@ class Design(Enum):
 
 
 def design_of(fit: EnvironmentFit) -> Design:
+    """The kind of design that the fitted layout amounts to."""
     if fit.counts.max() == 1:
         return Design.SINGLE
     if fit.error_df < len(fit.residuals) - len(fit.counts) - fit.replicate_df:

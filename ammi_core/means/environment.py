@@ -46,6 +46,8 @@ class FieldLayout:
 
 @dataclass(frozen=True, eq=False)
 class EnvironmentFit:
+    """One environment's analysis. Means and counts run over its genotypes, residuals over plots."""
+
     layout: FieldLayout
     means: Floats
     counts: Integers
@@ -84,6 +86,7 @@ def beyond_rounding(ss: float, values: Floats) -> float:
 
 
 def fit_environment(values: Floats, layout: FieldLayout) -> EnvironmentFit:
+    """Fit one value per plot by generalised least squares, with the block variance by REML."""
     genotype, effects, fixed = layout.genotype, layout.effects, layout.replicates
     counts = np.bincount(genotype)
     size = fixed + layout.blocks

@@ -27,6 +27,8 @@ class DisconnectedError(AmmiError):
 
 @dataclass(frozen=True, eq=False)
 class Plots:
+    """One trait's usable plots, sorted by environment. Codes index the tuples of names."""
+
     genotypes: tuple[str, ...]
     environments: tuple[str, ...]
     all_labels: pd.DataFrame  # `Trial.plots`, lost plots included

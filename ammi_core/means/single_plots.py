@@ -22,6 +22,8 @@ from ammi_core.means.plots import label_codes, trait_values
 
 @dataclass(frozen=True)
 class PlotEdit:
+    """One value that the user corrected or set aside."""
+
     genotype: str
     environment: str
     plot: str

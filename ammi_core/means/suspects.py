@@ -17,6 +17,8 @@ _GROSS = 10  # robust standard deviations; real interaction seldom reaches half 
 
 @dataclass(frozen=True)
 class SuspectPlot:
+    """A plot whose value the other plots contradict."""
+
     genotype: str
     environment: str
     replicate: str | None
@@ -28,6 +30,8 @@ class SuspectPlot:
 
 @dataclass(frozen=True, eq=False)
 class PlotScreening:
+    """The suspect plots of a trial, and the errors of the other plots."""
+
     suspects: tuple[SuspectPlot, ...]  # the worst first
     # The rest describe the other plots, so that one mistake raises one finding.
     residuals: Floats  # standardised within their environments
@@ -45,11 +49,11 @@ def screen_plots(stage: FirstStage, scale: TraitScale | None = None) -> PlotScre
     # Two plots of a cell have equal and opposite residuals. The one further from what the
     # genotype's other environments lead us to expect is the likelier mistake.
     additive = _median_polish(stage.means.values)
-    surprise = np.abs(plots.values - additive[plots.genotype, plots.environment])
+    departures = np.abs(plots.values - additive[plots.genotype, plots.environment])
     tested = sum(int(np.sum(fit.leverages < 1 - 1e-6)) for fit in stage.fits)
     found, residuals, variances = _gross_values(stage, additive), [], []
     for span, fit in zip(plots.spans, stage.fits, strict=True):
-        outliers, rest, variance = _outliers(fit, surprise[span], FALSE_ALARMS / max(tested, 1))
+        outliers, rest, variance = _outliers(fit, departures[span], FALSE_ALARMS / max(tested, 1))
         found += [(span.start + plot, gap, size) for plot, gap, size in outliers]
         residuals.append(rest)
         variances.append(variance)
@@ -74,34 +78,34 @@ def screen_plots(stage: FirstStage, scale: TraitScale | None = None) -> PlotScre
 
 
 def _outliers(
-    fit: EnvironmentFit, surprise: Floats, level: float
+    fit: EnvironmentFit, departures: Floats, level: float
 ) -> tuple[list[tuple[int, float, float]], Floats, float]:
     """(plot, gap, studentised gap) of each outlier; the residuals and variance of the rest.
 
     Plots are deleted one at a time, the worst first, so that one mistake does not throw suspicion
     on its neighbours. Each deletion is a rank-one update and needs no new fit.
     """
-    residuals, room = fit.residuals, 1 - fit.leverages
+    residuals, free = fit.residuals, 1 - fit.leverages
     df = len(residuals) - len(fit.counts) - fit.replicate_df
     ss = fit.error_variance * df
     floor = 1e-10 * ss
     found: list[tuple[int, float, float]] = []
     deleted: list[Floats] = []
     while ss > floor and fit.error_df - len(found) >= 3:
-        usable = room > 1e-6
-        scaled = np.where(usable, residuals, 0.0) / np.sqrt(np.where(usable, room, 1.0))
-        plot = int(np.argmax(np.where(scaled**2 >= (1 - 1e-8) * np.max(scaled**2), surprise, -1)))
+        usable = free > 1e-6
+        scaled = np.where(usable, residuals, 0.0) / np.sqrt(np.where(usable, free, 1.0))
+        plot = int(np.argmax(np.where(scaled**2 >= (1 - 1e-8) * np.max(scaled**2), departures, -1)))
         left = ss - scaled[plot] ** 2
         # Where all other plots agree exactly, as scores can, there is no scale to judge by.
         size = float(scaled[plot] / np.sqrt(left / (df - 1))) if left > floor else 0.0
         limit = -stdtrit(fit.error_df - len(found) - 1, level / 2)
         if abs(size) < limit or len(found) == _MOST_PER_ENVIRONMENT:
             return found, scaled[usable] / np.sqrt(ss / df), ss / df
-        found.append((plot, float(residuals[plot] / room[plot]), size))
+        found.append((plot, float(residuals[plot] / free[plot]), size))
         response = fit.response_to(plot) - sum(past * past[plot] for past in deleted)
-        deleted.append(response / np.sqrt(room[plot]))
+        deleted.append(response / np.sqrt(free[plot]))
         residuals = residuals - deleted[-1] * scaled[plot]
-        room, ss, df = room - deleted[-1] ** 2, left, df - 1
+        free, ss, df = free - deleted[-1] ** 2, left, df - 1
     return found, np.empty(0), ss / max(df, 1)
 
 

@@ -20,6 +20,8 @@ Variation = tuple[float, float]  # a sum of squares and its df
 
 @dataclass(frozen=True)
 class AnovaRow:
+    """One source of variation. None stands for what the data cannot give."""
+
     source: str
     df: float
     ss: float | None
@@ -64,10 +66,11 @@ _QUESTIONS = {
 
 
 def anova(stage: FirstStage, error: PlotError | None = None) -> tuple[AnovaRow, ...]:
-    """Each source is adjusted for those that do not contain it (type II).
+    """The rows environment, replicate (with blocks), genotype, interaction and error.
 
-    `error` supplies what a table of means lacks. With no error at all there is no error row, and
-    the main effects are tested against the interaction.
+    Each source is adjusted for those that do not contain it (type II). `error` supplies what a
+    table of means lacks. With no error at all there is no error row, and the main effects are
+    tested against the interaction.
     """
     own = error is None or error == stage.means.error
     error = error or stage.means.error
@@ -118,7 +121,10 @@ def genotype_tests(stage: FirstStage, rows: Iterable[AnovaRow]) -> tuple[Genotyp
 
 
 def signal_and_noise(rows: Iterable[AnovaRow]) -> SignalAndNoise | None:
-    """Noise is the interaction's df × the error mean square, and at most all of it."""
+    """The interaction's sum of squares in two parts, or None without a plot error.
+
+    Noise is the interaction's df × the error mean square, and at most all of it (Gauch 1992).
+    """
     by_source = {row.source: row for row in rows}
     interaction, error = by_source["interaction"], by_source.get("error")
     if error is None or not error.ms or interaction.ss is None:

@@ -3,7 +3,16 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ammi_core._util.bibliography import RODRIGUES_ROBUST
+from ammi_core._util.bibliography import (
+    CROUX_2005,
+    CROUX_2007,
+    HAWKINS,
+    HUBER,
+    HUBERT,
+    LOCANTORE,
+    RODRIGUES_ROBUST,
+    Source,
+)
 from ammi_core._util.methods import Method
 from ammi_core.models.decompositions.axes import Decomposition
 from ammi_core.models.decompositions.grid import grid_search
@@ -18,9 +27,11 @@ class RobustFit(Method):
     decompose: Decomposition | None  # what follows Huber main effects; None for the cellwise fit
 
 
-def _published(label: str, summary: str, phrase: str, decompose: Decomposition) -> RobustFit:
+def _published(
+    label: str, summary: str, phrase: str, source: Source, decompose: Decomposition
+) -> RobustFit:
     phrase = f"Huber main effects followed by {phrase}"
-    return RobustFit(label, summary, phrase, (RODRIGUES_ROBUST,), decompose)
+    return RobustFit(label, summary, phrase, (HUBER, source, RODRIGUES_ROBUST), decompose)
 
 
 ROBUST_FITS: Mapping[str, RobustFit] = {
@@ -37,30 +48,35 @@ ROBUST_FITS: Mapping[str, RobustFit] = {
         "L1 decomposition (R-AMMI)",
         "Minimises absolute instead of squared misses. Its axes need not be at right angles.",
         "an L1-norm singular value decomposition (R-AMMI)",
+        HAWKINS,
         l1_svd,
     ),
     "hubert": _published(
         "ROBPCA (H-AMMI)",
         "Takes its axes from the most typical three quarters of the genotypes, so it needs many.",
         "ROBPCA (H-AMMI)",
+        HUBERT,
         robpca,
     ),
     "grid": _published(
         "Grid search (G-AMMI)",
         "Searches a grid of angles for the axes with the widest robust spread.",
         "robust principal components found by grid search (G-AMMI)",
+        CROUX_2007,
         grid_search,
     ),
     "spherical": _published(
         "Spherical (L-AMMI)",
         "Gives every genotype the same pull on the axes, however far out it lies.",
         "spherical principal components (L-AMMI)",
+        LOCANTORE,
         spherical,
     ),
     "projection": _published(
         "Projection pursuit (PP-AMMI)",
         "Tries each genotype's direction as an axis, and keeps those of widest robust spread.",
         "robust principal components found by projection pursuit (PP-AMMI)",
+        CROUX_2005,
         projection_pursuit,
     ),
 }

@@ -7,6 +7,11 @@ from ammi_core.models.fit import ROUNDING, Fit, Model, centre, free_dimensions, 
 
 
 def fit_classical(table: Floats, model: Model, terms: int) -> Fit:
+    """The singular value decomposition of a centred genotypes × environments table.
+
+    The fit holds every axis and keeps `terms`. AMMI is as in Gauch (1992), and GGE as in Yan et al.
+    (2000).
+    """
     centred = centre(table, model)
     axes = min(free_dimensions(table.shape, model))
     left, values, right = np.linalg.svd(centred, full_matrices=False)

@@ -19,15 +19,19 @@ class Placement:
 
 @dataclass(frozen=True, eq=False)
 class FitComparison:
+    """Two fits of one table, in the same plane."""
+
     reference: Placement
     other: Placement  # turned to lie as close to the reference as it can
 
     @property
     def genotype_moves(self) -> Floats:
+        """How far each genotype moves, as a share of the typical distance from the origin."""
         return _moves(self.reference.genotypes, self.other.genotypes)
 
     @property
     def environment_moves(self) -> Floats:
+        """The same for each environment."""
         return _moves(self.reference.environments, self.other.environments)
 
     @property

@@ -39,23 +39,27 @@ class Fit:
 
     @property
     def genotype_scores(self) -> Floats:
+        """Genotypes × axes: each singular vector times the square root of its singular value."""
         return self.genotype_vectors * np.sqrt(self.singular_values)
 
     @property
     def environment_scores(self) -> Floats:
+        """Environments × axes, scaled like the genotypes' scores."""
         return self.environment_vectors * np.sqrt(self.singular_values)
 
     @property
     def shares(self) -> Floats:
+        """Each axis's squared singular value as a share of `total_ss`."""
         return self.singular_values**2 / (self.total_ss or 1.0)
 
     @property
     def fitted(self) -> Floats:
+        """Genotypes × environments: the main effects plus the kept terms."""
         kept = slice(self.terms)
         return self.additive + self.genotype_scores[:, kept] @ self.environment_scores[:, kept].T
 
 
-def unsettled(kind: str) -> Note:
+def convergence_note(kind: str) -> Note:
     """The note of a fit that ran out of rounds."""
     return Note(
         f"The {kind} fit had not settled when it reached its limit of rounds, so its last round "
@@ -87,10 +91,10 @@ def orient(
     """
     size = np.abs(environment_vectors)
     farthest = size >= size.max(axis=0) * (1 - 1e-9)
-    lean = (environment_vectors * farthest).sum(axis=0)
+    direction = (environment_vectors * farthest).sum(axis=0)
     # Two environments tie on every AMMI axis; the genotypes then decide, whatever their order.
-    lean = np.where(np.abs(lean) > 1e-6, lean, (genotype_vectors**3).sum(axis=0))
-    if model == "gge" and lean.size and abs(environment_vectors[:, 0].sum()) > 1e-9:
-        lean[0] = environment_vectors[:, 0].sum()
-    signs = np.where(lean < 0, -1.0, 1.0)
+    direction = np.where(np.abs(direction) > 1e-6, direction, (genotype_vectors**3).sum(axis=0))
+    if model == "gge" and direction.size and abs(environment_vectors[:, 0].sum()) > 1e-9:
+        direction[0] = environment_vectors[:, 0].sum()
+    signs = np.where(direction < 0, -1.0, 1.0)
     return genotype_vectors * signs, environment_vectors * signs

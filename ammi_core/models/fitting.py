@@ -12,7 +12,7 @@ from ammi_core._util.methods import choose
 from ammi_core._util.progress import Progress, silent, span
 from ammi_core.models.catalogue import ROBUST_FITS, conflict
 from ammi_core.models.classical import fit_classical
-from ammi_core.models.fit import Fit, Model, free_dimensions, unsettled
+from ammi_core.models.fit import Fit, Model, convergence_note, free_dimensions
 from ammi_core.models.outlier_screen import SCREEN_TERMS, Screen, screen_cells
 from ammi_core.models.two_stage import fit_two_stage
 from ammi_core.models.weighted import fit_weighted
@@ -94,7 +94,7 @@ def _screen_notes(screen: Screen, observed: Flags) -> Iterator[Note]:
             )
         yield Note(text, warning=many, topic="outliers")
     if not screen.converged:
-        yield unsettled("cellwise")
+        yield convergence_note("cellwise")
 
 
 def _measured_weights(observed: Flags, weights: Floats | None) -> Floats:

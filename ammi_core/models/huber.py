@@ -9,7 +9,7 @@ from ammi_core._util.progress import Progress, silent
 from ammi_core.models.fit import ROUNDING, Model, centre
 from ammi_core.models.least_squares import main_effects
 
-BEND = 1.345
+TUNING_CONSTANT = 1.345
 # Far tighter than R's default, because the grid search jumps with tiny changes in the residuals.
 TOLERANCE = 1e-10
 MOST_ROUNDS = 500
@@ -23,6 +23,7 @@ class HuberFit:
 
 
 def huber_effects(table: Floats, model: Model, progress: Progress = silent) -> HuberFit:
+    """Residuals from Huber's (1964) main effects, shaped like the table, and their scale."""
     rounding = ROUNDING * np.abs(table).max()
     residuals = centre(table, model)
     scale, moved = 0.0, np.inf
@@ -32,7 +33,9 @@ def huber_effects(table: Floats, model: Model, progress: Progress = silent) -> H
         scale = float(np.median(sizes)) / 0.6745
         if scale <= rounding:  # most cells fit exactly; any that are left are outliers
             return HuberFit(np.where(sizes > 100 * rounding, residuals, 0.0), 0.0, converged=True)
-        change = main_effects(residuals, BEND * scale / np.maximum(sizes, BEND * scale), model)
+        change = main_effects(
+            residuals, TUNING_CONSTANT * scale / np.maximum(sizes, TUNING_CONSTANT * scale), model
+        )
         moved = float(np.linalg.norm(change) / np.linalg.norm(residuals))
         residuals = residuals - change
         if moved <= TOLERANCE:

@@ -67,4 +67,5 @@ def truncate(table: Floats, rank: int) -> Floats:
 
 
 def with_ones(design: Floats) -> Floats:
+    """The design matrix with a first column of ones."""
     return np.concatenate([np.ones((len(design), 1)), design], axis=1)

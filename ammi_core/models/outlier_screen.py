@@ -30,6 +30,8 @@ TRIMMING_ROUNDS, FLAGGING_ROUNDS, MOST_ROUNDS = 10, 30, 200
 
 @dataclass(frozen=True, eq=False)
 class Screen:
+    """The result of the outlier screen. Each array is genotypes × environments."""
+
     flags: Flags
     expected: Floats  # from the unflagged cells
     deviations: Floats  # from the other cells' prediction, in standard errors; 0 where empty
@@ -39,7 +41,7 @@ class Screen:
 def screen_cells(
     table: Floats, model: Model, terms: int, weights: Floats, progress: Progress
 ) -> Screen:
-    """Screen for a fit of `terms` terms. Cells of zero weight are ignored."""
+    """The suspect cells for a fit of `terms` terms. Cells of zero weight are ignored."""
     present = weights > 0
     weights = weights / np.median(weights[present])
     levels, genotype_effects, residuals = _median_polish(np.where(present, table, np.nan))
@@ -71,7 +73,7 @@ def screen_cells(
     values = np.where(present, table - levels, 0.0) / unit
     start = np.where(flags | ~present, np.where(average, 0, genotype_effects) / unit, values)
     floor = max(least_sd / unit, 1e-3) ** 2
-    found = _settle(values, weights, start, flags, terms, floor, progress)
+    found = _iterate(values, weights, start, flags, terms, floor, progress)
     return Screen(found.flags, found.expected * unit + levels, found.deviations, found.converged)
 
 
@@ -85,7 +87,7 @@ def _median_polish(table: Floats) -> tuple[Floats, Floats, Floats]:
     return columns, rows, table - columns - rows
 
 
-def _settle(
+def _iterate(
     values: Floats,
     weights: Floats,
     fitted: Floats,
@@ -101,15 +103,15 @@ def _settle(
         progress(1 - 0.9**done)
         trimming = done < TRIMMING_ROUNDS
         used = weights * ~flags
-        previous, (fitted, doubt) = fitted, _sweep(values, used / variances, fitted, terms)
-        misses = values - fitted
-        inflation = 1 + used / variances * doubt  # 1 / (1 − leverage)
-        squares, df = (used * misses**2).sum(axis=0), ((used > 0) / inflation).sum(axis=0)
+        previous, (fitted, fit_variance) = fitted, _sweep(values, used / variances, fitted, terms)
+        residuals = values - fitted
+        inflation = 1 + used / variances * fit_variance  # 1 / (1 − leverage)
+        squares, df = (used * residuals**2).sum(axis=0), ((used > 0) / inflation).sum(axis=0)
         # While outliers may be left in, an environment full of them must not pass as noisy.
         pooled = squares.sum() / df.sum()
         own = 0 if trimming else df / (df + POOLED_DF)
         variances = np.maximum(pooled + own * (squares / (df + 1e-12) - pooled), least_variance)
-        deviations = misses * inflation * np.sqrt(weights / (variances + weights * doubt))
+        deviations = residuals * inflation * np.sqrt(weights / (variances + weights * fit_variance))
         if not done:
             continue
         limits = DOUBTFUL if trimming else _limits(deviations, weights > 0, flags, df)
@@ -147,11 +149,11 @@ def _sweep(values: Floats, precision: Floats, fitted: Floats, terms: int) -> tup
     loadings = leading_axes(interaction, terms)
     # With a margin for the scores' own error, a weak term is not shrunk away for good.
     spreads = np.mean((interaction @ loadings) ** 2, axis=0) + 0.5 / precision.mean()
-    found, row_doubt = _shrunk_regressions(values - columns, precision, loadings, spreads)
+    found, row_variance = _shrunk_regressions(values - columns, precision, loadings, spreads)
     rows, scores = found[:, :1], found[:, 1:]
     spreads = np.full(terms, 1 / len(columns))  # the loadings have length 1
-    found, column_doubt = _shrunk_regressions((values - rows).T, precision.T, scores, spreads)
-    return rows + with_ones(scores) @ found.T, row_doubt + column_doubt.T
+    found, column_variance = _shrunk_regressions((values - rows).T, precision.T, scores, spreads)
+    return rows + with_ones(scores) @ found.T, row_variance + column_variance.T
 
 
 def _shrunk_regressions(
@@ -166,5 +168,5 @@ def _shrunk_regressions(
     systems[:, :: size + 1] += np.append(1e-12, 1 / slope_variances)
     covariances = np.linalg.inv(systems.reshape(-1, size, size))
     found = (covariances @ ((precision * values) @ design)[..., None])[..., 0]
-    doubt = np.abs(covariances.reshape(len(values), -1) @ products.T)
-    return found, doubt / np.maximum(1 - precision * doubt, 1e-9)
+    fit_variance = np.abs(covariances.reshape(len(values), -1) @ products.T)
+    return found, fit_variance / np.maximum(1 - precision * fit_variance, 1e-9)

@@ -8,7 +8,7 @@ from ammi_core._util.arrays import Floats
 from ammi_core._util.batches import generator
 from ammi_core._util.progress import Progress, span
 from ammi_core.models.decompositions.axes import Axes, Decomposition
-from ammi_core.models.fit import Fit, Model, orient, unsettled
+from ammi_core.models.fit import Fit, Model, convergence_note, orient
 from ammi_core.models.huber import huber_effects
 from ammi_core.models.order import own_order
 
@@ -16,6 +16,7 @@ from ammi_core.models.order import own_order
 def fit_two_stage(
     table: Floats, model: Model, terms: int, decompose: Decomposition, seed: int, progress: Progress
 ) -> Fit:
+    """A fit of exactly `terms` axes to a complete genotypes × environments table."""
     huber = huber_effects(table, model, span(progress, 0, 0.3))
     unit = np.abs(huber.residuals).max() or 1.0  # so that no tolerance depends on the trait's unit
     residuals = huber.residuals / unit
@@ -42,7 +43,7 @@ def fit_two_stage(
         environment_vectors=right,
         total_ss=float((np.sum(sizes**2) + np.sum(unexplained**2)) * unit**2),
         converged=converged,
-        notes=axes.notes + (() if converged else (unsettled("robust"),)),
+        notes=axes.notes + (() if converged else (convergence_note("robust"),)),
     )
 
 

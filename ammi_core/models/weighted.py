@@ -10,7 +10,7 @@ from ammi_core._util.batches import generator
 from ammi_core._util.errors import Note, counted
 from ammi_core._util.progress import Progress, part, span
 from ammi_core.models.classical import fit_classical
-from ammi_core.models.fit import ROUNDING, Fit, Model, centre, orient, unsettled
+from ammi_core.models.fit import ROUNDING, Fit, Model, centre, convergence_note, orient
 from ammi_core.models.least_squares import (
     leading_axes,
     main_effects,
@@ -21,7 +21,7 @@ from ammi_core.models.least_squares import (
 
 # Squared change of the fitted table in a round, as a share of the sum of squares being fitted.
 ROUGH, TIGHT = 1e-7, 1e-17
-SCOUTING_ROUNDS, EM_ROUNDS, MOST_ROUNDS = 40, 150, 1500
+START_ROUNDS, EM_ROUNDS, MOST_ROUNDS = 40, 150, 1500
 RANDOM_STARTS = 6
 
 
@@ -42,7 +42,11 @@ def fit_weighted(
     seed: int,
     progress: Progress,
 ) -> Fit:
-    """`weights` have a maximum of 1, and `terms` exist."""
+    """The fit of `terms` axes that minimises Σ weight × (value − fitted)².
+
+    `table` and `weights` are genotypes × environments, and the largest weight is 1. `terms` must
+    exist. Unless `joint`, the main effects are fitted first and then held.
+    """
     if weights.min() >= 1 - ROUNDING:
         return fit_classical(table, model, terms)
     table = np.where(weights > 0, table, 0.0)  # what an ignored cell holds must not matter
@@ -57,7 +61,9 @@ def fit_weighted(
     elif terms:
         solution = _solve(rest / size, weights, terms, model if joint else None, seed, progress)
         interaction, converged = solution.fitted * size, solution.converged
-    notes = _wild_predictions(rest, interaction) + (() if converged else (unsettled("weighted"),))
+    notes = _extrapolation_notes(rest, interaction) + (
+        () if converged else (convergence_note("weighted"),)
+    )
     if joint:
         centred = centre(interaction, model)
         shift = interaction - centred
@@ -110,12 +116,12 @@ def _solve(
             yield rest * rng.normal(size=rest.shape)
 
     # The loss has local minima, so each start is followed a little way and the best to the end.
-    scouting = span(progress, 0, 0.7)
-    scouts = (
-        _alternate(rest, weights, start, terms, refit, False, part(scouting, n, RANDOM_STARTS + 3))
+    starting = span(progress, 0, 0.7)
+    candidates = (
+        _alternate(rest, weights, start, terms, refit, False, part(starting, n, RANDOM_STARTS + 3))
         for n, start in enumerate(starts())
     )
-    best = min(scouts, key=lambda scout: scout.loss)
+    best = min(candidates, key=lambda candidate: candidate.loss)
     return _alternate(rest, weights, best.fitted, terms, refit, True, span(progress, 0.7, 1))
 
 
@@ -129,7 +135,7 @@ def _alternate(
     progress: Progress,
 ) -> _Solution:
     """Alternating regressions: EM's fixed points, in far fewer rounds where weights are uneven."""
-    rounds, tolerance = (MOST_ROUNDS, TIGHT) if finish else (SCOUTING_ROUNDS, ROUGH)
+    rounds, tolerance = (MOST_ROUNDS, TIGHT) if finish else (START_ROUNDS, ROUGH)
     by_row, by_column = int(refit == "ammi"), int(refit is not None)
     loadings = leading_axes(centre(fitted, refit) if refit else fitted, terms)
     columns = fitted.mean(axis=0) * by_column
@@ -151,7 +157,7 @@ def _alternate(
     return _Solution(fitted, float(np.sum(weights * (rest - fitted) ** 2)), moved <= 1e-12)
 
 
-def _wild_predictions(rest: Floats, interaction: Floats) -> tuple[Note, ...]:
+def _extrapolation_notes(rest: Floats, interaction: Floats) -> tuple[Note, ...]:
     wild = int(np.sum(np.abs(interaction) > 2 * np.abs(rest).max()))
     if not wild:
         return ()

@@ -25,7 +25,7 @@ class Weighting(Method):
 def cell_weights(
     means: CellMeans, weighting: str, environment_weights: Mapping[str, float]
 ) -> Floats:
-    """A weight for each cell: at most 1, and 0 where the cell is empty."""
+    """Genotypes × environments weights: at most 1, and 0 where the cell is empty."""
     if weighting == "none":
         return means.observed.astype(float)
     weights = choose(WEIGHTINGS, weighting, "weights").weigh(means, environment_weights)
@@ -64,6 +64,7 @@ def _named(names: tuple[str, ...], chosen: Flags) -> str:
 
 
 def has_error_variance(means: CellMeans) -> Flags:
+    """A flag per environment: its replicates give an error variance above rounding error."""
     rounding = (1e-10 * np.nanmax(np.abs(means.values))) ** 2
     known: Flags = (means.error_variances > rounding) & (means.error_df > 0)
     return known

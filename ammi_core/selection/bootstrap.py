@@ -23,7 +23,7 @@ MOST_AXES = 5
 # A biplot gives each side the singular values to one of these powers.
 POWERS = (0.0, 0.5, 1.0)
 # An axis is well separated if, in 95% of samples, it keeps this correlation with the original.
-STEADY = 0.93
+LEAST_CORRELATION = 0.93
 _FEWEST_DF = 3  # with fewer, the variance of the samples is infinite
 _BATCH = 10
 _STREAM = 606  # keeps these draws apart from those of the term tests
@@ -48,6 +48,7 @@ class Scatter:
         return offsets
 
     def covariances(self, x: int, y: int, power: float = 0.5) -> Floats:
+        """Points × 2 × 2, for coordinates `x` and `y`."""
         return self.moments[power][:, [x, y]][:, :, [x, y]]
 
 
@@ -97,7 +98,7 @@ def bootstrap_fit(
     origins = _positions(fit, np.eye(fit.axes, axes))
 
     def work(rng: np.random.Generator, size: int) -> list[Floats]:
-        best, unsteady = np.zeros(values.shape), np.zeros(axes)
+        best, mixed = np.zeros(values.shape), np.zeros(axes)
         moved = []
         for _ in range(size):
             # The noise level is itself an estimate, so it varies between samples as well.
@@ -105,23 +106,23 @@ def bootstrap_fit(
             sample = refit(expected + level * deviations * rng.standard_normal(values.shape))
             best += win_shares(sample.fitted, lower_is_better)
             alignment, agreement = _align(sample, fit, axes)
-            unsteady += agreement < STEADY
+            mixed += agreement < LEAST_CORRELATION
             moved.append(_positions(sample, alignment) - origins)
         shifts = np.stack(moved, axis=-1)
-        return [best, unsteady, shifts @ shifts.swapaxes(-1, -2)]
+        return [best, mixed, shifts @ shifts.swapaxes(-1, -2)]
 
     sizes = batch_sizes(samples, _BATCH)
     totals: Sequence[Floats] = ()
     for done, sums in enumerate(run_batches(work, sizes, (seed, _STREAM)), start=1):
         totals = [a + b for a, b in zip(totals, sums, strict=True)] if totals else sums
         progress(done / len(sizes))
-    best, unsteady, moments = (total / samples for total in totals)
+    best, mixed, moments = (total / samples for total in totals)
     genotypes, environments = (
         Scatter(dict(zip(POWERS, side, strict=True)))
         for side in np.split(moments, [len(values)], axis=1)
     )
     real = (np.arange(axes) < fit.terms) & (fit.singular_values[:axes] > 0)
-    return Bootstrap(samples, seed, best, genotypes, environments, real & (unsteady <= 1 - LEVEL))
+    return Bootstrap(samples, seed, best, genotypes, environments, real & (mixed <= 1 - LEVEL))
 
 
 def _noise(
@@ -160,12 +161,12 @@ def _align(sample: Fit, fit: Fit, axes: int) -> tuple[Floats, Floats]:
     """
     by_genotypes = sample.genotype_vectors.T @ fit.genotype_vectors[:, :axes]
     by_environments = sample.environment_vectors.T @ fit.environment_vectors[:, :axes]
-    likeness = by_genotypes + by_environments
-    alignment = np.zeros(likeness.shape)
+    similarity = by_genotypes + by_environments
+    alignment = np.zeros(similarity.shape)
     free = np.ones(sample.axes)
     for axis in range(min(axes, sample.axes)):
-        match = np.argmax((1 + np.abs(likeness[:, axis])) * free)
-        alignment[match, axis] = np.copysign(1.0, likeness[match, axis])
+        match = np.argmax((1 + np.abs(similarity[:, axis])) * free)
+        alignment[match, axis] = np.copysign(1.0, similarity[match, axis])
         free[match] = 0
     # Axes that mix show it on both sides; the noise of a long side alone does no harm.
     own = np.maximum(np.abs(by_genotypes.diagonal()), np.abs(by_environments.diagonal()))

@@ -1,4 +1,7 @@
-"""The formulas of the stability indices. Each gives a value per genotype, or says why not."""
+"""The formulas of the stability indices. Each gives a value per genotype, or says why not.
+
+`STABILITY_INDICES` has each formula in words, and its source.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from ammi_core._util.arrays import Floats, Integers
+from ammi_core._util.bibliography import EBERHART, FINLAY, PURCHASE, SHUKLA, YAN_KANG, Source
 from ammi_core.selection import indices
 from ammi_core.selection.indices import Performance, UndefinedError
 from ammi_core.selection.winners import rankings
@@ -20,6 +21,7 @@ class StabilityIndex:
     formula: str  # in plain text, with the symbols of SYMBOLS
     best: Literal["low", "high", "near 1"] = "low"
     includes_mean: bool = False  # it rewards a good mean too, so it is more than stability
+    sources: tuple[Source, ...] = ()  # a sum of ranks cites the index that it ranks
 
     @property
     def direction(self) -> str:
@@ -54,6 +56,7 @@ STABILITY_INDICES: Mapping[str, StabilityIndex] = {
         "AMMI stability value: distance from the centre of the two-axis biplot, with the first "
         "axis counting for more. It always uses two axes, however many terms are kept.",
         "√((s₁·d₁²/d₂²)² + s₂²)",
+        sources=(PURCHASE,),
     ),
     "masv": StabilityIndex(
         "MASV",
@@ -66,6 +69,7 @@ STABILITY_INDICES: Mapping[str, StabilityIndex] = {
         indices.ysi,
         "Yield stability index: the genotype's rank for the mean plus its rank for ASV.",
         "rank of the mean + rank of ASV",
+        sources=(PURCHASE,),
         includes_mean=True,
     ),
     "sipc": StabilityIndex(
@@ -92,6 +96,7 @@ STABILITY_INDICES: Mapping[str, StabilityIndex] = {
         "Distance from the average-environment axis in the plane of the first two GGE terms, as "
         "in the mean-against-stability biplot.",
         "length of (d₁u₁, d₂u₂) at right angles to the average environment",
+        sources=(YAN_KANG,),
     ),
     "wricke": StabilityIndex(
         "Wricke",
@@ -105,12 +110,14 @@ STABILITY_INDICES: Mapping[str, StabilityIndex] = {
         "Stability variance: how much the genotype varies beyond what the environments explain. "
         "It ranks like Wricke's. A negative estimate means about zero.",
         "(G(G − 1)W − ΣW) / ((E − 1)(G − 1)(G − 2))",
+        sources=(SHUKLA,),
     ),
     "kang": StabilityIndex(
         "Kang",
         indices.kang,
         "Rank sum: the genotype's rank for the mean plus its rank for Shukla's variance.",
         "rank of the mean + rank of Shukla's variance",
+        sources=(SHUKLA,),
         includes_mean=True,
     ),
     "slope": StabilityIndex(
@@ -119,6 +126,7 @@ STABILITY_INDICES: Mapping[str, StabilityIndex] = {
         "How the genotype responds as the environment's mean rises. At 1 it follows the average "
         "genotype, above 1 it responds more, and below 1 less.",
         "regression of the genotype's values on the environment means",
+        sources=(FINLAY,),
         best="near 1",
     ),
     "deviation": StabilityIndex(
@@ -127,6 +135,7 @@ STABILITY_INDICES: Mapping[str, StabilityIndex] = {
         "Scatter about the slope's line, less the plot error where there are replicates. "
         "A negative estimate means about zero.",
         "residual sum of squares / (E − 2) − error mean square / r",
+        sources=(EBERHART,),
     ),
     "lin_binns": StabilityIndex(
         "Lin–Binns",
@@ -140,6 +149,8 @@ STABILITY_INDICES: Mapping[str, StabilityIndex] = {
 
 @dataclass(frozen=True, eq=False)
 class Stability:
+    """The stability indices of a fit. Each array has one value per genotype."""
+
     means: Floats
     mean_ranks: Floats  # 1 is best
     values: Mapping[str, Floats]  # by the keys of STABILITY_INDICES
@@ -159,6 +170,7 @@ class Stability:
 
 
 def stability(performance: Performance) -> Stability:
+    """Every index that exists for this table and fit, and why the others do not."""
     values, absent = {}, {}
     for key, index in STABILITY_INDICES.items():
         try:

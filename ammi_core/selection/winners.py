@@ -20,6 +20,7 @@ def places(values: Floats, tolerance: float) -> Integers:
 
 
 def rounding_error(table: Floats) -> float:
+    """The largest difference between two values of the table that is only rounding error."""
     return ROUNDING * float(np.abs(table).max() * np.sqrt(table.size))
 
 
@@ -97,6 +98,10 @@ class Selection:
 def choose_winners(
     fitted: Floats, lower_is_better: bool = False, ties: Integers | None = None
 ) -> Selection:
+    """The rankings, winners and mega-environments of a genotypes × environments table.
+
+    Environments that share a winner form a mega-environment, as in Gauch and Zobel (1997).
+    """
     order = rankings(fitted, lower_is_better, ties)
     winners = order[0]
     overall = int(rankings(fitted.mean(axis=1, keepdims=True), lower_is_better, ties)[0, 0])

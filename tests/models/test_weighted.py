@@ -128,7 +128,7 @@ def test_wild_predictions_are_flagged():
 
 
 def test_running_out_of_rounds_is_reported(monkeypatch):
-    for limit in ("MOST_ROUNDS", "SCOUTING_ROUNDS", "EM_ROUNDS"):
+    for limit in ("MOST_ROUNDS", "START_ROUNDS", "EM_ROUNDS"):
         monkeypatch.setattr(weighted, limit, 1)
     fit = fit_model(made_up(1), "ammi", 2, weights=uneven_weights(1, (20, 8)))
     assert not fit.converged

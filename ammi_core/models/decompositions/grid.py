@@ -15,6 +15,7 @@ OFFSETS = np.linspace(-np.pi / 2, np.pi / 2, 25)
 def grid_search(
     residuals: Floats, count: int, _rng: np.random.Generator, progress: Progress
 ) -> Axes:
+    """Up to `count` axes of largest median absolute deviation, by a search over angles."""
     centre = spatial_median(residuals)
     height, width = residuals.shape
     # Directions are the rows of `basis`; each axis is sought among those that are left.

@@ -22,6 +22,7 @@ NO_ROOM = Note(
 
 
 def robpca(residuals: Floats, count: int, rng: np.random.Generator, progress: Progress) -> Axes:
+    """Up to `count` axes from the least outlying 75% of the rows, rotated by an MCD estimate."""
     rows = len(residuals)
     rank = _principal_axes(residuals, rows)[1].shape[1]
     size = subset_size(0.75, rows, min(max(10, count), rank))

@@ -30,11 +30,13 @@ ANCHORS = {
 
 
 def subset_size(share: float, rows: int, dimensions: int) -> int:
+    """The number of rows in an MCD subset: just over half at `share` 0.5, and all at 1."""
     half = (rows + dimensions + 1) // 2
     return min(math.floor(2 * half - rows + 2 * share * (rows - half)), rows)
 
 
 def chi_square(probability: float, df: int) -> float:
+    """The χ² quantile with this probability below it."""
     from scipy.special import chdtri
 
     return float(chdtri(df, 1 - probability))

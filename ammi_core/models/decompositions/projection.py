@@ -13,6 +13,7 @@ CELLS_AT_ONCE = 2**20
 def projection_pursuit(
     residuals: Floats, count: int, _rng: np.random.Generator, progress: Progress
 ) -> Axes:
+    """Up to `count` axes of largest median absolute deviation, among the rows' directions."""
     centre = spatial_median(residuals)
     rest = residuals - centre
     loadings, sds = np.zeros((rest.shape[1], count)), np.zeros(count)

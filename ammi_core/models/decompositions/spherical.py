@@ -10,6 +10,7 @@ from ammi_core.models.decompositions.axes import NEGLIGIBLE, Axes, mad, spatial_
 def spherical(
     residuals: Floats, count: int, _rng: np.random.Generator, _progress: Progress
 ) -> Axes:
+    """Up to `count` axes of the rows, once projected on a sphere about their spatial median."""
     centre = spatial_median(residuals)
     sphere = unit_rows(residuals - centre)
     _, values, directions = np.linalg.svd(sphere - sphere.mean(axis=0), full_matrices=False)
