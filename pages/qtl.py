@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from ammi_core.qtl.findings import answer
+from ammi_core.results.qtl import scan_finding
 from ammi_ui.sections.qtl import qtl_markers, qtl_results, qtl_scans
 from ammi_ui.shell.frame import start_page
 from ammi_ui.shell.state import work
@@ -19,10 +19,10 @@ if markers is None:
 settings = qtl_scans.current_settings(current, analysis)
 with st.container(horizontal=True, vertical_alignment="bottom"):
     qtl_scans.show_method(current, analysis)
-    qtl_scans.show_settings(current, settings)
+    qtl_scans.show_settings(current, settings, markers)
     qtl_markers.show_change(current, markers)
 
 if scan := qtl_scans.run(analysis, markers, settings, settings.method):
-    show_answer(*answer(scan))
+    show_answer(*scan_finding(scan).sentences)
     show_notes(scan.notes)
     qtl_results.show_results(current, analysis, settings, scan)

@@ -1,21 +1,79 @@
 """From an analysis to a QTL scan: which table each method scans."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from ammi_core._util.errors import AmmiError, Note
+from ammi_core._util.errors import AmmiError, Note, listing
 from ammi_core._util.progress import Progress, silent, span
-from ammi_core._util.trial import CellMeans
+from ammi_core._util.trial import CellMeans, Trial
 from ammi_core.analysis.pipeline import Analysis
-from ammi_core.qtl import Markers, Phenotypes, QtlScan, QtlSettings, run_scan
+from ammi_core.qtl import (
+    MarkerOptions,
+    Markers,
+    Phenotypes,
+    QtlScan,
+    QtlSettings,
+    read_markers,
+    run_scan,
+)
+from ammi_core.qtl.reading import MarkerSource
+from ammi_core.reading.cross import is_cross
 
 MAIN_EFFECT = "Main effect"
 
 
+def markers_for(
+    trial: Trial,
+    saved: Markers | None,
+    files: MarkerSource | None,
+    options: Mapping[str, Any],
+    own: MarkerSource | None = None,
+) -> Markers:
+    """The markers in `files`; else those saved with the trial; else those in its `own` file.
+
+    `options` are the fields of `MarkerOptions` that the user gave.
+    """
+    reading = MarkerOptions(**options)
+    if files is not None:
+        return read_markers(files, reading)
+    if saved is None:
+        if own is None or not is_cross(trial):
+            raise AmmiError(f"{trial.name} holds no markers. Name the marker file too.")
+        return read_markers(own, reading)
+    if changed := [
+        name for name in options if (name, options[name]) != ("population", saved.population)
+    ]:
+        raise AmmiError(
+            f"The markers saved with {trial.name} were read as {saved.population}. To change "
+            f"{listing(changed)}, name the marker file too."
+        )
+    return saved
+
+
+def scan_settings(saved: QtlSettings | None, given: Mapping[str, Any]) -> QtlSettings:
+    """The fields of `QtlSettings` that the user gave, over the saved ones or the defaults."""
+    settings = replace(saved or QtlSettings(), **given)
+    used = settings.for_method(settings.method)
+    for name in given:
+        if getattr(used, name) != given[name]:
+            raise AmmiError(f"--{name} does not apply to --method {used.method}. Leave it out.")
+    return used
+
+
 def scan_analysis(
-    analysis: Analysis, markers: Markers, settings: QtlSettings, progress: Progress = silent
+    analysis: Analysis,
+    markers: Markers,
+    settings: QtlSettings,
+    progress: Progress = silent,
+    notes: tuple[Note, ...] | None = None,
 ) -> QtlScan:
+    """The scan of the table that `settings.method` names.
+
+    It carries `notes` on the trial; by default, those on the file and its table of means.
+    """
     method, means = settings.method, analysis.means
     if method in ("aq", "waq"):
         analysis = _refitted(analysis, method == "waq", span(progress, 0, 0.1))
@@ -26,6 +84,7 @@ def scan_analysis(
         means.values,
         first_scores=scores[:, 0] if scores.size else None,
         trait=means.trait,
+        notes=analysis.table.notes if notes is None else notes,
     )
     if method == "mixed":
         data = _with_precision(data, means)

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ammi_core._util.arrays import Floats, Integers
-from ammi_core.figures.drawing.chart import Axis, Chart, HeatMap, Layer, Line, Points, Rule
+from ammi_core._util.errors import listing
+from ammi_core.figures.drawing.chart import Axis, Chart, HeatMap, Layer, Line, Points, Rule, Shape
 from ammi_core.qtl import SCANS, Peak, QtlScan
 from ammi_core.qtl.findings import effect_meaning
 from ammi_core.qtl.results import SUPPORT_LEVEL
@@ -14,7 +15,9 @@ from ammi_core.simulation.pepper import TrueQtl
 
 MOST_POINTS = 2500  # of one curve; more would not show
 COLUMNS = 480  # of the heat map
-TRUE, BORROWED = "True QTL", "Peak that the cell means do not support"
+TRUE, PEAK, BORROWED = "True QTL", "Peak", "Peak that the cell means do not support"
+FRAGILE = "Peak that rests on one or two lines"
+_SHAPES: dict[str, Shape] = {PEAK: "circle", BORROWED: "circle", FRAGILE: "diamond"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,19 +28,23 @@ class _Track:
     loci: list[Integers]  # of each
     along: list[Floats]
     gap: float
+    unit: str
 
     @classmethod
     def of(cls, scan: QtlScan, only: str | None) -> "_Track":
         names, position = scan.markers.chromosome_names, scan.loci.position
         every = np.arange(len(position))
         shown = {n: every[scan.loci.on(c)] for c, n in enumerate(names) if only in (None, n)}
-        gap = max(0.012 * sum(float(np.ptp(position[loci])) for loci in shown.values()), 1.0)
+        gap = max(
+            0.012 * sum(float(np.ptp(position[loci])) for loci in shown.values()),
+            1 / scan.markers.centimorgans_per_unit,
+        )
         shifts, start = {}, 0.0
         for name, loci in shown.items():
             shifts[name] = start - position[loci[0]] if len(shown) > 1 else 0.0
             start += np.ptp(position[loci]) + gap
         along = [position[loci] + shifts[name] for name, loci in shown.items()]
-        return cls(shifts, list(shown.values()), along, gap)
+        return cls(shifts, list(shown.values()), along, gap, scan.markers.unit)
 
     @property
     def limits(self) -> tuple[float, float]:
@@ -45,7 +52,11 @@ class _Track:
 
     @property
     def title(self) -> str:
-        return "Chromosome" if self.along[1:] else f"Chromosome {next(iter(self.shifts))} (cM)"
+        return (
+            "Chromosome"
+            if self.along[1:]
+            else f"Chromosome {next(iter(self.shifts))} ({self.unit})"
+        )
 
     @property
     def ticks(self) -> list[tuple[float, str]] | None:
@@ -74,8 +85,8 @@ def curve_chart(
         layers += [_curve(scan, curve, track, scan is lead), Rule(y=threshold, colour=colour)]
         highest = max(highest, threshold, *(scan.curves[loci, curve].max() for loci in track.loci))
     peaks = [p for p in lead.peaks if p.curve == curve and p.chromosome in track.shifts]
-    for name, hollow in (("Peak", False), (BORROWED, True)):
-        if shown := [peak for peak in peaks if (peak.supported is False) == hollow]:
+    for name, shape in _SHAPES.items():
+        if shown := [peak for peak in peaks if _kind(peak) == name]:
             low, high = np.transpose([peak.interval for peak in shown])
             x = track.at(shown)
             shift = x - [peak.position for peak in shown]
@@ -85,8 +96,8 @@ def curve_chart(
                     [peak.score for peak in shown],
                     hover=[_describe(lead, peak) for peak in shown],
                     x_error=(low + shift, high + shift),
-                    shape="circle",
-                    hollow=hollow,
+                    shape=shape,
+                    hollow=name != PEAK,
                     name=name,
                     colour="ink",
                 )
@@ -117,6 +128,7 @@ def curve_chart(
 def effect_chart(
     scan: QtlScan, chromosome: str | None = None, truth: Sequence[TrueQtl] = ()
 ) -> Chart:
+    """A heat map of each position's effect in each environment, with the peaks marked."""
     track = _Track.of(scan, chromosome)
     start, end = track.limits
     width = (end - start) / COLUMNS
@@ -130,7 +142,7 @@ def effect_chart(
         for row, effects in enumerate(scan.effects[loci].T):
             values[row, inside] = np.interp(middles[inside], along, effects)
         for column in inside:
-            places[column] = f"Chromosome {name}, {middles[column] - shift:.0f} cM"
+            places[column] = _place(scan, name, middles[column] - shift, 0)
     ticks = track.ticks or _round_positions(start, end)
     true = [qtl for qtl in truth if qtl.chromosome in track.shifts]
     heat = HeatMap(values[scan.effect_order], title="Effect", diverging=True)
@@ -158,6 +170,10 @@ def effect_chart(
     )
 
 
+def _kind(peak: Peak) -> str:
+    return FRAGILE if peak.rests_on else BORROWED if peak.supported is False else PEAK
+
+
 def _colour(scan: QtlScan) -> int:
     """A method keeps its colour from chart to chart."""
     return list(SCANS).index(scan.settings.method)
@@ -175,7 +191,7 @@ def _curve(scan: QtlScan, curve: int, track: _Track, leads: bool) -> Line:
         x += [*along[kept], np.nan]
         y += [*scores[kept], np.nan]
         hover += [
-            f"{scan.label}\nChromosome {name}, {position:.1f} cM\n{scan.statistic} {score:.2f}"
+            f"{scan.label}\n{_place(scan, name, position)}\n{scan.statistic} {score:.2f}"
             for position, score in zip(scan.loci.position[loci[kept]], scores[kept], strict=True)
         ] + [""]
     return Line(
@@ -190,43 +206,49 @@ def _curve(scan: QtlScan, curve: int, track: _Track, leads: bool) -> Line:
     )
 
 
+def _place(scan: QtlScan, chromosome: str, position: float, extra: int = 1) -> str:
+    return f"Chromosome {chromosome}, {scan.markers.written(position, extra)} {scan.markers.unit}"
+
+
 def _describe(scan: QtlScan, peak: Peak) -> str:
+    low, high = map(scan.markers.written, peak.interval)
     lines = [
-        f"Chromosome {peak.chromosome}, {peak.position:.1f} cM, near {peak.marker}",
-        f"{scan.statistic} {peak.score:.2f}; {peak.interval[0]:.0f} to {peak.interval[1]:.0f} cM",
+        f"{_place(scan, peak.chromosome, peak.position)}, near {peak.marker}",
+        f"{scan.statistic} {peak.score:.2f}; {low} to {high} {scan.markers.unit}",
     ]
     if peak.raw:
         lines.append(f"Effect on the cell means {peak.raw.with_error}")
+    if peak.rests_on:
+        lines.append(f"Rests on {listing(peak.rests_on)}")
     return "\n".join(lines)
 
 
 def _marks(scan: QtlScan, track: _Track, width: float) -> list[Points]:
     peaks = [peak for peak in scan.peaks if peak.chromosome in track.shifts]
     rows = np.argsort(scan.effect_order)
-    firm: list[tuple[float, int, str]] = []
-    borrowed: list[tuple[float, int, str]] = []
+    kinds: dict[str, list[tuple[float, int, str]]] = {kind: [] for kind in _SHAPES}
     for peak, x in zip(peaks, (track.at(peaks) - track.limits[0]) / width - 0.5, strict=True):
         if not scan.mixed:
             mark = x, rows[peak.curve], f"{scan.curve_names[peak.curve]}\n{_describe(scan, peak)}"
-            (borrowed if peak.supported is False else firm).append(mark)
-        firm += [
-            (x, row, f"{name}, {peak.place}\nEffect {effect.with_error}")
+            kinds[_kind(peak)].append(mark)
+        kinds[_kind(peak)] += [
+            (x, row, f"{name}, {scan.place(peak)}\nEffect {effect.with_error}")
             for row, name, effect in zip(rows, scan.effect_names, peak.effects, strict=False)
             if effect.p_value < SUPPORT_LEVEL
         ]
-    name = f"QTL with an effect here (p < {SUPPORT_LEVEL:g})" if scan.mixed else "Peak"
+    name = f"QTL with an effect here (p < {SUPPORT_LEVEL:g})" if scan.mixed else PEAK
     size = float(np.clip(400 / len(rows), 4, 9))
     layers = []
-    for marks, label in ((firm, name), (borrowed, BORROWED)):
+    for kind, marks in kinds.items():
         if marks:
             across, down, hover = zip(*marks, strict=True)
-            layer = Points(across, down, hover=hover, shape="circle", size=size, colour="ink")
-            layers.append(replace(layer, hollow=marks is borrowed, name=label, framed=False))
+            layer = Points(across, down, hover=hover, shape=_SHAPES[kind], size=size, colour="ink")
+            label = name if kind == PEAK else kind
+            layers.append(replace(layer, hollow=kind != PEAK, name=label, framed=False))
     return layers
 
 
 def _round_positions(start: float, end: float) -> list[tuple[float, str]]:
-    step = next(
-        size for size in (1, 2, 5, 10, 20, 50, 100, 200, 500, 2000) if end - start < 10 * size
-    )
+    sizes = (digit * 10.0**power for power in range(-9, 6) for digit in (1, 2, 5))
+    step = next(size for size in sizes if end - start < 10 * size)
     return [(x, f"{x + 0:g}") for x in step * np.arange(np.ceil(start / step), end / step)]

@@ -1,6 +1,7 @@
 """Markers, genotype probabilities and QTL scans."""
 
 from ammi_core.qtl.markers import Markers
+from ammi_core.qtl.options import MarkerOptions
 from ammi_core.qtl.populations import POPULATIONS
 from ammi_core.qtl.reading import read_markers
 from ammi_core.qtl.results import Peak, Phenotypes, QtlScan
@@ -12,6 +13,7 @@ __all__ = [
     "POPULATIONS",
     "SCANS",
     "THRESHOLDS",
+    "MarkerOptions",
     "Markers",
     "Peak",
     "Phenotypes",

@@ -2,7 +2,10 @@
 
 from collections.abc import Sequence
 
-from ammi_core._util.errors import counted, listing
+import numpy as np
+
+from ammi_core._util.errors import Note, counted, listing
+from ammi_core.qtl.influence import REMAINING
 from ammi_core.qtl.mixed import SEPARATION
 from ammi_core.qtl.populations import POPULATIONS
 from ammi_core.qtl.results import Peak, QtlScan
@@ -16,31 +19,87 @@ def answer(scan: QtlScan) -> list[str]:
             f"The highest {scan.statistic} is {scan.curves.max():.1f}. QTL of small effect may "
             f"still exist: {counted(scan.lines, 'line')} cannot show them all.",
         ]
-    top = max(scan.peaks, key=lambda peak: peak.score)
+    sound = [peak for peak in scan.peaks if not peak.rests_on]
+    if not sound:
+        return ["There is no sound evidence of QTL.", *_fragile(scan)]
+    top = max(sound, key=lambda peak: peak.score)
     strongest = (
-        f"The strongest is on chromosome {top.chromosome} at {top.position:.0f} cM, near "
-        f"{top.marker} ({scan.statistic} {top.score:.1f}"
+        f"The strongest is on {scan.place(top)}, near {top.marker} "
+        f"({scan.statistic} {top.score:.1f}"
     )
     if scan.mixed:
         return [
-            f"The mixed model finds {len(scan.peaks)} QTL, on {_where(scan, scan.peaks)}.",
+            f"The mixed model finds {len(sound)} QTL, on {_where(scan, sound)}.",
             f"{strongest}).",
-            _interaction(scan),
+            _interaction(scan, sound),
+            *_fragile(scan),
         ]
     strongest += f" in {scan.curve_names[top.curve]})"
     # Among many curves some peak is likely to be false, so the answer holds to the stricter bar.
-    firm = [peak for peak in scan.peaks if peak.score > (scan.series_threshold or 0)]
+    firm = [peak for peak in sound if peak.score > (scan.series_threshold or 0)]
     first = (
         f"There is evidence of QTL on {_where(scan, firm)}."
         if firm
-        else f"There are only weak signs of QTL, on {_where(scan, scan.peaks)}."
+        else f"There are only weak signs of QTL, on {_where(scan, sound)}."
     )
+    doubts = [*_weaker(scan, sound, firm), *_fragile(scan)]
     if not scan.by_environment:
-        return [first, f"{strongest}.", *_by_summary(scan), *_weaker(scan, firm)]
-    return [first, f"{strongest}{_reach(scan, top)}.", *_weaker(scan, firm)]
+        return [first, f"{strongest}.", *_by_summary(scan, sound), *doubts]
+    return [first, f"{strongest}{_reach(scan, sound, top)}.", *doubts]
+
+
+def peak_warnings(scan: QtlScan) -> list[Note]:
+    """Warnings on peaks that rest on one or two lines, or that their cell means do not support."""
+    texts = []
+    for lines, peaks in _by_lines(scan).items():
+        places = listing((f"{scan.place(p)} ({scan.curve_names[p.curve]})" for p in peaks), 3)
+        subject = f"peaks on {places} rest" if peaks[1:] else f"peak on {places} rests"
+        texts.append(
+            f"The {subject} on {counted(len(lines), 'line')}: {listing(lines)}. The other lines "
+            f"give less than {REMAINING:.0%} of the score, and no peak. Check the values and "
+            f"calls of {listing(lines)}."
+        )
+    unsupported = [peak for peak in scan.peaks if peak.supported is False]
+    if unsupported and scan.phenotypes.predictions is not None:
+        texts.append(
+            f"The environment's own data do not support {len(unsupported)} of "
+            f"{counted(len(scan.peaks), 'peak')}. Predictions pool the environments, so such a "
+            "peak may be borrowed from others."
+        )
+    elif unsupported:
+        for curve in dict.fromkeys(peak.curve for peak in unsupported):
+            values = scan.phenotypes.means[scan.match.trial_rows, curve]
+            row = scan.match.trial_rows[np.nanargmax(np.abs(values - np.nanmedian(values)))]
+            texts.append(
+                f"In {scan.curve_names[curve]}, a peak passes the threshold although its effect "
+                "is not significant. An extreme value can lower the threshold so far, and can "
+                f"hide a QTL. The most extreme is that of {scan.phenotypes.genotypes[row]}: "
+                "check it."
+            )
+    return [Note(text, warning=True) for text in texts]
+
+
+def _by_lines(scan: QtlScan) -> dict[tuple[str, ...], list[Peak]]:
+    found: dict[tuple[str, ...], list[Peak]] = {}
+    for peak in scan.peaks:
+        if peak.rests_on:
+            found.setdefault(tuple(sorted(peak.rests_on)), []).append(peak)
+    return found
+
+
+def _fragile(scan: QtlScan) -> list[str]:
+    peaks = [peak for peak in scan.peaks if peak.rests_on]
+    if not peaks:
+        return []
+    lines = listing(dict.fromkeys(line for peak in peaks for line in peak.rests_on))
+    if peaks[1:]:
+        which = f"{len(peaks)} peaks, on {_where(scan, peaks)}, each rest on one or two lines"
+        return [f"{which} ({lines}), and are not counted."]
+    return [f"A peak on {scan.place(peaks[0])} rests on {lines} alone, and is not counted."]
 
 
 def marker_summary(scan: QtlScan) -> str:
+    """Such as "150 doubled haploid lines with 223 markers on 7 chromosomes"."""
     markers = scan.markers
     return (
         f"{scan.lines:,} {POPULATIONS[markers.population].phrase} with "
@@ -50,16 +109,17 @@ def marker_summary(scan: QtlScan) -> str:
 
 
 def effect_meaning(scan: QtlScan) -> str:
+    """The sentence that says which way round an effect is taken."""
     first, second = scan.markers.codes
     return f"An effect is the mean of lines called {second} minus that of lines called {first}."
 
 
-def _reach(scan: QtlScan, top: Peak) -> str:
+def _reach(scan: QtlScan, sound: list[Peak], top: Peak) -> str:
     environments = {
         peak.curve
-        for peak in scan.peaks
+        for peak in sound
         if peak.chromosome == top.chromosome
-        and abs(peak.position - top.position) < SEPARATION
+        and abs(peak.position - top.position) * scan.markers.centimorgans_per_unit < SEPARATION
         and peak.supported
     }
     count = counted(len(scan.curve_names), "environment")
@@ -73,9 +133,9 @@ def _where(scan: QtlScan, peaks: Sequence[Peak]) -> str:
     return f"chromosome{'s' * (len(names) > 1)} {listing(names, 12)}"
 
 
-def _weaker(scan: QtlScan, firm: list[Peak]) -> list[str]:
+def _weaker(scan: QtlScan, sound: list[Peak], firm: list[Peak]) -> list[str]:
     certain = {peak.chromosome for peak in firm}
-    weak = [peak for peak in scan.peaks if peak.chromosome not in certain]
+    weak = [peak for peak in sound if peak.chromosome not in certain]
     if not weak:
         return []
     return [
@@ -84,20 +144,20 @@ def _weaker(scan: QtlScan, firm: list[Peak]) -> list[str]:
     ]
 
 
-def _by_summary(scan: QtlScan) -> list[str]:
+def _by_summary(scan: QtlScan, sound: list[Peak]) -> list[str]:
     sentences = []
     for curve, name in enumerate(scan.curve_names):
-        places = [peak.place for peak in scan.peaks if peak.curve == curve]
+        places = [scan.place(peak) for peak in sound if peak.curve == curve]
         sentences.append(f"{name}: {listing(places) or 'no QTL'}.")
     return sentences
 
 
-def _interaction(scan: QtlScan) -> str:
-    varying = [peak for peak in scan.peaks if peak.interacts]
+def _interaction(scan: QtlScan, sound: list[Peak]) -> str:
+    varying = [peak for peak in sound if peak.interacts]
     if not varying:
         return "No QTL's effect differs clearly between environments."
-    some = "every one" if len(varying) == len(scan.peaks) else f"{len(varying)} of them"
+    some = "every one" if len(varying) == len(sound) else f"{len(varying)} of them"
     sentence = f"The effect differs between environments for {some}"
-    if reversing := [peak.place for peak in varying if peak.reverses]:
-        return f"{sentence}, and the favourable allele changes at {listing(reversing)}."
+    if reversing := [scan.place(peak) for peak in varying if peak.reverses]:
+        return f"{sentence}, and the favourable allele changes on {listing(reversing)}."
     return f"{sentence}."

@@ -1,181 +1,180 @@
-"""Find marker calls and their map in grids of text."""
+"""Find the table of calls in grids of text, and the columns that describe its markers."""
 
 import re
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ammi_core._util.arrays import Integers
 from ammi_core._util.errors import AmmiError, Note, counted, listing
-from ammi_core.reading import Grid
+from ammi_core.qtl.codes import MISSING
+from ammi_core.qtl.maps import CHROMOSOME, POSITION, MapTable, has_words
+from ammi_core.qtl.matching import pair_names, respelling_notes
+from ammi_core.qtl.options import MarkerOptions
+from ammi_core.qtl.sheets import Sheet, mostly_numbers, numbers
+from ammi_core.reading.grid import Grid, Texts
 
-Texts = NDArray[np.object_]
-
-_CHROMOSOME = re.compile(r"chr|chrom|chromo|chromosome|cromossoma|cromosoma|lg|(linkage)?group")
-_POSITION = re.compile(r"(map|genetic)?(pos|position|posição|posicion|location)(cm)?|cm")
-_MARKER = re.compile(r"(marker|locus|snp)s?(name|id)?|name|id|rs")
 _LINE = re.compile(
-    r"(line|genotype|geno|gen|entry|individual|ind|sample|taxa|variety)s?(name|id)?|name|id"
+    r"(line|genotype|geno|gen|entry|individual|ind|sample|taxa|variety)s? ?(name|id)?|name|id",
+    re.IGNORECASE,
 )
-LABEL_ROWS = 8  # how far down a chromosome or position row is looked for
-
-
-@dataclass(frozen=True, eq=False)
-class Sheet:
-    """A grid without its title and its empty rows and columns, which may be turned on its side."""
-
-    name: str
-    cells: Texts
-    rows: Integers  # where they were in the grid
-    columns: Integers
-    turned: bool = False
-
-    @classmethod
-    def of(cls, grid: Grid) -> "Sheet":
-        filled = grid.cells != ""
-        counts = filled.sum(axis=1)
-        rows = np.flatnonzero((counts > 0) & (np.cumsum(counts > 1) > 0))
-        columns = np.flatnonzero(filled[rows].any(axis=0))
-        name = f"{grid.file}, sheet {grid.sheet}" if grid.sheet else grid.file
-        return cls(name, grid.cells[np.ix_(rows, columns)], rows, columns)
-
-    def turn(self) -> "Sheet":
-        return Sheet(self.name, self.cells.T, self.columns, self.rows, not self.turned)
-
-    def take(self, rows: Integers, columns: Integers) -> "Sheet":
-        cells = self.cells[np.ix_(rows, columns)]
-        return Sheet(self.name, cells, self.rows[rows], self.columns[columns], self.turned)
-
-    def place(self, row: int, column: int) -> str:
-        at = int(self.rows[row]) + 1, int(self.columns[column]) + 1
-        down, across = at[::-1] if self.turned else at
-        return f"{self.name}, row {down}, column {across}"
-
-    def names(self, noun: str) -> list[str]:
-        """The cells of a single row or column, none of which may be empty."""
-        if (blank := np.argwhere(self.cells == "")).size:
-            raise AmmiError(f"A {noun} has no name in {self.place(*blank[0])}. Type its name.")
-        return list(self.cells.ravel())
+MOST_MAP_COLUMNS = 30
+_FEW_CODES = 5  # a column with more different numbers than this holds no calls
+_ALL, _BODY = slice(None), slice(1, None)
 
 
 @dataclass(frozen=True, eq=False)
 class MarkerLayout:
+    """The calls of a marker file as text, and what the file says of each marker."""
+
     lines: list[str]
     markers: list[str]
-    chromosomes: list[str]
-    positions: list[str]
     calls: Sheet  # lines × markers
+    table: MapTable  # a row for each of `markers`
     notes: tuple[Note, ...] = ()
 
 
-def find_layout(grids: list[Grid]) -> MarkerLayout:
+def find_layout(grids: list[Grid], options: MarkerOptions) -> MarkerLayout:
+    """The one table of calls in the grids, with its map from the same sheet or from another."""
     sheets = [sheet for sheet in map(Sheet.of, grids) if min(sheet.cells.shape) > 1]
-    maps = [(sheet, places) for sheet in sheets if (places := _map(sheet)) is not None]
-    tables = [sheet for sheet in sheets if all(sheet is not other for other, _ in maps)]
-    layouts = [found for sheet in tables if (found := _whole(sheet) or _whole(sheet.turn()))]
-    if len(maps) + len(layouts) > 1:
-        names = [sheet.name for sheet, _ in maps] + [layout.calls.name for layout in layouts]
+    crosses = [found for sheet in sheets for way in _ways(sheet) if (found := _cross(way))]
+    maps = [sheet for sheet in sheets if _is_map(sheet)]
+    if crosses:
+        others = [sheet for sheet in maps if not any(map(_cross, _ways(sheet)))]
+        names = [each.calls.name for each in crosses] + [
+            s.name for s in others if _worded(s.cells[0])
+        ]
+        if names[1:]:
+            raise _several(names)
+        return crosses[0]
+    joined = [
+        found
+        for marker_map in maps
+        for sheet in sheets
+        if sheet is not marker_map and (found := _joined(sheet, marker_map, options))
+    ]
+    if len(joined) > 1:  # calls that lie on their side may pass for a map, but have more columns
+        fewest = min(len(each.table.headers) for each in joined)
+        calls = {each.calls.name for each in joined if len(each.table.headers) == fewest}
+        joined = [each for each in joined if each.table.name not in calls] or joined
+    layouts = joined or [
+        found for sheet in sheets for way in _ways(sheet) if (found := _beside(way))
+    ]
+    if len(layouts) > 1:
+        raise _several([name for each in layouts for name in (each.calls.name, each.table.name)])
+    if layouts:
+        return layouts[0]
+    if named := [sheet for sheet in maps if _worded(sheet.cells[0])]:
         raise AmmiError(
-            f"There is more than one map: in {listing(names)}. Give one file that holds both "
-            "calls and map, or one table of calls and one map."
+            f"{named[0].name} is a map, and no other table names its markers. Give it with one "
+            "table of calls that uses the same marker names."
         )
-    if maps:
-        layouts = [found for sheet in tables if (found := _joined(sheet, maps[0][1]))]
-        if len(layouts) != 1:
-            raise AmmiError(
-                f"{maps[0][0].name} is a map, and {counted(len(layouts), 'other table')} named its "
-                "markers. Give it with one table of calls that uses the same marker names."
-            )
-    if not layouts:
-        raise AmmiError(
-            f"No marker map was found in {listing(dict.fromkeys(grid.file for grid in grids))}. "
-            "Use R/qtl's layout (rows of marker names, chromosomes and positions in cM, then a "
-            "named row for each line), or add a map with the columns marker, chromosome and "
-            "position."
-        )
-    return layouts[0]
+    raise AmmiError(
+        f"No marker map was found in {listing(dict.fromkeys(grid.file for grid in grids))}. "
+        "Use R/qtl's layout (rows of marker names, chromosomes and positions, then a named row "
+        "for each line), or add a map that gives each marker's name, chromosome and position."
+    )
 
 
-def to_position(text: str) -> float | None:
-    if not re.fullmatch(r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?", text):
-        return None
-    return float(text.replace(",", "."))
+def _several(names: list[str]) -> AmmiError:
+    return AmmiError(
+        f"There is more than one map or table of calls: in {listing(dict.fromkeys(names))}. "
+        "Give one file that holds both calls and map, or one table of calls and one map."
+    )
 
 
-def _labelled(labels: Texts, pattern: re.Pattern[str]) -> list[int]:
-    """The labels that match, those that speak of centimorgans first."""
-    words = [re.sub(r"[\W_]", "", label[:40].casefold()) for label in labels]
-    found = [index for index, word in enumerate(words) if pattern.fullmatch(word)]
-    return sorted(found, key=lambda index: not words[index].endswith("cm"))
+def _worded(headers: Texts) -> bool:
+    return bool(has_words(headers, CHROMOSOME).any() and has_words(headers, POSITION).any())
 
 
-def _mostly_positions(texts: Texts) -> bool:
-    return 2 * sum(to_position(text) is not None for text in texts[:200]) > len(texts[:200])
+def _ways(sheet: Sheet) -> tuple[Sheet, Sheet]:
+    return sheet, sheet.turn()
 
 
-def _map(sheet: Sheet) -> Sheet | None:
-    """The columns marker, chromosome and position, if the sheet is a map and nothing more."""
-    height, width = sheet.cells.shape
-    if not 3 <= width <= LABEL_ROWS:
-        return None
-    header = sheet.cells[0]
-    chromosome, position = _labelled(header, _CHROMOSOME), _labelled(header, _POSITION)
-    if chromosome and position:
-        others = [column for column in range(width) if column not in chromosome + position]
-        if not others:
-            return None
-        columns = [(_labelled(header, _MARKER) or others)[0], chromosome[0], position[0]]
-        return sheet.take(np.arange(1, height), np.array(columns))
-    # With no such header, the order is the usual one. Calls would repeat where positions do not.
-    places = sheet.cells[1:, 2]
-    if width > 3 or not _mostly_positions(places) or len(set(places)) <= 4:
-        return None
-    if len(set(sheet.cells[:, 1])) > len(set(places)):
-        return None
-    return sheet.take(np.arange(to_position(header[2]) is None, height), np.arange(3))
-
-
-def _whole(sheet: Sheet) -> MarkerLayout | None:
+def _cross(sheet: Sheet) -> MarkerLayout | None:
     """R/qtl's layout: markers across, under them chromosomes and positions, then the lines."""
     cells = sheet.cells
-    if len(cells) < 4:
+    if len(cells) < 4 or cells[1, 0] or cells[2, 0]:
         return None
-    labels = cells[1:LABEL_ROWS, 0]
-    labelled = _labelled(labels, _CHROMOSOME)[:1] + _labelled(labels, _POSITION)[:1]
-    if len(labelled) == 2:
-        chromosome, position = labelled[0] + 1, labelled[1] + 1
-        front = 1
-    elif cells[1, 0] == cells[2, 0] == "":
-        chromosome, position = 1, 2
-        front = int(np.argmax((cells[1] != "") | (cells[2] != "")))
-    else:
+    front = int(np.argmax((cells[1] != "") | (cells[2] != "")))
+    if not front or not mostly_numbers(cells[2, front:]):
         return None
-    if not front or not _mostly_positions(cells[position, front:]):
-        return None
-    body = np.arange(max(chromosome, position) + 1, len(cells))
-    markers = np.arange(front, cells.shape[1])
+    body, markers = np.arange(3, len(cells)), slice(front, None)
     return MarkerLayout(
         lines=_line_names(sheet, body, np.arange(front)),
-        markers=sheet.take(np.arange(1), markers).names("marker"),
-        chromosomes=list(cells[chromosome, front:]),
-        positions=list(cells[position, front:]),
+        markers=sheet.take(slice(1), markers).names("marker"),
         calls=sheet.take(body, markers),
+        table=MapTable(sheet.name, ["chromosome", "position"], cells[1:3, markers].T),
+    )
+
+
+def _beside(sheet: Sheet) -> MarkerLayout | None:
+    """A row for each marker: its name and place under any headers, then a column for each line."""
+    header, body = sheet.cells[0], sheet.cells[1:]
+    if len(body) < 2 or len(header) < 5 or len(set(header)) < len(header) / 2:
+        return None
+    # The calls are the columns, up to the last, that draw on one set of codes.
+    codes = set(body[:, max(3, min(len(header) // 2, MOST_MAP_COLUMNS)) :].ravel())
+    front = header[:MOST_MAP_COLUMNS]
+    described = has_words(front, CHROMOSOME) | has_words(front, POSITION)
+    described &= ~np.array([bool(re.search(r"\d", text)) for text in front])  # LG12 may be a line
+    for column in range(len(front)):
+        known = np.array([text in codes for text in body[:, column]])
+        described[column] |= known.mean() < 0.5
+    count = int(np.flatnonzero(described).max(initial=0)) + 1
+    # Chromosomes 1 and 2 look like the calls 1 and 2, but come in one run each.
+    count += count == 2 and _in_runs(body[:, 2])
+    if count < 3 or len(header) - count < 2 or len(codes) > body[:, count:].size / 4:
+        return None
+    different = [column for column in range(count) if len(set(body[:, column])) > 0.9 * len(body)]
+    name = next((column for column in different if not mostly_numbers(body[:, column])), 0)
+    others = [column for column in range(count) if column != name]
+    table = MapTable(sheet.name, list(header[others]), body[:, others])
+    ordered = any(_in_runs(column) for column in table.cells.T) and any(
+        _has_positions(column) and np.mean(np.diff(numbers(column)) >= 0) > 0.7
+        for column in table.cells.T
+    )
+    if not (ordered or _worded(header[others])):
+        return None
+    lines = slice(count, None)
+    return MarkerLayout(
+        lines=sheet.take(slice(1), lines).names("line"),
+        markers=sheet.take(_BODY, np.array([name])).names("marker"),
+        calls=sheet.take(_BODY, lines).turn(),
+        table=table,
+    )
+
+
+def _in_runs(texts: Texts) -> bool:
+    """Whether equal texts stand together, as chromosomes do in a sorted map."""
+    return bool(np.sum(texts[1:] != texts[:-1]) + 1 == len(set(texts)) <= len(texts) / 2)
+
+
+def _has_positions(texts: Texts) -> bool:
+    known = texts[[text.upper() not in MISSING for text in texts]]
+    return len(set(known)) > _FEW_CODES and mostly_numbers(known)
+
+
+def _is_map(sheet: Sheet) -> bool:
+    header, body = sheet.cells[0], sheet.cells[1:]
+    return 3 <= len(header) <= MOST_MAP_COLUMNS and (
+        _worded(header) or any(_has_positions(column) for column in body.T)
     )
 
 
 def _line_names(sheet: Sheet, body: Integers, candidates: Integers) -> list[str]:
     """R/qtl's layout puts phenotypes beside the names, and does not insist on names at all."""
-    header = sheet.cells[0, candidates]
-    named = candidates[_labelled(header, _LINE)].tolist()
+    named = [c for c in candidates if _LINE.fullmatch(re.sub(r"[\W_]", "", sheet.cells[0, c]))]
     different = [c for c in candidates if len(set(sheet.cells[body, c])) == len(body)]
-    words = [c for c in different if not _mostly_positions(sheet.cells[body, c])]
+    words = [c for c in different if not mostly_numbers(sheet.cells[body, c])]
+    whole = [c for c in different if all(text.isdecimal() for text in sheet.cells[body, c])]
     chosen = (
         [c for c in named if c in words]
         or [c for c in named if c in different]
         or named
         or words
         or (list(candidates) if len(candidates) == 1 else [])
+        or (whole if whole == [0] else [])
     )
     if not chosen:
         raise AmmiError(
@@ -185,29 +184,73 @@ def _line_names(sheet: Sheet, body: Integers, candidates: Integers) -> list[str]
     return sheet.take(body, np.array(chosen[:1])).names("line")
 
 
-def _joined(sheet: Sheet, marker_map: Sheet) -> MarkerLayout | None:
-    """A table of calls, either way round, with the places that the map gives its markers."""
-    names = marker_map.take(np.arange(len(marker_map.cells)), np.arange(1)).names("marker")
-    places: dict[str, tuple[str, str]] = {}
-    for name, (chromosome, position) in zip(names, marker_map.cells[:, 1:], strict=True):
-        if places.setdefault(name, (chromosome, position)) != (chromosome, position):
-            raise AmmiError(f"{marker_map.name} gives {name} two places. Keep one of them.")
-    sheet = max(sheet, sheet.turn(), key=lambda way: len(places.keys() & set(way.cells[0, 1:])))
-    header = sheet.take(np.arange(1), np.arange(1, sheet.cells.shape[1]))
-    if places.keys().isdisjoint(header.cells[0]):
+def _joined(sheet: Sheet, marker_map: Sheet, options: MarkerOptions) -> MarkerLayout | None:
+    """A table of calls, either way round, if a column of the map names its markers."""
+    columns = list(range(marker_map.cells.shape[1]))
+    if options.map_columns:
+        wanted = options.map_columns[0].casefold()
+        columns = [c for c in columns if marker_map.cells[0, c].casefold() == wanted] or columns
+    # A row counter in the map would match lines that are numbered, so words come first.
+    worded = [c for c in columns if not mostly_numbers(marker_map.cells[1:, c])]
+    for candidates in (worded, columns):
+        matches = [
+            (pair_names(list(way.cells[0, 1:]), list(marker_map.cells[:, column])), way, column)
+            for way in _ways(sheet)
+            for column in candidates
+            if len(set(marker_map.cells[:, column])) > len(marker_map.cells) / 2
+        ]
+        if matches := [match for match in matches if len(match[0]) > 1]:
+            partner, way, column = max(matches, key=lambda match: len(match[0]))
+            break
+    else:
         return None
-    mapped = 1 + np.flatnonzero([name in places for name in header.names("marker")])
-    body, markers = np.arange(1, len(sheet.cells)), list(sheet.cells[0, mapped])
-    notes = []
-    if unmapped := [name for name in sheet.cells[0, mapped[0] :] if name not in places]:
-        notes.append(Note(f"Left out, as they are not on the map: {listing(unmapped)}.", True))
-    if uncalled := sorted(places.keys() - set(markers)):
+    headless = marker_map.cells[0, column] in partner.values() or any(
+        _has_positions(texts) and mostly_numbers(texts[:1]) for texts in marker_map.cells.T
+    )
+    listed = marker_map.take(_ALL if headless else _BODY, _ALL)
+    others = [c for c in range(listed.cells.shape[1]) if c != column]
+    headers = ["" if headless else marker_map.cells[0, c] for c in others]
+    headers = [
+        text or f"column {listed.columns[c] + 1}" for text, c in zip(headers, others, strict=True)
+    ]
+    return _with_map(way, partner, _rows_by_name(listed, column), listed, others, headers)
+
+
+def _rows_by_name(marker_map: Sheet, column: int) -> dict[str, int]:
+    rows: dict[str, int] = {}
+    for row, name in enumerate(marker_map.take(_ALL, np.array([column])).names("marker")):
+        first = rows.setdefault(name, row)
+        if first != row and np.any(marker_map.cells[first] != marker_map.cells[row]):
+            raise AmmiError(f"{marker_map.name} gives {name} two places. Keep one of them.")
+    return rows
+
+
+def _with_map(
+    sheet: Sheet,
+    partner: dict[str, str],
+    rows: dict[str, int],
+    marker_map: Sheet,
+    columns: list[int],
+    headers: list[str],
+) -> MarkerLayout:
+    names = sheet.cells[0]
+    mapped = 1 + np.flatnonzero([name in partner for name in names[1:]])
+    sheet.take(slice(1), slice(mapped[0], None)).names("marker")
+    markers, body = [partner[name] for name in names[mapped]], np.arange(1, len(sheet.cells))
+    notes = respelling_notes(partner, "Markers")
+    # Columns in front name or describe the lines, unless they hold the same codes as the calls.
+    codes = set(sheet.cells[1:, mapped[:200]].ravel())
+    front = next(c for c in range(1, mapped[0] + 1) if codes.issuperset(sheet.cells[1:, c]))
+    if unmapped := [name for name in names[front:] if name not in partner]:
+        text = f"Left out: {counted(len(unmapped), 'marker')} not on the map ({listing(unmapped)})."
+        notes.append(Note(text, warning=True))
+    if uncalled := sorted(rows.keys() - set(markers)):
         notes.append(Note(f"On the map, but not among the calls: {listing(uncalled)}."))
+    order = np.array([rows[name] for name in markers])
     return MarkerLayout(
-        lines=_line_names(sheet, body, np.arange(mapped[0])),
+        lines=_line_names(sheet, body, np.arange(front)),
         markers=markers,
-        chromosomes=[places[name][0] for name in markers],
-        positions=[places[name][1] for name in markers],
         calls=sheet.take(body, mapped),
+        table=MapTable(marker_map.name, headers, marker_map.cells[order][:, columns], order),
         notes=tuple(notes),
     )

@@ -2,35 +2,42 @@
 
 import csv
 import io
+import math
 from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ammi_core._util.arrays import Floats, Integers
 from ammi_core._util.errors import AmmiError, Note, listing
 from ammi_core._util.limits import MARKERS, SHEET_CELLS
 from ammi_core._util.methods import choose
+from ammi_core.qtl.linkage import Calls
 from ammi_core.qtl.populations import DEFAULT_POPULATION, POPULATIONS
 
-Calls = NDArray[np.int8]  # −1 for the first genotype, +1 for the second, 0 where unknown
+__all__ = ["CENTIMORGANS", "LONGEST_CHROMOSOME", "UNKNOWN_UNIT", "Calls", "Markers"]
 
+CENTIMORGANS, UNKNOWN_UNIT = "cM", "map units"
+_UNITS = (CENTIMORGANS, "Mb", UNKNOWN_UNIT)
 LONGEST_CHROMOSOME = 5_000  # cM; the most inflated linkage maps stay far below
 _LETTERS = b"A-B"  # calls −1, 0 and +1 in a saved analysis
 
 
 @dataclass(frozen=True, eq=False)
 class Markers:
+    """The calls of named lines at named markers, and the markers' places."""
+
     lines: tuple[str, ...]
     names: tuple[str, ...]
     chromosomes: tuple[str, ...]  # of each marker
-    positions: Floats  # cM
+    positions: Floats  # in `unit`
     calls: Calls  # lines × markers
     population: str = DEFAULT_POPULATION
     codes: tuple[str, str] = ("A", "B")  # an effect is the second genotype minus the first
     notes: tuple[Note, ...] = ()
+    unit: str = CENTIMORGANS
+    centimorgans_per_unit: float = 1.0
 
     def __post_init__(self) -> None:
         choose(POPULATIONS, self.population, "population")
@@ -51,11 +58,13 @@ class Markers:
         if wild.size:
             raise AmmiError(
                 f"Marker {self.names[wild[0]]} lies at {self.positions[wild[0]]:,.0f}, which is no "
-                "position in centimorgans. Give a linkage map in cM, not one in base pairs."
+                f"position in {self.unit}. Correct it, or if all positions are in base pairs, name "
+                "that unit (--map-unit)."
             )
 
     @property
     def chromosome_names(self) -> tuple[str, ...]:
+        """Each chromosome once, in the file's order."""
         return tuple(dict.fromkeys(self.chromosomes))
 
     @property
@@ -64,13 +73,23 @@ class Markers:
         numbers = {name: number for number, name in enumerate(self.chromosome_names)}
         return np.array([numbers[name] for name in self.chromosomes], dtype=np.int64)
 
+    def written(self, position: float, extra: int = 0) -> str:
+        """A position to about one centimorgan, or with `extra` decimals, and with no unit."""
+        decimals = max(math.ceil(math.log10(self.centimorgans_per_unit) - 0.3), 0)
+        return f"{position:.{decimals + extra}f}"
+
+    def place(self, chromosome: str, position: float) -> str:
+        """Such as "chromosome 2 at 40 cM"."""
+        return f"chromosome {chromosome} at {self.written(position)} {self.unit}"
+
     def to_csv(self) -> str:
-        """The text of a file in R/qtl's CSV layout."""
+        """The text of a file in R/qtl's CSV layout; with labelled map rows if in megabases."""
         text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
         writer.writerow(["id", *self.names])
-        writer.writerow(["", *self.chromosomes])
-        writer.writerow(["", *(f"{position:.12g}" for position in self.positions)])
+        labels = ("chromosome", "position (Mb)") if self.unit == "Mb" else ("", "")
+        writer.writerow([labels[0], *self.chromosomes])
+        writer.writerow([labels[1], *(f"{position:.12g}" for position in self.positions)])
         codes = np.array([self.codes[0], "-", self.codes[1]], dtype=object)
         writer.writerows(
             [line, *codes[row + 1]] for line, row in zip(self.lines, self.calls, strict=True)
@@ -87,16 +106,20 @@ class Markers:
             "names": list(self.names),
             "chromosomes": list(self.chromosomes),
             "positions": self.positions.tolist(),
+            "unit": self.unit,
+            "centimorgans_per_unit": self.centimorgans_per_unit,
             "calls": [row.tobytes().decode("ascii") for row in letters],
             "notes": [note.text for note in self.notes if not note.warning],
             "warnings": [note.text for note in self.notes if note.warning],
         }
 
     @classmethod
-    def from_plain(cls, plain: object) -> "Markers":
-        """Rebuild markers from a saved analysis, trusting nothing in it."""
+    def from_plain(cls, plain: object, version: int = 1) -> "Markers":
+        """Rebuild markers from a saved analysis of that format version, trusting nothing in it."""
         if not isinstance(plain, dict):
             raise _damaged("markers")
+        if version == 1:
+            plain = {"unit": CENTIMORGANS, "centimorgans_per_unit": 1.0} | plain
 
         def texts(key: str) -> tuple[str, ...]:
             values = plain.get(key)
@@ -110,6 +133,17 @@ class Markers:
             type(value) in (int, float) and abs(value) <= LONGEST_CHROMOSOME for value in positions
         ):
             raise _damaged("positions")
+        unit, scale = plain.get("unit"), plain.get("centimorgans_per_unit")
+        if unit not in _UNITS:
+            raise _damaged("unit")
+        longest = max(map(abs, positions), default=0)
+        if (
+            not isinstance(scale, int | float)
+            or not 1e-9 < scale < 1e15
+            or scale * longest > 1.01 * LONGEST_CHROMOSOME
+            or (unit == CENTIMORGANS and scale != 1)
+        ):
+            raise _damaged("centimorgans_per_unit")
         if len(codes) != 2:
             raise _damaged("codes")
         SHEET_CELLS.check(len(rows) * len(names), "The saved markers have")
@@ -123,9 +157,11 @@ class Markers:
             chromosomes=texts("chromosomes"),
             positions=np.array(positions, dtype=float),
             calls=calls.reshape(len(rows), len(names)),
-            population=plain.get("population", ""),
+            population=str(plain.get("population")),
             codes=(codes[0], codes[1]),
             notes=(*map(Note, texts("notes")), *(Note(text, True) for text in texts("warnings"))),
+            unit=unit,
+            centimorgans_per_unit=float(scale),
         )
 
 

@@ -1,5 +1,6 @@
 """Join the lines of a trial to those of the marker file, by name and never by position."""
 
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
@@ -15,6 +16,8 @@ FEWEST_LINES = 10
 
 @dataclass(frozen=True, eq=False)
 class Match:
+    """The lines that have both phenotypes and markers."""
+
     trial_rows: Integers
     marker_rows: Integers  # of the same lines, in the same order
     without_markers: tuple[str, ...]
@@ -22,18 +25,48 @@ class Match:
     notes: tuple[Note, ...]
 
 
-def match_lines(genotypes: Sequence[str], lines: Sequence[str]) -> Match:
-    """Names match as they stand; else apart from case and spaces, where that leaves no doubt."""
+def pair_names(ours: Sequence[str], theirs: Sequence[str]) -> dict[str, str]:
+    """Each of our names that they have too, with their spelling of it.
+
+    Names match as they stand; else apart from case and spaces; else apart from what R and
+    spreadsheets change. A looser match counts only where it leaves no doubt on either side.
+    """
+    ours, theirs = list(dict.fromkeys(filter(None, ours))), list(dict.fromkeys(theirs))
+    known = set(theirs)
+    partner = {name: name for name in ours if name in known}
+    for simplify in (_loose, _as_in_r):
+        if len(partner) == min(len(ours), len(theirs)):
+            break
+        taken = set(partner.values())
+        our_keys, their_keys = list(map(simplify, ours)), list(map(simplify, theirs))
+        our_counts, their_counts = Counter(our_keys), Counter(their_keys)
+        spelling = dict(zip(their_keys, theirs, strict=True))
+        partner |= {
+            name: spelling[key]
+            for name, key in zip(ours, our_keys, strict=True)
+            if our_counts[key] == their_counts[key] == 1
+            and name not in partner
+            and spelling[key] not in taken
+        }
+    return partner
+
+
+def respelling_notes(partner: dict[str, str], noun: str) -> list[Note]:
+    """A note on the pairs from `pair_names` that are spelt differently, if any are."""
+    pairs = [f"{ours} = {theirs}" for ours, theirs in partner.items() if ours != theirs]
+    text = (
+        f"{noun} were matched apart from capitals, spaces, punctuation and a leading X or 0, "
+        f"which R and spreadsheets change: {listing(pairs, 4)}."
+    )
+    return [Note(text, topic="lines")] if pairs else []
+
+
+def match_lines(
+    genotypes: Sequence[str], lines: Sequence[str], parents: Sequence[str] = ()
+) -> Match:
+    """The rows of the lines that the trial and the markers share, and the names of the rest."""
     rows = {line: row for row, line in enumerate(lines)}
-    partner = {name: name for name in genotypes if name in rows}
-    ours, theirs = Counter(map(_loose, genotypes)), Counter(map(_loose, lines))
-    spelling = {_loose(line): line for line in lines}
-    respelt = [
-        name
-        for name in genotypes
-        if name not in partner and ours[_loose(name)] == theirs[_loose(name)] == 1
-    ]
-    partner |= {name: spelling[_loose(name)] for name in respelt}
+    partner = pair_names(genotypes, lines)
     if len(partner) < FEWEST_LINES:
         raise AmmiError(
             f"The trial and the marker data share {counted(len(partner), 'line')}, and a scan "
@@ -43,11 +76,9 @@ def match_lines(genotypes: Sequence[str], lines: Sequence[str]) -> Match:
     matched = set(partner.values())
     without_markers = tuple(name for name in genotypes if name not in partner)
     without_phenotypes = tuple(line for line in lines if line not in matched)
-    notes = []
-    if respelt:
-        pairs = listing((f"{name} = {partner[name]}" for name in respelt), 4)
-        notes.append(Note(f"Matched apart from capitals and spaces: {pairs}.", topic="lines"))
-    for names, lack in ((without_markers, "markers"), (without_phenotypes, "phenotypes")):
+    notes = respelling_notes(partner, "Lines")
+    unknown = tuple(name for name in without_markers if name not in parents)
+    for names, lack in ((unknown, "markers"), (without_phenotypes, "phenotypes")):
         if names:
             text = f"Left out for lack of {lack}: {counted(len(names), 'line')} ({listing(names)})."
             notes.append(Note(text, warning=True, topic="lines"))
@@ -61,3 +92,10 @@ def match_lines(genotypes: Sequence[str], lines: Sequence[str]) -> Match:
 
 def _loose(name: str) -> str:
     return "".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def _as_in_r(name: str) -> str:
+    """R turns punctuation into dots, and puts X before a name that starts with no letter."""
+    dotted = re.sub(r"[\W_]+", ".", unicodedata.normalize("NFKC", name).casefold())
+    bare = re.sub(r"^x(?=[\d.])", "", dotted).strip(".") or name
+    return bare.lstrip("0") if bare.isdecimal() else bare

@@ -30,10 +30,13 @@ class Phenotypes:
     first_scores: Floats | None = None  # of the environments, which the figures follow
     trait: str = ""
     model: str = ""  # of the predictions or summaries: "weighted AMMI2"
+    notes: tuple[Note, ...] = ()  # on the trial, which the scan carries along
 
 
 @dataclass(frozen=True)
 class Peak:
+    """The top of a curve above its threshold. Places are in the unit of the map."""
+
     curve: int  # its column in the scan's curves
     environment: str | None  # None for the whole series
     locus: int
@@ -46,13 +49,11 @@ class Peak:
     raw: Effect | None = None  # on the environment's own cell means
     effects: tuple[Effect, ...] = ()  # the mixed model's, by environment
     interaction: float | None = None  # the mixed model's −log₁₀ p for QTL × environment
-
-    @property
-    def place(self) -> str:
-        return f"chr {self.chromosome} at {self.position:.0f} cM"
+    rests_on: tuple[str, ...] = ()  # the one or two lines without which the peak is gone
 
     @property
     def interacts(self) -> bool:
+        """Whether the mixed model finds that the effects differ between environments."""
         return (self.interaction or 0) > -math.log10(SUPPORT_LEVEL)
 
     @property
@@ -70,11 +71,13 @@ class Peak:
 
 @dataclass(frozen=True, eq=False)
 class QtlScan:
+    """A finished scan: its curves, thresholds and peaks, and what it was made from."""
+
     settings: QtlSettings
     markers: Markers
     phenotypes: Phenotypes
     match: Match
-    loci: Loci
+    loci: Loci  # with positions in the unit of the map
     curve_names: tuple[str, ...]
     curves: Floats  # loci × curves: LOD; for the mixed model one curve of −log₁₀ p
     thresholds: Floats  # by curve: those in use
@@ -90,23 +93,32 @@ class QtlScan:
 
     @property
     def label(self) -> str:
+        """The method's name in menus and titles."""
         return SCANS[self.settings.method].label
 
     @property
     def mixed(self) -> bool:
+        """Whether all environments were scanned in one model."""
         return self.settings.method == "mixed"
 
     @property
     def statistic(self) -> str:
+        """The name of what the curves show."""
         return "−log₁₀ p" if self.mixed else "LOD"
 
     @property
     def by_environment(self) -> bool:
+        """Whether each curve belongs to one environment."""
         return not self.mixed and self.phenotypes.summaries is None
 
     @property
     def lines(self) -> int:
+        """How many lines were scanned."""
         return len(self.match.trial_rows)
+
+    def place(self, peak: Peak) -> str:
+        """Such as "chromosome 2 at 40 cM"."""
+        return self.markers.place(peak.chromosome, peak.position)
 
     def to_dict(self) -> dict[str, Any]:
         """Strict JSON values. The keys are public."""
@@ -115,6 +127,8 @@ class QtlScan:
             "method": self.settings.method,
             "model": self.phenotypes.model or None,
             "population": self.markers.population,
+            "codes": list(self.markers.codes),
+            "position_unit": self.markers.unit,
             "lines": self.lines,
             "without_markers": list(self.match.without_markers),
             "without_phenotypes": list(self.match.without_phenotypes),
@@ -132,6 +146,7 @@ class QtlScan:
             "minus_log10_p" if self.mixed else "lod": peak.score,
             "interval": list(peak.interval),
             "marker": peak.marker,
+            "rests_on": list(peak.rests_on),
         }
         if peak.effect is None:
             row["interaction_minus_log10_p"] = peak.interaction

@@ -2,15 +2,18 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
-from ammi_core._util.arrays import Flags, Floats
-from ammi_core._util.errors import AmmiError, Note, counted, listing
+from ammi_core._util.arrays import Flags, Floats, Integers
+from ammi_core._util.errors import AmmiError, Note, listing
 from ammi_core._util.limits import SHEET_CELLS
 from ammi_core._util.progress import Progress, silent, span
 from ammi_core.qtl.covariance import unstructured
-from ammi_core.qtl.genome import Genome, infer_genome, lay_out
+from ammi_core.qtl.findings import peak_warnings
+from ammi_core.qtl.genome import Genome, Loci, infer_genome, lay_out
+from ammi_core.qtl.influence import rests_on
 from ammi_core.qtl.intervals import WINDOW, interval_scan, shuffled_lods
 from ammi_core.qtl.markers import Markers
 from ammi_core.qtl.matching import FEWEST_LINES, Match, match_lines
@@ -33,14 +36,15 @@ def run_scan(
 ) -> QtlScan:
     """Scan the summaries or the predictions where `phenotypes` has them, and else its means."""
     progress(0.0)
-    match = match_lines(phenotypes.genotypes, markers.lines)
+    match = match_lines(phenotypes.genotypes, markers.lines, markers.codes)
     depth = max(len(match.trial_rows), len(phenotypes.environments) * (1 + settings.cofactors))
-    loci = lay_out(markers.chromosome_numbers, markers.positions, settings.step, depth)
+    centimorgans = markers.positions * markers.centimorgans_per_unit
+    loci = lay_out(markers.chromosome_numbers, centimorgans, settings.step, depth)
     genome = infer_genome(markers.calls[match.marker_rows], loci, POPULATIONS[markers.population])
     job = _Job(phenotypes, markers, settings, match, genome, independent_tests(genome))
     scan = (job.mixed if settings.method == "mixed" else job.intervals)(span(progress, 0.05, 1))
     progress(1.0)
-    return scan
+    return replace(scan, notes=(*peak_warnings(scan), *scan.notes))
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +56,12 @@ class _Job:
     genome: Genome
     tests: float
     notes: list[Note] = field(default_factory=list)
+
+    @cached_property
+    def map_loci(self) -> Loci:
+        """The loci in the unit of the map. The scan itself works in centimorgans."""
+        loci, scale = self.genome.loci, self.markers.centimorgans_per_unit
+        return loci if scale == 1 else replace(loci, position=np.round(loci.position / scale, 6))
 
     def intervals(self, progress: Progress) -> QtlScan:
         settings, data = self.settings, self.phenotypes
@@ -90,13 +100,7 @@ class _Job:
             bar = thresholds[column] * (1 + 1e-5)
             loci = find_peaks(self.genome.loci, lod, bar, several=settings.cofactors > 0)
             for peak in self._peaks(column, lod, lod, loci):
-                peaks.append(self._with_effects(peak, values, found.cofactors[column].tolist()))
-        if borrowed := sum(peak.supported is False for peak in peaks):
-            self._warn(
-                f"The environment's own data do not support {borrowed} of "
-                f"{counted(len(peaks), 'peak')}. Predictions pool the environments, so such a peak "
-                "may be borrowed from others."
-            )
+                peaks.append(self._with_effects(peak, values, found.cofactors[column], bar))
         return self._result(names, found.lod, thresholds, series, li_ji, names, values, peaks)
 
     def mixed(self, progress: Progress) -> QtlScan:
@@ -124,7 +128,9 @@ class _Job:
         ):
             estimates = iter(qtl.effects)
             effects = tuple(next(estimates) if used else UNKNOWN for used in usable)
-            peaks.append(replace(peak, effects=effects, interaction=qtl.interaction))
+            others = [locus for locus in loci if locus != qtl.locus]
+            few = self._rests_on(qtl.locus, others, values[:, usable], threshold)
+            peaks.append(replace(peak, effects=effects, interaction=qtl.interaction, rests_on=few))
         scan = self._result(
             (WHOLE_SERIES,),
             found.minus_log10_p[:, None],
@@ -200,7 +206,7 @@ class _Job:
         self.notes.append(Note(text, warning=True))
 
     def _peaks(self, curve: int, scores: Floats, lod: Floats, found: list[int]) -> list[Peak]:
-        loci, chromosomes = self.genome.loci, self.markers.chromosome_names
+        loci, chromosomes = self.map_loci, self.markers.chromosome_names
         return [
             Peak(
                 curve=curve,
@@ -215,11 +221,23 @@ class _Job:
             for locus, interval in zip(found, support_intervals(loci, lod, found), strict=True)
         ]
 
-    def _with_effects(self, peak: Peak, values: Floats, cofactors: list[int]) -> Peak:
+    def _rests_on(
+        self, locus: int, cofactors: list[int], values: Floats, threshold: float
+    ) -> tuple[str, ...]:
+        x, mixed = self.genome.probabilities, self.settings.method == "mixed"
+        rows = rests_on(x[:, locus], values, x[:, cofactors], threshold, mixed)
+        return tuple(self.phenotypes.genotypes[row] for row in self.match.trial_rows[rows])
+
+    def _with_effects(self, peak: Peak, values: Floats, chosen: Integers, threshold: float) -> Peak:
         near = self.genome.loci.near(np.array(peak.locus), WINDOW)
+        cofactors = [locus for locus in chosen.tolist() if locus >= 0 and not near[locus]]
         x = self.genome.probabilities
-        model = x[:, peak.locus], x[:, [c for c in cofactors if c >= 0 and not near[c]]]
-        peak = replace(peak, effect=estimate_effect(values[:, peak.curve], *model))
+        model = x[:, peak.locus], x[:, cofactors]
+        peak = replace(
+            peak,
+            effect=estimate_effect(values[:, peak.curve], *model),
+            rests_on=self._rests_on(peak.locus, cofactors, values[:, [peak.curve]], threshold),
+        )
         if self.phenotypes.summaries is not None:
             return peak
         raw = estimate_effect(self.phenotypes.means[self.match.trial_rows, peak.curve], *model)
@@ -243,7 +261,7 @@ class _Job:
             markers=self.markers,
             phenotypes=self.phenotypes,
             match=self.match,
-            loci=self.genome.loci,
+            loci=self.map_loci,
             curve_names=curve_names,
             curves=curves,
             thresholds=thresholds,
@@ -259,5 +277,5 @@ class _Job:
             ),
             peaks=tuple(peaks),
             weighted=False,
-            notes=(*self.markers.notes, *self.match.notes, *self.notes),
+            notes=(*self.phenotypes.notes, *self.markers.notes, *self.match.notes, *self.notes),
         )

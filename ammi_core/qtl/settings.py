@@ -5,7 +5,15 @@ from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
 from ammi_core._util.batches import DEFAULT_SEED
-from ammi_core._util.bibliography import RODRIGUES_WEIGHTED, Source
+from ammi_core._util.bibliography import (
+    BOER,
+    CHURCHILL,
+    GAUCH_2011,
+    LI_JI,
+    MALOSETTI,
+    RODRIGUES_WEIGHTED,
+    ROMAGOSA,
+)
 from ammi_core._util.errors import AmmiError, listing
 from ammi_core._util.limits import RESAMPLES
 from ammi_core._util.methods import Method, choose
@@ -14,57 +22,46 @@ from ammi_core.qtl.covariance import Structure, factor_analytic, unstructured
 MOST_COFACTORS = 10
 SHORTEST_STEP, LONGEST_STEP = 0.1, 50.0
 
-HALEY_KNOTT = Source(
-    "Haley and Knott 1992",
-    "Haley CS, Knott SA (1992). A simple regression method for mapping quantitative trait loci in "
-    "line crosses using flanking markers. Heredity 69:315–324.",
-)
-LI_JI = Source(
-    "Li and Ji 2005",
-    "Li J, Ji L (2005). Adjusting multiple testing in multilocus analyses using the eigenvalues "
-    "of a correlation matrix. Heredity 95:221–227.",
-)
-
 SCANS = {
     "means": Method(
         "Cell means",
         "Each environment on its own data. The least power, but a peak belongs to that "
         "environment.",
         "the cell means of each environment",
-        (HALEY_KNOTT,),
+        (),
     ),
     "aq": Method(
         "AQ",
         "The unweighted model's predictions, which pool the environments. More power, but a peak "
         "may be borrowed from other environments.",
-        "the unweighted model's predictions for each environment (AQ analysis)",
-        (HALEY_KNOTT, RODRIGUES_WEIGHTED),
+        "the unweighted model's predictions for each environment",
+        (GAUCH_2011,),
     ),
     "waq": Method(
         "WAQ",
         "As AQ, from the weighted model, in which noisy environments count for less.",
-        "the weighted model's predictions for each environment (WAQ analysis)",
-        (HALEY_KNOTT, RODRIGUES_WEIGHTED),
+        "the weighted model's predictions for each environment",
+        (RODRIGUES_WEIGHTED,),
     ),
     "fit": Method(
         "Current fit",
         "The predictions of the model as it is now set up, whether robust, weighted or neither.",
         "the fitted model's predictions for each environment",
-        (HALEY_KNOTT, RODRIGUES_WEIGHTED),
+        (GAUCH_2011,),
     ),
     "scores": Method(
         "Main effects and scores",
         "The genotype main effects, for QTL that act everywhere, and each kept term's genotype "
         "scores, for QTL that cause the interaction.",
         "the genotype main effects and the genotype scores of each kept term",
-        (HALEY_KNOTT,),
+        (ROMAGOSA,),
     ),
     "mixed": Method(
         "Mixed model",
         "All environments in one model that allows for their correlations. It gives one list of "
         "QTL, with an effect in each environment and a test of QTL × environment interaction.",
         "a multi-environment mixed model with environment-specific QTL effects",
-        (RODRIGUES_WEIGHTED,),
+        (MALOSETTI, BOER),
     ),
 }
 
@@ -74,13 +71,13 @@ THRESHOLDS = {
         "Each curve has its own threshold. With a curve for each of many environments, a false "
         "peak in one of them is likely.",
         "the genome-wide threshold of each scan",
-        (),
+        (CHURCHILL,),
     ),
     "series": Method(
         "Permutation, whole series",
         "One higher threshold, which limits the chance of a false peak in any environment.",
         "the threshold for the whole series (the highest score in any scan)",
-        (),
+        (CHURCHILL,),
     ),
     "li-ji": Method(
         "Li and Ji",
@@ -94,6 +91,8 @@ THRESHOLDS = {
 
 @dataclass(frozen=True)
 class Covariance(Method):
+    """A model of the covariance between environments, with the function that fits it."""
+
     structure: Structure
 
 
@@ -155,6 +154,7 @@ class QtlSettings:
 
     @property
     def shuffles(self) -> bool:
+        """Whether the threshold comes from permutations."""
         return self.threshold != "li-ji"
 
     def for_method(self, method: str) -> "QtlSettings":
@@ -164,10 +164,12 @@ class QtlSettings:
         return replace(self, method=method, covariance=QtlSettings.covariance)
 
     def to_plain(self) -> dict[str, Any]:
+        """The settings as JSON values, which `from_plain` turns back."""
         return asdict(self)
 
     @classmethod
     def from_plain(cls, plain: object) -> "QtlSettings":
+        """Rebuild settings from a saved analysis, trusting nothing in it."""
         known = [field.name for field in fields(cls)]
         if not isinstance(plain, dict) or not set(plain) <= set(known):
             raise AmmiError(

@@ -3,11 +3,14 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ammi_core._util.errors import Note, counted
+from ammi_core._util.trial import Trial
 from ammi_core.reading.grid import Grid
 from ammi_core.reading.numerals import NUMBER, classify
 
+_IS_CROSS = "is a cross in R/qtl's layout."
 _FEWEST_MARKERS = 3
 _SAMPLE = 200  # markers and lines that are looked at
 _MOST_CODES = 8  # different calls of one marker
@@ -26,7 +29,7 @@ def without_markers(grid: Grid) -> tuple[Grid, list[Note]]:
         header, front = corner
         kept = codes[:, :front].copy()
         text = (
-            f"{grid.file} is a cross in R/qtl's layout. The trial is read from its phenotypes; "
+            f"{grid.file} {_IS_CROSS} The trial is read from its phenotypes; "
             f"its {counted(codes.shape[1] - front, 'marker')} serve the QTL scan."
         )
         if turned:
@@ -36,7 +39,12 @@ def without_markers(grid: Grid) -> tuple[Grid, list[Note]]:
     return grid, []
 
 
-def _first_marker(grid: Grid, codes: np.ndarray) -> tuple[int, int] | None:
+def is_cross(trial: Trial) -> bool:
+    """Whether the trial was read from a cross file, which then holds its markers too."""
+    return any(_IS_CROSS in note.text for note in trial.notes)
+
+
+def _first_marker(grid: Grid, codes: NDArray[np.int32]) -> tuple[int, int] | None:
     """The header's row and the first marker's column.
 
     Under the header come two rows that are empty below the phenotypes, and that hold a chromosome

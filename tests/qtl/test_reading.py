@@ -79,6 +79,10 @@ LAYOUTS = {
     "table and map": lambda: [file(calls_only()), file(map_rows(), "map.csv")],
     "map first, table turned": lambda: [file(map_rows(), "map.csv"), file(turned(calls_only()))],
     "map with no header": lambda: [file(calls_only()), file(map_rows()[:0:-1], "map.csv")],
+    "no header above the names": lambda: [
+        file([table[0][1:], *table[1:]], name)
+        for table, name in ((calls_only(), "calls.csv"), (map_rows(), "map.csv"))
+    ],
     "map columns reordered": lambda: [
         file(calls_only()),
         file([row[::-1] for row in map_rows()], "map.csv"),
@@ -98,7 +102,9 @@ def assert_same(markers, wanted=SMALL):
 def test_every_layout_gives_the_same_markers(layout):
     markers = read_markers(LAYOUTS[layout]())
     assert_same(markers)
-    assert markers.notes == ()
+    said = [note.text for note in markers.notes]
+    assert len(said) == (layout == "map with no header")
+    assert all("positions from “column 3”" in text for text in said)
 
 
 @pytest.mark.parametrize(
@@ -130,6 +136,18 @@ def changed(row, column, text):
     return table
 
 
+def test_a_stray_call_is_unknown_and_its_place_is_said():
+    for table, place in (
+        (changed(5, 3, "C"), "row 6, column 4"),
+        (turned(changed(5, 3, "C")), "row 4, column 6"),
+    ):
+        markers = read_markers(file(table))
+        assert markers.calls[2, 2] == 0
+        (note,) = markers.notes
+        assert note.warning
+        assert f"1 call of C (0.1%), first in markers.csv, {place}" in note.text
+
+
 def f2():
     table = rows()
     return table[:3] + [r if i % 2 else [r[0], *"H" * 12] for i, r in enumerate(table[3:])]
@@ -146,8 +164,6 @@ def swapped(columns):
     [
         (file(f2()), "not an F2"),
         (file(rows(("A", "-", "H"))), "look like a backcross"),
-        (file(changed(5, 3, "C")), "'C' in markers.csv, row 6, column 4"),
-        (file(turned(changed(5, 3, "x"))), "'x' in markers.csv, row 4, column 6"),
         (file(changed(2, 3, "12 cM")), "position of marker D1M3 is '12 cM'"),
         (file(changed(2, 3, "48000000")), "base pairs"),
         (file(changed(2, 3, "1e999")), "base pairs"),
@@ -159,7 +175,7 @@ def swapped(columns):
         (file(calls_only()), "No marker map"),
         (file(map_rows()), "is a map"),
         ([file(rows()), file(map_rows(), "map.csv")], "more than one map"),
-        ([file([calls_only()[0][1:], *calls_only()[1:]]), file(map_rows())], "has no name"),
+        ([file([["id", "D1M1", "", *rows()[0][3:]], *rows()[3:]]), file(map_rows())], "no name"),
         ([file(calls_only()), file([*map_rows(), ["D1M1", "2H", "5"]])], "D1M1 two places"),
         (swapped([1, 3, 7, 9]), "Code every marker by parent"),
         ([], "0 marker files"),
@@ -204,7 +220,17 @@ def test_saved_markers_come_back():
 @pytest.mark.parametrize("value", [None, 3, "x", [None], [[1]], [10**400], {"a": 1}])
 def test_tampered_saved_markers_are_refused(key, value):
     with pytest.raises(AmmiError):
-        Markers.from_plain(SMALL.to_plain() | {key: value})
+        Markers.from_plain(SMALL.to_plain() | {key: value}, 2)
+
+
+def test_only_version_1_may_lack_the_unit():
+    physical = replace(SMALL, unit="Mb", centimorgans_per_unit=0.2).to_plain()
+    again = Markers.from_plain(physical, 2)
+    assert (again.unit, again.centimorgans_per_unit) == ("Mb", 0.2)
+    old = {key: value for key, value in physical.items() if "unit" not in key}
+    assert Markers.from_plain(old, 1).unit == "cM"
+    with pytest.raises(AmmiError, match="damaged"):
+        Markers.from_plain(old, 2)
 
 
 def mutated(rng, upload):

@@ -1,30 +1,29 @@
 """A finished QTL scan: its figures, tables and methods."""
 
-from collections.abc import Sequence
-
-import pandas as pd
 import streamlit as st
 
 from ammi_core.analysis.pipeline import Analysis
 from ammi_core.figures.qtl import curve_chart, effect_chart
-from ammi_core.qtl import SCANS, THRESHOLDS, QtlScan, QtlSettings
-from ammi_core.results.description import P_VALUE, ResultTable
+from ammi_core.qtl import QtlScan, QtlSettings
 from ammi_core.results.qtl import (
     curve_table,
     methods_text,
-    peak_tables,
+    peaks_tables,
+    qtl_sources,
     threshold_table,
+    truth_table,
     unmatched_table,
 )
-from ammi_core.simulation.pepper import PARAMETERS, TrueQtl, true_qtl_of
+from ammi_core.simulation.pepper import true_qtl_of
 from ammi_ui.sections.qtl import qtl_scans
 from ammi_ui.shell.state import Work
-from ammi_ui.shell.text import literal, show_sources
+from ammi_ui.shell.text import literal
 from ammi_ui.widgets.charts import show_chart
-from ammi_ui.widgets.tables import show_table
+from ammi_ui.widgets.tables import show_result
 
 
 def show_results(current: Work, analysis: Analysis, settings: QtlSettings, scan: QtlScan) -> None:
+    """Draw the curves, the heat map of effects, the tables and the methods."""
     truth = true_qtl_of(scan.markers)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         curve = _choose_curve(scan)
@@ -49,12 +48,10 @@ def show_results(current: Work, analysis: Analysis, settings: QtlSettings, scan:
     scans = [scan, *filter(None, others)]
     show_chart(curve_chart(scans, curve, chromosome, truth), "qtl curves")
     show_chart(effect_chart(scan, chromosome, truth), "qtl effects")
-    for table in peak_tables(scan):
-        if len(table.frame):
-            st.subheader(literal(table.title), anchor=False)
-            _show(table)
+    for table in peaks_tables([scan]):
+        show_result(table)
     if truth:
-        _show_truth(truth)
+        show_result(truth_table(truth))
     _show_details(scans)
 
 
@@ -73,40 +70,16 @@ def _choose_curve(scan: QtlScan) -> int:
     return scan.curve_names.index(name)
 
 
-def _show(table: ResultTable) -> None:
-    if table.explanation:
-        st.caption(literal(table.explanation))
-    figures = {P_VALUE: st.column_config.NumberColumn(format="%.2g")}  # a p is never shown as 0
-    show_table(table.frame, table.title, column_config=figures)
-
-
-def _show_truth(truth: Sequence[TrueQtl]) -> None:
-    st.subheader("The true QTL", anchor=False)
-    rows = [
-        [
-            qtl.chromosome,
-            qtl.position,
-            qtl.parameter,
-            PARAMETERS[qtl.parameter].meaning,
-            qtl.expected_in,
-        ]
-        for qtl in truth
-    ]
-    headers = ["Chromosome", "Position (cM)", "Parameter", "Which is", "Expected to show in"]
-    caption = "Each acts on one parameter of a crop-growth model, and on yield only through that."
-    _show(ResultTable("True QTL", pd.DataFrame(rows, columns=headers), caption))
-
-
 def _show_details(scans: list[QtlScan]) -> None:
     scan = scans[0]
     if unmatched := unmatched_table(scans):
         with st.expander(f"Lines that did not match ({len(unmatched.frame):,})"):
-            _show(unmatched)
+            show_result(unmatched, titled=False)
     numbers = st.expander("Thresholds and curves", key="qtl numbers", on_change="rerun")
     if numbers.open:
         with numbers:
-            _show(threshold_table(scans))
-            _show(curve_table(scan))
+            show_result(threshold_table(scans))
+            show_result(curve_table(scan))
     with st.expander("How it works"):
         st.markdown(literal(methods_text(scans)))
         if scan.mixed:
@@ -123,5 +96,5 @@ def _show_details(scans: list[QtlScan]) -> None:
                 "probability of the second genotype at that position. Peaks of predictions in "
                 "several environments do not confirm each other: they come from the same data."
             )
-        methods = [SCANS[each.settings.method] for each in scans]
-        show_sources(*methods, THRESHOLDS[scan.settings.threshold])
+        for source in qtl_sources(scans):
+            st.caption(literal(source.full))

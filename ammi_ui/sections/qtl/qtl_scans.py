@@ -7,9 +7,11 @@ import streamlit as st
 
 from ammi_core._util.errors import AmmiError
 from ammi_core.analysis.pipeline import Analysis
-from ammi_core.analysis.qtl import scan_analysis, weighting_for_waq
+from ammi_core.analysis.qtl import weighting_for_waq
 from ammi_core.qtl import COVARIANCES, SCANS, THRESHOLDS, Markers, QtlScan, QtlSettings
+from ammi_core.qtl.markers import CENTIMORGANS
 from ammi_core.qtl.settings import LONGEST_STEP, MOST_COFACTORS
+from ammi_core.results.qtl import scan_with_notes
 from ammi_ui.sections.qtl.qtl_markers import current_markers
 from ammi_ui.shell.background import finished, in_background
 from ammi_ui.shell.state import Work, work
@@ -26,6 +28,7 @@ def offered(analysis: Analysis) -> list[str]:
 
 
 def current_settings(current: Work, analysis: Analysis) -> QtlSettings:
+    """The scan that the user chose, or else the one that suits the analysis."""
     methods = offered(analysis)
     default = "means" if not analysis.terms else "waq" if "waq" in methods else "aq"
     settings: QtlSettings = current.extras.get(_SETTINGS) or QtlSettings(
@@ -38,6 +41,7 @@ def current_settings(current: Work, analysis: Analysis) -> QtlSettings:
 
 
 def show_method(current: Work, analysis: Analysis) -> None:
+    """Draw the choice of what to scan."""
     methods = offered(analysis)
     about = [f"**{SCANS[method].label}.** {SCANS[method].summary}" for method in methods]
     if "waq" not in methods:
@@ -52,7 +56,8 @@ def show_method(current: Work, analysis: Analysis) -> None:
     )
 
 
-def show_settings(current: Work, settings: QtlSettings) -> None:
+def show_settings(current: Work, settings: QtlSettings, markers: Markers) -> None:
+    """Draw the button behind which the scan's other settings lie."""
     with st.popover("Scan settings", icon=":material/tune:"):
         if settings.method == "mixed":
             _choose("Covariance between environments", COVARIANCES, _bound(current, "covariance"))
@@ -76,7 +81,12 @@ def show_settings(current: Work, settings: QtlSettings) -> None:
         )
         middle.number_input("Level", 0.0, 0.5, step=0.01, format="%g", **_bound(current, "alpha"))
         right.number_input(
-            "Step (cM)", 0.0, LONGEST_STEP, step=1.0, format="%g", **_bound(current, "step")
+            "Step (cM)" if markers.unit == CENTIMORGANS else "Step (estimated cM)",
+            0.0,
+            LONGEST_STEP,
+            step=1.0,
+            format="%g",
+            **_bound(current, "step"),
         )
 
 
@@ -127,7 +137,7 @@ def run(analysis: Analysis, markers: Markers, settings: QtlSettings, method: str
     return in_background(
         f"qtl {method}",
         (analysis.settings, markers, own),
-        lambda progress: scan_analysis(analysis, markers, own, progress),
+        lambda progress: scan_with_notes(analysis, markers, own, progress),
         label=f"QTL scan ({SCANS[method].label})",
     )
 
