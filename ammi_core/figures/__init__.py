@@ -23,6 +23,7 @@ from ammi_core.figures.drawing.chart import (
     histogram,
 )
 from ammi_core.figures.drawing.files import FORMATS, JOURNAL_WIDTHS, to_file, to_matplotlib
+from ammi_core.figures.drawing.fonts import missing_font_note
 from ammi_core.figures.drawing.plotly_figure import to_plotly
 from ammi_core.figures.overviews import scree, table_heat_map
 
@@ -50,6 +51,7 @@ __all__ = [
     "biplot",
     "boxes",
     "histogram",
+    "missing_font_note",
     "scree",
     "table_heat_map",
     "to_file",

@@ -3,13 +3,12 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from ammi_core._util.errors import AmmiError, counted
 from ammi_core._util.methods import choose
 from ammi_core._util.progress import Progress, silent, span
 from ammi_core.analysis.pipeline import Analysis
-from ammi_core.figures.biplots.biplot import DEFAULTS, axis_name, biplot, drawn_axes
+from ammi_core.figures.biplots.biplot import DEFAULTS, biplot, drawn_axes
 from ammi_core.figures.biplots.inputs import BiplotInput, BiplotOptions, Side
 from ammi_core.figures.biplots.label_moves import NO_MOVES, LabelMoves
 from ammi_core.figures.biplots.profiles import profile
@@ -158,18 +157,6 @@ def standard_charts(
     return charts | {
         view: analysis_biplot(analysis, view, bootstrap=bootstrap, moves=moves) for view in views
     }
-
-
-def scores_table(analysis: Analysis, fit: Fit, axes: int) -> pd.DataFrame:
-    """Means and symmetric scores: never flipped, reversed or stretched."""
-    means, table = analysis.means, analysis.completed
-    scores = np.vstack([fit.genotype_scores, fit.environment_scores])[:, :axes]
-    columns = {
-        "Name": [*means.genotypes, *means.environments],
-        "Kind": ["Genotype"] * len(means.genotypes) + ["Environment"] * len(means.environments),
-        "Mean": np.concatenate([table.mean(axis=1), table.mean(axis=0)]),
-    }
-    return pd.DataFrame(columns | {axis_name(fit, k): s for k, s in enumerate(scores.T, 1)})
 
 
 def biplot_input(analysis: Analysis, fit: Fit) -> BiplotInput:

@@ -7,6 +7,7 @@ import streamlit as st
 
 from ammi_core._util.progress import Progress
 from ammi_core.figures import FORMATS, JOURNAL_WIDTHS, Axis, Chart, to_file
+from ammi_core.figures.drawing.fonts import chart_texts, missing_font_note
 from ammi_core.figures.drawing.labels import wanted_labels
 from ammi_core.figures.drawing.palette import DARK, LIGHT
 from ammi_core.figures.drawing.plotly_figure import WIDTH, page_figure
@@ -75,6 +76,8 @@ def _offer_file(chart: Chart, key: str) -> None:
         def draw(kind: str, progress: Progress) -> bytes:
             return to_file(drawn, kind, JOURNAL_WIDTHS[size], plain)
 
+        if note := missing_font_note(chart_texts(chart)):
+            st.warning(literal(note), icon=":material/font_download:")
         with st.container(horizontal=True):
             for kind, mime in FORMATS.items():
                 st.download_button(

@@ -62,7 +62,7 @@ def test_options_reach_the_plot_and_survive_a_page_change():
     assert "Axis 3 is not among the terms kept" in printed(app)
     assert "family: B" in app.get("plotly_chart")[0].proto.spec
     assert labels(app)["<b>x</b>"] == "required"
-    assert list(app.dataframe[0].value["Name"][:8]) == list(AWKWARD)
+    assert list(app.dataframe[0].value.index) == list(AWKWARD)
 
 
 def test_a_choice_that_leaves_the_trial_falls_back():

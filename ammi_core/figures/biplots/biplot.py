@@ -13,6 +13,7 @@ from ammi_core.figures.biplots.view_parts import ViewPoints
 from ammi_core.figures.biplots.views import VIEWS, View
 from ammi_core.figures.drawing.chart import Axis, Chart, Layer
 from ammi_core.models.fit import Fit, free_dimensions
+from ammi_core.results.wording import axis_name
 
 DEFAULTS = BiplotOptions()
 SHARE_OF = {"ammi": "the interaction", "gge": "G\u00a0+\u00a0GE"}
@@ -120,10 +121,6 @@ def _share(fit: Fit, axis: int) -> float:
     return float(fit.shares[axis - 1]) if 1 <= axis <= fit.axes else 0.0
 
 
-def axis_name(fit: Fit, axis: int) -> str:
-    return f"{'IPC' if fit.model == 'ammi' else 'PC'}{axis}"
-
-
 def _confirmation(inputs: BiplotInput, axis: int) -> str:
     """The word for a kept axis, if the sign-flip test was run."""
     if inputs.confirmed is None or not 1 <= axis <= (inputs.kept or 0):
@@ -132,7 +129,7 @@ def _confirmation(inputs: BiplotInput, axis: int) -> str:
 
 
 def _axis(inputs: BiplotInput, axis: int) -> Axis:
-    title = f"{axis_name(inputs.fit, axis)} ({_share(inputs.fit, axis):.1%})"
+    title = f"{axis_name(inputs.fit.model, axis)} ({_share(inputs.fit, axis):.1%})"
     return Axis(", ".join(filter(None, [title, _confirmation(inputs, axis)])))
 
 

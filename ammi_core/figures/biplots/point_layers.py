@@ -13,6 +13,7 @@ from ammi_core.figures.biplots.inputs import Side, point_id
 from ammi_core.figures.biplots.view_parts import MOST_GROUPS, ViewLayers, ViewPoints, winner_colours
 from ammi_core.figures.drawing.axes import shorten
 from ammi_core.figures.drawing.chart import Colour, Layer, Points, Polygon
+from ammi_core.results.wording import axis_name
 
 # How many of one side are labelled: all up to the first number, or else the second number.
 QUOTAS = {"auto": (32, 15), "numbers": (100, 60), "all": (160, 160), "none": (0, 0)}
@@ -222,7 +223,11 @@ class PointLayers:
         texts = []
         for at, name in enumerate(self.names):
             lines = [f"{name} ({self.noun})", f"Mean {inputs.trait}: {means[at]:.5g}"]
-            lines += [f"Score {axis}: {found[at, k]:.3g}" for k, axis in enumerate(axes) if axis]
+            lines += [
+                f"{axis_name(fit.model, axis)} score: {found[at, k]:.3g}"
+                for k, axis in enumerate(axes)
+                if axis
+            ]
             if self.column or (not genotypes and self.view_layers.winners is not None):
                 lines.append(self.groups[at][0])
             if genotypes and name in inputs.checks:

@@ -1,13 +1,13 @@
 """A chart laid out on paper by Matplotlib. Lengths are in the screen's pixels, scaled to print."""
 
 import io
+import logging
 import re
-import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import matplotlib as mpl
@@ -16,7 +16,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
+from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 from matplotlib.ticker import MaxNLocator
 
@@ -30,31 +30,23 @@ from ammi_core.figures.drawing.axes import (
     wrap,
 )
 from ammi_core.figures.drawing.chart import Chart, HeatMap, Text
+from ammi_core.figures.drawing.fonts import (
+    MATPLOTLIB_LOCK,
+    all_truetype,
+    chart_texts,
+    font_families,
+    has_italics,
+    left_to_right,
+    missing_font_note,
+)
 from ammi_core.figures.drawing.labels import PlacedLabel, place_labels
 from ammi_core.figures.drawing.matplotlib_layers import LayerDrawer
 from ammi_core.figures.drawing.palette import LIGHT, MONOCHROME, Palette
 
 DPI = 300
 SIZE, SMALL, TITLE_SIZE, LINE = 12, 11, 14, 14
-# The first of these that is installed; then fallbacks for the letters that it lacks.
-FONTS = ("Arial", "Helvetica", "Liberation Sans", "Arimo")
-FALLBACKS = (
-    "DejaVu Sans",
-    "Noto Sans CJK JP",
-    "Noto Sans CJK SC",
-    "Microsoft YaHei",
-    "Malgun Gothic",
-    "Nirmala UI",
-    "Arial Unicode MS",
-    "WenQuanYi Zen Hei",
-)
-NO_FONT = "No installed font has some of these letters. Save the figure as SVG, which keeps them."
 _CONTROLS = re.compile(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
-
-
-# Matplotlib's settings and font caches belong to the whole process.
-_drawing = threading.RLock()
 
 
 class ChartFigure(Figure):
@@ -82,12 +74,11 @@ def lay_out(chart: Chart, width_mm: float, monochrome: bool, needs_fonts: bool) 
     """The chart as a figure. With `needs_fonts`, it says on its face if a font is missing."""
     pixel = 7 / SIZE if width_mm < 110 else 8 / SIZE  # 7 or 8 point text, as journals ask
     palette = MONOCHROME if monochrome else LIGHT
-    with _drawing:
-        if needs_fonts and not _printable(chart):
-            chart = replace(chart, warnings=[*chart.warnings, NO_FONT])
-        settings = _settings(pixel, palette)
-        with _own_settings(settings):
-            figure = _PageLayout(chart, palette, pixel, width_mm / 25.4 * 72 / pixel).figure()
+    if needs_fonts and (note := missing_font_note(chart_texts(chart))):
+        chart = replace(chart, warnings=[*chart.warnings, note])
+    settings = _settings(pixel, palette, font_families(chart_texts(chart)))
+    with _own_settings(settings):
+        figure = _PageLayout(chart, palette, pixel, width_mm / 25.4 * 72 / pixel).figure()
     figure.settings = settings
     return figure
 
@@ -103,38 +94,21 @@ def render(chart: Chart, format: str, width_mm: float, monochrome: bool) -> byte
 
 @contextmanager
 def _own_settings(settings: dict[Any, Any]) -> Iterator[None]:
-    with _drawing, mpl.rc_context(), warnings.catch_warnings():
+    with MATPLOTLIB_LOCK, mpl.rc_context(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         mpl.rcdefaults()
         mpl.rcParams.update(settings)
-        yield
+        log = logging.getLogger("matplotlib.font_manager")  # it reports each font without a bold
+        before, log.disabled = log.disabled, True
+        try:
+            yield
+        finally:
+            log.disabled = before
 
 
-@cache
-def _letters() -> set[int]:
-    files = [findfont(FontProperties(family=[name])) for name in _fonts()]
-    return {ord("\n")}.union(*(get_font(file).get_charmap() for file in files))
-
-
-def _printable(chart: Chart) -> bool:
-    texts = [chart.title, chart.caption, *chart.warnings]
-    for axis in (chart.x, chart.y):
-        texts += [axis.title, *axis.categories, *(text for _, text in axis.ticks or ())]
-    for layer in chart.layers:
-        texts += [layer.name, *getattr(layer, "labels", ()), getattr(layer, "text", "")]
-    return set(map(ord, "".join(texts))) <= _letters()
-
-
-@cache
-def _fonts() -> list[str]:
-    installed = set(fontManager.get_font_names())
-    first = [name for name in FONTS if name in installed][:1]
-    return first + [name for name in FALLBACKS if name in installed]
-
-
-def _settings(pixel: float, palette: Palette) -> dict[Any, Any]:
+def _settings(pixel: float, palette: Palette, fonts: tuple[str, ...]) -> dict[Any, Any]:
     return {
-        "font.family": [*_fonts(), "sans-serif"],
+        "font.family": [*fonts, "sans-serif"],
         "font.size": SIZE * pixel,
         "text.parse_math": False,
         "text.color": palette.ink,
@@ -142,7 +116,8 @@ def _settings(pixel: float, palette: Palette) -> dict[Any, Any]:
         "savefig.dpi": DPI,
         "svg.fonttype": "none",
         "svg.hashsalt": "ammi",
-        "pdf.fonttype": 42,
+        # Journals want type 42, but Matplotlib writes it validly only for TrueType outlines.
+        "pdf.fonttype": 42 if all_truetype(fonts) else 3,
         "axes.linewidth": 0.5,
         "axes.formatter.useoffset": False,
         "axes.formatter.limits": (-5, 7),
@@ -155,7 +130,7 @@ def _settings(pixel: float, palette: Palette) -> dict[Any, Any]:
 
 
 def _width(text: str, bold: bool = False, size: float = SIZE) -> float:
-    font = FontProperties(family=_fonts(), size=size, weight="bold" if bold else "normal")
+    font = FontProperties(size=size, weight="bold" if bold else "normal")
     return float(text_to_path.get_text_width_height_descent(text, font, ismath=False)[0])
 
 
@@ -203,7 +178,8 @@ class _PageLayout:
         ):
             for row, line in enumerate(lines, 1):
                 place = 3 / self.width, (top - row * step + 2) / height
-                figure.text(*place, line, size=size * self.pixel, weight=weight, color=colour)
+                text = left_to_right(line)
+                figure.text(*place, text, size=size * self.pixel, weight=weight, color=colour)
         return figure
 
     def _frame(self, axes: Axes) -> tuple[float, Scale, Scale]:
@@ -271,7 +247,7 @@ class _PageLayout:
             y.value(up - 0.35 * SIZE),
             label.text,
             ha="center",
-            style="italic" if layer.italic else "normal",
+            style="italic" if layer.italic and has_italics(label.text) else "normal",
             bbox={
                 "boxstyle": "round,pad=0.04",
                 "fc": self.palette.background,
@@ -310,5 +286,5 @@ class _PageLayout:
         )
         # Set afterwards, because Matplotlib drops an entry whose name starts with an underscore.
         for text, name in zip(legend.get_texts(), entries, strict=True):
-            text.set_text(name)
+            text.set_text(left_to_right(name))
         return 15.0 * -(-len(sizes) // columns) + 3

@@ -17,14 +17,15 @@ from ammi_core.figures.of_analysis import (
     drawn_fit,
     fit_to_resample,
     own_fit,
-    scores_table,
 )
+from ammi_core.results.fit import environment_scores_table, genotype_scores_table
+from ammi_core.results.wording import axis_name
 from ammi_core.selection.bootstrap import MOST_AXES
 from ammi_ui.sections.biplots.biplot_options import pick, point_ids, point_name, remembered
 from ammi_ui.sections.selection.selection import run_bootstrap
 from ammi_ui.shell.background import in_background
 from ammi_ui.widgets.charts import show_chart
-from ammi_ui.widgets.tables import show_table
+from ammi_ui.widgets.tables import PAGE_WIDTH, show_result
 
 
 def chart_with_regions(analysis: Analysis, view: str, options: BiplotOptions, own: bool) -> Chart:
@@ -70,14 +71,17 @@ def show_profile(analysis: Analysis) -> None:
 
 
 def show_scores(analysis: Analysis, view: str, options: BiplotOptions) -> None:
+    """The scores of the fit that the view draws, for the kept axes and the drawn ones."""
     fit = drawn_fit(analysis, view, options)
-    st.caption(
-        "Each score is the square root of the singular value times the singular vector, whatever "
-        "the scaling, flips or direction of the plot. A genotype's score times an environment's, "
-        "summed over the terms, is what the model adds to the main effects."
-    )
-    table = scores_table(analysis, fit, max(analysis.terms, *options.axes))
-    show_table(table, f"{fit.model.upper()} scores of {analysis.means.trait}")
+    st.caption("These scores do not change with the scaling or the flips of the plot.")
+    shown = range(1, max(analysis.terms, *options.axes) + 1)
+    axes = tuple(axis_name(fit.model, axis) for axis in shown)
+    for column, make in zip(
+        st.columns(2), (genotype_scores_table, environment_scores_table), strict=True
+    ):
+        if table := make(analysis, fit):
+            with column:
+                show_result(replace(table, main_columns=axes), room=PAGE_WIDTH // 2)
 
 
 def show_heat_map(analysis: Analysis) -> None:

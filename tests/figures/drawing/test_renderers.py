@@ -46,8 +46,8 @@ def test_names_stay_text_in_files_and_on_screen():
 
 
 def test_letters_that_no_font_has_are_kept_in_svg_and_owned_up_to_elsewhere():
-    chart = replace(every_layer()[2], title="a\x01b \U00013000")
-    assert "a b \U00013000" in svg_texts(chart)
+    chart = replace(every_layer()[2], title="a\x01b \U0010fffd")
+    assert "a b \U0010fffd" in svg_texts(chart)
     plain, odd = (f.to_file(c, "png", 85) for c in (replace(chart, title="ab"), chart))
     assert Image.open(io.BytesIO(odd)).height > Image.open(io.BytesIO(plain)).height
 
