@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ammi_core._util.arrays import Floats
 from ammi_core._util.errors import AmmiError, Note, listing
 from ammi_core._util.progress import Progress, silent, span
 from ammi_core._util.trial import CellMeans, Trial
@@ -77,12 +78,11 @@ def scan_analysis(
     method, means = settings.method, analysis.means
     if method in ("aq", "waq"):
         analysis = _refitted(analysis, method == "waq", span(progress, 0, 0.1))
-    scores = analysis.fit_with(max(analysis.terms, 1)).environment_scores
     data = Phenotypes(
         means.genotypes,
         means.environments,
         means.values,
-        first_scores=scores[:, 0] if scores.size else None,
+        first_scores=_first_scores(analysis),
         trait=means.trait,
         notes=analysis.table.notes if notes is None else notes,
     )
@@ -100,6 +100,15 @@ def scan_analysis(
         )
         return replace(scan, notes=(*scan.notes, Note(text, warning=True)))
     return scan
+
+
+def _first_scores(analysis: Analysis) -> Floats | None:
+    """The environments' scores on the first axis. A trial with no fit can still be scanned."""
+    try:
+        scores = analysis.fit_with(max(analysis.terms, 1)).environment_scores
+    except AmmiError:
+        return None
+    return scores[:, 0] if scores.size else None
 
 
 def weighting_for_waq(analysis: Analysis) -> str | None:
