@@ -20,8 +20,10 @@ from ammi_core.terms.variance_model import axes_with_next_term, genotype_scores
 Reason = Literal["environment", "genotypes", "earlier-axis", "small-trial", "weak-evidence"]
 
 AGREEMENT = 0.6  # the share of an axis's genotype scores that the significant terms must explain
+STRICT_AGREEMENT = 0.8  # for an axis that is mostly one very noisy environment
 SMALL_DF = 50  # with fewer residual df the test often misses even a strong term
 NOISY = 2.25  # an environment is noisy from this multiple of the median variance: 1.5 times the SD
+VERY_NOISY = 4.0
 _MOST_GENOTYPES = 3
 
 
@@ -71,7 +73,8 @@ def confirm_axes(
     significant = significant_terms(tested, alpha)
     drawn = _unit_columns(genotype_vectors[:, :kept] - genotype_vectors[:, :kept].mean(axis=0))
     found = _significant_span(inputs, significant)
-    agrees = np.sum((found.T @ drawn) ** 2, axis=0) > AGREEMENT
+    needed = _needed_agreement(inputs, significant, environment_vectors[:, :kept])
+    agrees = np.sum((found.T @ drawn) ** 2, axis=0) > needed
     confirmed = min(len(list(takewhile(bool, agrees))), significant)
     unconfirmed = tuple(
         UnconfirmedAxis(k + 1, "earlier-axis")
@@ -80,9 +83,9 @@ def confirm_axes(
         for k in range(confirmed, kept)
     )
     hidden = significant > kept
-    if significant and not hidden:
+    if confirmed < significant <= kept:
         cosines = np.linalg.svd(found.T @ np.linalg.qr(drawn)[0], compute_uv=False)
-        hidden = bool(cosines.min() ** 2 < 1 - AGREEMENT)
+        hidden = bool(cosines.min() ** 2 <= AGREEMENT)
     hiding = _noisy_environment(inputs, significant) if hidden else None
     return Confirmation(confirmed, unconfirmed, significant, hidden, hiding)
 
@@ -97,6 +100,15 @@ def _significant_span(inputs: TermInputs, terms: int) -> Floats:
         scores = genotype_scores(ordered.unit_table, fitted.weights, inputs.model, axes)
         basis[inputs.own_order[0]] = np.linalg.qr(scores)[0]
     return basis
+
+
+def _needed_agreement(inputs: TermInputs, terms: int, environment_vectors: Floats) -> Floats:
+    """For each axis. Some of a noisy environment's noise also gets into the significant terms."""
+    variances = np.empty(len(environment_vectors))
+    variances[inputs.own_order[1]] = inputs.in_own_order.variance_model(terms).environment_variances
+    shares = _unit_columns(environment_vectors)[variances > VERY_NOISY * np.median(variances)] ** 2
+    whole = 1 - (inputs.model == "ammi") / len(variances)  # of an axis that is one environment
+    return np.where(np.any(shares > whole / 2, axis=0), STRICT_AGREEMENT, AGREEMENT)
 
 
 def _noisy_environment(inputs: TermInputs, terms: int) -> int | None:

@@ -22,7 +22,7 @@ from ammi_core.terms.spectrum import Stack
 from ammi_core.terms.variance_model import VarianceModel, separable_roots
 
 # It runs beside the deciding test in every default analysis, so it gets a part of that budget.
-BUDGET = 0.02
+BUDGET = 0.01
 
 
 def sign_flip_test(

@@ -61,11 +61,11 @@ def test_a_noise_axis_in_front_of_a_true_term_is_seldom_confirmed():
         truth = clear_term((70, 7), rng)
         table = truth + NOISES["one-site"].draw((70, 7), rng)
         first = np.linalg.svd(TermInputs(table, "ammi").null_model(0).residuals)[0][:, 0]
-        if np.sum((first @ truth) ** 2) < 0.4 * np.sum(truth**2):
+        if np.sum((first @ truth) ** 2) < 0.5 * np.sum(truth**2):
             false += 1
             confirmed += labels(table, 1, samples=39).confirmed
     assert false >= 30
-    assert confirmed <= 4
+    assert confirmed <= 3
 
 
 @pytest.mark.parametrize(
