@@ -1,4 +1,4 @@
-"""How sure the winners and the scores are, by a parametric bootstrap of any kind of fit."""
+"""Confidence regions for the points of a biplot, by a parametric bootstrap of any kind of fit."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -12,7 +12,6 @@ from ammi_core._util.limits import RESAMPLES
 from ammi_core._util.progress import Progress, silent
 from ammi_core._util.trial import PlotError
 from ammi_core.models.fit import Fit, free_dimensions
-from ammi_core.selection.winners import win_shares
 
 # Fits a table as the original was fitted. Its empty cells are NaN, so that they are filled anew.
 Refit = Callable[[Floats], Fit]
@@ -54,9 +53,10 @@ class Scatter:
 
 @dataclass(frozen=True, eq=False)
 class Bootstrap:
+    """The spread of the points over the samples, and the axes on which it can be trusted."""
+
     samples: int
     seed: int
-    best: Floats  # the share of samples in which each genotype was best in each environment
     genotypes: Scatter
     environments: Scatter
     separated: Flags  # per axis: kept, and clear of both its neighbours and the noise
@@ -98,31 +98,30 @@ def bootstrap_fit(
     origins = _positions(fit, np.eye(fit.axes, axes))
 
     def work(rng: np.random.Generator, size: int) -> list[Floats]:
-        best, mixed = np.zeros(values.shape), np.zeros(axes)
+        mixed = np.zeros(axes)
         moved = []
         for _ in range(size):
             # The noise level is itself an estimate, so it varies between samples as well.
             level = np.sqrt(df / rng.chisquare(df))
             sample = refit(expected + level * deviations * rng.standard_normal(values.shape))
-            best += win_shares(sample.fitted, lower_is_better)
             alignment, agreement = _align(sample, fit, axes)
             mixed += agreement < LEAST_CORRELATION
             moved.append(_positions(sample, alignment) - origins)
         shifts = np.stack(moved, axis=-1)
-        return [best, mixed, shifts @ shifts.swapaxes(-1, -2)]
+        return [mixed, shifts @ shifts.swapaxes(-1, -2)]
 
     sizes = batch_sizes(samples, _BATCH)
     totals: Sequence[Floats] = ()
     for done, sums in enumerate(run_batches(work, sizes, (seed, _STREAM)), start=1):
         totals = [a + b for a, b in zip(totals, sums, strict=True)] if totals else sums
         progress(done / len(sizes))
-    best, mixed, moments = (total / samples for total in totals)
+    mixed, moments = (total / samples for total in totals)
     genotypes, environments = (
         Scatter(dict(zip(POWERS, side, strict=True)))
         for side in np.split(moments, [len(values)], axis=1)
     )
-    real = (np.arange(axes) < fit.terms) & (fit.singular_values[:axes] > 0)
-    return Bootstrap(samples, seed, best, genotypes, environments, real & (mixed <= 1 - LEVEL))
+    kept = (np.arange(axes) < fit.terms) & (fit.singular_values[:axes] > 0)
+    return Bootstrap(samples, seed, genotypes, environments, kept & (mixed <= 1 - LEVEL))
 
 
 def _noise(

@@ -1,4 +1,4 @@
-"""Which genotype wins where, and what choosing locally gains."""
+"""Which genotype had the best fitted value in each environment of the trial."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -47,14 +47,6 @@ def rankings(
     return ties[np.argsort(standing, axis=0, kind="stable")]
 
 
-def win_shares(fitted: Floats, lower_is_better: bool = False) -> Floats:
-    """1 for each environment's best genotype and 0 for the rest. Tied ones share the 1."""
-    value = merit(fitted, lower_is_better)
-    best = value >= value.max(axis=0) - rounding_error(fitted)
-    shares: Floats = best / best.sum(axis=0)
-    return shares
-
-
 def count_wins(fitted: Floats, lower_is_better: bool, ties: Integers) -> Integers:
     """The number of environments that each genotype wins."""
     return np.bincount(rankings(fitted, lower_is_better, ties)[0], minlength=len(fitted))
@@ -66,28 +58,21 @@ class MegaEnvironment:
 
     winner: int
     environments: tuple[int, ...]
-    mean: float  # the winner's fitted mean in them
-    gain: float  # its mean lead there over the overall winner; never negative
 
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """What to grow where. Gains are in the trait's units, in the direction that is better."""
+    """The fit's winners. They describe the trial, and are not a prediction."""
 
-    rankings: Integers
+    rankings: Integers  # as `rankings` gives them
     tied: Integers  # per environment, how many genotypes share first place
     overall_winner: int
-    gains: Floats  # per environment, of its winner over the overall winner
     mega_environments: tuple[MegaEnvironment, ...]  # the largest first
 
     @property
     def winners(self) -> Integers:
         winners: Integers = self.rankings[0]
         return winners
-
-    @property
-    def gain(self) -> float:
-        return float(self.gains.mean())
 
     @property
     def undecided(self) -> bool:
@@ -105,20 +90,14 @@ def choose_winners(
     order = rankings(fitted, lower_is_better, ties)
     winners = order[0]
     overall = int(rankings(fitted.mean(axis=1, keepdims=True), lower_is_better, ties)[0, 0])
-    best = fitted[winners, np.arange(fitted.shape[1])]
-    gains = np.abs(best - fitted[overall])
-    gains[gains <= rounding_error(fitted)] = 0.0
-    groups = []
-    for winner in np.unique(winners):
-        won = np.flatnonzero(winners == winner)
-        groups.append(
-            MegaEnvironment(
-                int(winner), tuple(won.tolist()), float(best[won].mean()), float(gains[won].mean())
-            )
-        )
+    groups = [
+        MegaEnvironment(int(winner), tuple(np.flatnonzero(winners == winner).tolist()))
+        for winner in np.unique(winners)
+    ]
     groups.sort(key=lambda group: -len(group.environments))
-    tied = np.count_nonzero(win_shares(fitted, lower_is_better), axis=0)
-    return Selection(order, tied, overall, gains, tuple(groups))
+    value = merit(fitted, lower_is_better)
+    tied = np.sum(value >= value.max(axis=0) - rounding_error(fitted), axis=0)
+    return Selection(order, tied, overall, tuple(groups))
 
 
 @dataclass(frozen=True)

@@ -19,13 +19,9 @@ def run(table, terms, samples=50, **options):
     return bootstrap_fit(table, refit(table), refit, samples=samples, **options)
 
 
-@pytest.mark.parametrize("lower", [False, True])
-def test_two_genotypes_win_as_often_as_students_t_says(lower):
+def test_a_genotypes_mean_varies_as_students_t_says():
     table = np.array([[1.0, 2, 3, 4], [0.5, 1.5, 2.5, 3.5]])
-    result = run(table, 0, 2000, error=PlotError(2, 12, 2), lower_is_better=lower)
-    chance = stats.t.cdf(0.5 / np.sqrt(2 / 4), 12)
-    assert result.best[int(lower)] == pytest.approx(chance, abs=0.03)  # three standard errors
-    assert result.best.sum(axis=0) == pytest.approx(1)
+    result = run(table, 0, 2000, error=PlotError(2, 12, 2))
     variance = result.genotypes.covariances(0, 1)[:, 0, 0]
     assert variance == pytest.approx(12 / 10 / 4, rel=0.12)
 

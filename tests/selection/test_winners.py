@@ -21,12 +21,11 @@ def test_ties_keep_the_order_of_the_table(unit, lower, order):
 
 
 @pytest.mark.parametrize("sign", [1, -1])
-def test_gains_worked_by_hand(sign):
+def test_winners_worked_by_hand(sign):
     choice = choose_winners(sign * np.array([[5.0, 5, 5], [6, 8, 0], [1, 1, 1]]), sign < 0)
     assert choice.overall_winner == 0
-    assert choice.gain == pytest.approx(4 / 3)
-    groups = [(m.winner, m.environments, m.mean, m.gain) for m in choice.mega_environments]
-    assert groups == [(1, (0, 1), 7 * sign, 2), (0, (2,), 5 * sign, 0)]
+    groups = [(m.winner, m.environments) for m in choice.mega_environments]
+    assert groups == [(1, (0, 1)), (0, (2,))]
     assert not choice.undecided
 
 
@@ -34,7 +33,6 @@ def test_gge_without_terms_decides_nothing():
     table = np.random.default_rng(1).normal(size=(5, 4))
     choice = choose_winners(fit_classical(table, "gge", 0).fitted)
     assert choice.undecided
-    assert choice.gain == 0
 
 
 @pytest.mark.parametrize("model", ["ammi", "gge"])
