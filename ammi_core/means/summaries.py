@@ -26,10 +26,6 @@ class EnvironmentSummary:
     repeatability: float | None  # of the genotypes' means here, interaction included; 0 to 1
     suspect_plots: int
 
-    @property
-    def heritability(self) -> float | None:
-        return self.repeatability
-
 
 def environment_summaries(stage: FirstStage) -> tuple[EnvironmentSummary, ...]:
     """One summary per environment, in the order of the table's columns."""

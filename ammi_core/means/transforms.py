@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import expit
 
 from ammi_core._util.arrays import Flags, Floats
+from ammi_core._util.bibliography import BOX_COX
 from ammi_core._util.errors import AmmiError, Note, counted
 from ammi_core._util.methods import Method, choose
 from ammi_core._util.trial import Trial
@@ -34,7 +35,7 @@ TRANSFORMS: Mapping[str, Transform] = {
         "Logarithm",
         "For traits whose differences and errors grow in proportion to the mean.",
         "the natural logarithm",
-        (),
+        (BOX_COX,),
         bounded=False,
         needs_offset=True,
         forward=lambda y, c: np.log(y + c),
@@ -45,7 +46,7 @@ TRANSFORMS: Mapping[str, Transform] = {
         "Square root",
         "For counts, whose variance grows in proportion to the mean.",
         "the square root",
-        (),
+        (BOX_COX,),
         bounded=False,
         needs_offset=False,
         forward=lambda y, _: np.sqrt(y),
