@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from ammi_core.imputation import impute
+from ammi_core.imputation.shrunken_ammi import shrunken_ammi
 from tests.imputation.tables import error, trial, with_holes
 from tests.shared import trial_table
 
@@ -103,3 +104,21 @@ def test_auto_beats_em_svd_on_the_public_trials():
         ratios.append(errors[0] / errors[1])
     assert np.exp(np.mean(np.log(ratios))) < 0.93
     assert max(ratios) < 1.08
+
+
+@pytest.mark.parametrize(
+    ("shape", "between"),
+    [((16, 32), "environments"), ((4, 30), "environments"), ((15, 31), "genotypes")],
+)
+def test_blup_swaps_roles_only_with_far_more_environments(shape, between):
+    assert f"between {between}" in impute(with_holes(trial(shape), 0.02), "blup").phrase
+
+
+@pytest.mark.parametrize("terms", [0, 2])
+def test_a_filled_cells_variance_grows_with_the_parameters_per_known_cell(terms):
+    values = trial((9, 6))
+    values[0, :2] = np.nan
+    _, (variances,), _ = shrunken_ammi(values[None], lambda _: None, terms=terms)
+    # An intercept and the terms' scores, from 4 cells of the row and 8 of the column.
+    assert variances[0, :2] == pytest.approx(1 + (1 + terms) * (1 / 4 + 1 / 8))
+    assert np.count_nonzero(variances) == 2

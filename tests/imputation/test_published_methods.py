@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from ammi_core.imputation import compare_methods, impute
+from ammi_core.imputation.em_svd import fill_at_rank
 from tests.imputation.tables import error, trial, with_holes
 from tests.shared import expected, trial_table
 
@@ -106,3 +107,15 @@ def test_the_long_side_goes_in_rows_and_chunks_change_nothing(method, monkeypatc
     whole = impute(values, method).completed
     monkeypatch.setattr(f"ammi_core.imputation.{method.replace('-', '_')}.CHUNK", 100)
     np.testing.assert_allclose(impute(values.T, method).completed.T, whole)
+
+
+def test_em_svd_tries_each_rank_below_the_one_that_fits_any_table(monkeypatch):
+    tried = set()
+
+    def fill(values, rank, *rest):
+        tried.add(rank)
+        return fill_at_rank(values, rank, *rest)
+
+    monkeypatch.setattr("ammi_core.imputation.em_svd.fill_at_rank", fill)
+    impute(with_holes(trial((12, 3))), "em-svd")
+    assert tried == {1, 2}

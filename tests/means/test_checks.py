@@ -2,9 +2,16 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from ammi_core.means import check_trial, environment_summaries, first_stage, suspect_plots
+from ammi_core.means import (
+    check_trial,
+    environment_summaries,
+    first_stage,
+    plot_residuals,
+    suspect_plots,
+)
 from ammi_core.means.checks import bartlett, thin_genotypes
 from ammi_core.means.names import near_duplicates
+from ammi_core.means.suspects import screen_plots
 from tests.means.trials import at, public, reference, simulated, stage_of, trial_of
 
 
@@ -188,3 +195,12 @@ def test_an_environment_where_the_crop_failed_is_pointed_out():
     frame = simulated(replicates=1)
     frame.loc[at(frame, None, "E2"), "yield"] = 0.0
     assert "same value in E2," in findings(frame, "")
+
+
+def test_the_screen_describes_the_plots_that_are_not_suspect():
+    frame = simulated()
+    wrong = at(frame, "G2", "E3", "R1")
+    screening = screen_plots(stage_of(frame.assign(**{"yield": frame["yield"] + 40 * wrong})))
+    without = stage_of(frame[~wrong])
+    assert screening.error_variances == pytest.approx(without.means.error_variances)
+    assert screening.residuals == pytest.approx(plot_residuals(without).standardised.to_numpy())

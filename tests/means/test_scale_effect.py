@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from ammi_core.means import scale_effect
+from ammi_core.models.fit import centre
 from tests.means.scales import NO_SCALE_EFFECT, SCALE_EFFECT, effects, share_noted
 from tests.means.trials import frame_of, stage_of
 
@@ -59,3 +60,10 @@ def test_tiny_tables_of_scores_raise_nothing(seed):
     values = rng.poisson(rng.choice([0.05, 0.5, 3]), rng.integers([2, 2, 1], [7, 5, 4]))
     with np.errstate(divide="raise", invalid="raise"):
         assert noted(values) is None
+
+
+def test_no_pattern_is_spoken_of_where_the_first_term_is_no_larger_than_noise():
+    values = np.exp(effects(np.random.default_rng(8), (18, 9, 1), 0.15, 0.3, 0.1))
+    squares = np.linalg.svd(centre(values[..., 0], "ammi"), compute_uv=False) ** 2
+    assert squares[0] < squares[1:].sum() / (16 * 7) * (17**0.5 + 8**0.5) ** 2
+    assert noted(values) is None

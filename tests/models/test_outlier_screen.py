@@ -3,6 +3,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from ammi_core.models import fit_model, suspect_cells
+from ammi_core.models.outlier_screen import _sweep
 from ammi_core.simulation.contamination import Contamination, contaminated_table, recovery
 from tests.models.tables import made_up
 
@@ -116,3 +117,19 @@ def test_replacements_are_reported_and_many_bring_a_warning(share, warning):
     fit = fit_model(drawn.values, "ammi", 2, robust="cellwise")
     assert f"in place of {fit.outliers.sum()} suspect cells" in fit.notes[0].text
     assert fit.notes[0].warning == warning
+
+
+def test_a_round_of_the_screen_is_the_same_in_any_unit():
+    table = made_up(1)
+    precision = np.full(table.shape, 4.0)
+    fitted, variances = _sweep(table, precision, table, 2)
+    tenfold = _sweep(10 * table, precision / 100, 10 * table, 2)
+    np.testing.assert_allclose(tenfold[0], 10 * fitted)
+    np.testing.assert_allclose(tenfold[1], 100 * variances)
+
+
+def test_cells_are_judged_from_four_df_of_interaction():
+    table, observed = made_up(1, 3, 3), np.ones((3, 3), dtype=bool)
+    assert suspect_cells(table, "ammi", observed=observed).deviations.all()
+    observed[0, 0] = False
+    assert not suspect_cells(table, "ammi", observed=observed).deviations.any()

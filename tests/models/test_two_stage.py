@@ -1,14 +1,17 @@
 """The five published robust fits against R: MASS, pcaMethods and rrcov."""
 
+from itertools import combinations
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.stats import chi2
 
 from ammi_core._util.progress import silent
 from ammi_core.models import fit_model
 from ammi_core.models.decompositions.axes import spatial_median
 from ammi_core.models.decompositions.hubert import robpca
-from ammi_core.models.decompositions.mcd import small_sample
+from ammi_core.models.decompositions.mcd import small_sample, univariate_mcd
 from ammi_core.models.huber import huber_effects
 from tests.models.tables import BARLEY, R, same_sign
 from tests.shared import expected, trial_table
@@ -109,3 +112,11 @@ def test_a_spatial_median_on_a_row():
     # With an angle of over 120 degrees, the Fermat point is that corner.
     corners = np.array([[0.0, 0.0], [1.0, 0.2], [-1.0, 0.3]])
     assert_allclose(spatial_median(corners), [0, 0], atol=1e-9)
+
+
+def test_the_univariate_mcd_starts_from_the_subset_of_least_variance():
+    rows = np.random.default_rng(1).standard_t(2, (30, 9)) + 3
+    for row, *found in zip(rows, *univariate_mcd(rows, 6), strict=True):
+        squares = (row - np.mean(min(combinations(row, 6), key=np.var))) ** 2
+        kept = row[squares / np.sort(squares)[5] <= chi2.ppf(0.975, 1) / chi2.ppf(6 / 9, 1)]
+        assert_allclose(found, [kept.mean(), kept.std(ddof=1)])

@@ -133,3 +133,11 @@ def test_running_out_of_rounds_is_reported(monkeypatch):
     fit = fit_model(made_up(1), "ammi", 2, weights=uneven_weights(1, (20, 8)))
     assert not fit.converged
     assert "had not settled" in fit.notes[-1].text
+
+
+@MODELS
+@pytest.mark.parametrize("joint", [False, True])
+def test_shares_are_of_what_the_main_effects_leave(model, joint):
+    table = made_up(1)
+    fit = fit_model(table, model, 1, weights=uneven_weights(1, table.shape), joint=joint)
+    assert fit.total_ss == pytest.approx(np.sum((table - fit.additive) ** 2))
