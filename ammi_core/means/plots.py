@@ -182,17 +182,22 @@ def _main_group(
     group = linked_groups(genotype, environment)
     if group.max() == 0:
         return np.ones(len(genotype), bool)
-    if group.max() + 1 == len(environments):
-        raise AmmiError(
-            f"Each genotype has values of {trait} in only one environment, and interaction needs "
-            f"the same genotypes in at least two. The environments were read as "
-            f"{listing(environments, 4)}. If the file holds one trial, add the other trials. "
-            "Otherwise check which columns name the environment and the genotype, and that "
-            "genotypes are spelled alike everywhere."
-        )
     genotype_group = np.empty(len(genotypes), np.int64)
     genotype_group[genotype] = group[environment]
     sizes = np.bincount(genotype_group)
+    widths = np.bincount(group)
+    if ((sizes == 1) | (widths == 1)).all():  # then no group could be analysed by itself either
+        found = (
+            f"Each genotype has values of {trait} in only one environment"
+            if widths.max() == 1
+            else f"No two environments share more than one genotype with a value for {trait}"
+        )
+        raise AmmiError(
+            f"{found}, so the file seems to hold only one trial. Interaction needs the same "
+            "genotypes in at least two environments. The environments were read as "
+            f"{listing(environments, 4)}. Add the other trials, or check which column names the "
+            "environment and that genotypes are spelled alike everywhere."
+        )
     main = sizes.argmax()
     if sizes[main] >= _MAIN_GROUP * len(genotypes) - 1e-9:
         kept = list(compress(environments, group == main))

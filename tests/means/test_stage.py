@@ -302,6 +302,8 @@ def test_one_environment_is_named_as_the_cause():
     frame = simulated(environments=1)
     with pytest.raises(AmmiError, match=r"Each genotype .* only one environment"):
         stage_of(frame.assign(environment="T" + frame.genotype))
+    with pytest.raises(AmmiError, match="only one trial"):
+        stage_of(frame.assign(environment=frame.index))  # a code for each plot
 
 
 @pytest.mark.parametrize("replicates", [1, 2])
