@@ -1,4 +1,4 @@
-"""QTL scans: `python -m benchmarks.qtl [paper|speed|large|errors|borrowing]`."""
+"""QTL scans: `python -m benchmarks.qtl [paper|speed|large|errors|borrowing|warnings]`."""
 
 import json
 import os
@@ -14,10 +14,20 @@ import numpy as np
 import pandas as pd
 
 from ammi_core._util.batches import generator, hold_blas_to_one_thread
-from ammi_core.qtl import POPULATIONS, Markers, QtlSettings, run_scan
+from ammi_core.qtl import POPULATIONS, Markers, Phenotypes, QtlSettings, read_markers, run_scan
 from ammi_core.simulation.pepper import inherit
 from benchmarks.means import print_table
-from tests.qtl.crosses import barley, barley_markers, genome_of, predictions
+from tests.qtl.crosses import (
+    barley,
+    barley_markers,
+    cross,
+    files,
+    genome_of,
+    map_of,
+    predictions,
+    quick_scan,
+    spelt,
+)
 from tests.shared import expected, trial_file
 
 R_SCAN = """
@@ -240,7 +250,27 @@ def borrowing(runs=100):
     print_table(f"Peaks lent to other environments in {runs} trials, %", header, rows)
 
 
-PARTS = {part.__name__: part for part in (paper, speed, large, errors, borrowing)}
+def warnings(runs=100):
+    """How often a map's unit is doubted, and a peak said to rest on one or two lines."""
+    rows = []
+    for lines, chromosomes in ((30, 2), (60, 2), (150, 7)):
+        rng, doubted, fragile = np.random.default_rng(lines), [], []
+        for _ in range(runs):
+            truth = cross(rng, lines, chromosomes)
+            wrong = np.where(rng.random(truth.calls.shape) < 0.01, -1, 1)
+            calls = spelt(replace(truth, calls=truth.calls * wrong))
+            maps = [map_of(truth, pos=truth.positions * factor) for factor in (1, 2, 5)]
+            doubted.append([bool(read_markers(files(calls, each)).notes) for each in maps])
+            values = 4 / np.sqrt(lines) * truth.calls[:, [5]] + rng.normal(size=(lines, 4))
+            scan = quick_scan(Phenotypes(truth.lines, tuple("abcd"), values), truth)
+            fragile += [bool(peak.rests_on) for peak in scan.peaks if peak.chromosome == "1"]
+        shares = [*np.mean(doubted, axis=0), np.mean(fragile)]
+        rows.append([f"{lines} × {chromosomes}", *(f"{100 * share:.1f}" for share in shares)])
+    header = ["Lines × chromosomes", "Map in cM", "2 units per cM", "5 units per cM"]
+    print_table(f"Warnings in {runs} crosses, %", [*header, "True peaks said to rest"], rows)
+
+
+PARTS = {part.__name__: part for part in (paper, speed, large, errors, borrowing, warnings)}
 
 if __name__ == "__main__":
     hold_blas_to_one_thread()

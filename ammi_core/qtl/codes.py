@@ -64,7 +64,7 @@ class Symbols:
         top = np.argsort(-counts, axis=1, kind="stable")[:, :2]
         return np.where(np.take_along_axis(counts, top, axis=1), top, -1).T.astype(np.int16)
 
-    @property
+    @cached_property
     def unphased(self) -> Calls:
         """Lines × markers: −1 and +1 for each marker's two commonest symbols, and else 0."""
         return self.calls(*self.alleles)

@@ -38,7 +38,7 @@ def find_layout(grids: list[Grid], options: MarkerOptions) -> MarkerLayout:
     """The one table of calls in the grids, with its map from the same sheet or from another."""
     sheets = [sheet for sheet in map(Sheet.of, grids) if min(sheet.cells.shape) > 1]
     crosses = [found for sheet in sheets for way in _ways(sheet) if (found := _cross(way))]
-    maps = [sheet for sheet in sheets if _is_map(sheet)]
+    maps = [way for sheet in sheets for way in _ways(sheet) if _is_map(way)]
     if crosses:
         others = [sheet for sheet in maps if not any(map(_cross, _ways(sheet)))]
         names = [each.calls.name for each in crosses] + [
@@ -51,7 +51,8 @@ def find_layout(grids: list[Grid], options: MarkerOptions) -> MarkerLayout:
         found
         for marker_map in maps
         for sheet in sheets
-        if sheet is not marker_map and (found := _joined(sheet, marker_map, options))
+        if not np.shares_memory(sheet.cells, marker_map.cells)
+        and (found := _joined(sheet, marker_map, options))
     ]
     if len(joined) > 1:  # calls that lie on their side may pass for a map, but have more columns
         fewest = min(len(each.table.headers) for each in joined)
@@ -113,18 +114,10 @@ def _beside(sheet: Sheet) -> MarkerLayout | None:
     header, body = sheet.cells[0], sheet.cells[1:]
     if len(body) < 2 or len(header) < 5 or len(set(header)) < len(header) / 2:
         return None
-    # The calls are the columns, up to the last, that draw on one set of codes.
-    codes = set(body[:, max(3, min(len(header) // 2, MOST_MAP_COLUMNS)) :].ravel())
-    front = header[:MOST_MAP_COLUMNS]
-    described = has_words(front, CHROMOSOME) | has_words(front, POSITION)
-    described &= ~np.array([bool(re.search(r"\d", text)) for text in front])  # LG12 may be a line
-    for column in range(len(front)):
-        known = np.array([text in codes for text in body[:, column]])
-        described[column] |= known.mean() < 0.5
-    count = int(np.flatnonzero(described).max(initial=0)) + 1
+    count = _columns_before_calls(sheet)
     # Chromosomes 1 and 2 look like the calls 1 and 2, but come in one run each.
     count += count == 2 and _in_runs(body[:, 2])
-    if count < 3 or len(header) - count < 2 or len(codes) > body[:, count:].size / 4:
+    if count < 3 or len(header) - count < 2 or not _are_calls(body[:, count:]):
         return None
     different = [column for column in range(count) if len(set(body[:, column])) > 0.9 * len(body)]
     name = next((column for column in different if not mostly_numbers(body[:, column])), 0)
@@ -143,6 +136,27 @@ def _beside(sheet: Sheet) -> MarkerLayout | None:
         calls=sheet.take(_BODY, lines).turn(),
         table=table,
     )
+
+
+def _columns_before_calls(sheet: Sheet) -> int:
+    """With a row for each marker, the calls are the last columns, which share a set of codes."""
+    header, body = sheet.cells[0], sheet.cells[1:]
+    codes = set(body[:, min(len(header) // 2, MOST_MAP_COLUMNS) :][:, -200:].ravel())
+    front = header[:MOST_MAP_COLUMNS]
+    described = has_words(front, CHROMOSOME) | has_words(front, POSITION)
+    described &= ~np.array([bool(re.search(r"\d", text)) for text in front])  # LG12 may be a line
+    for column in range(len(front)):
+        known = [text in codes or text.upper() in MISSING for text in body[:, column]]
+        described[column] |= np.mean(known) < 0.5
+    # Two columns of calls side by side end the description, whatever follows them.
+    calls = ~described & ~np.array([_in_runs(column) for column in body.T[: len(front)]])
+    end = np.flatnonzero(calls[1:] & calls[:-1]).min(initial=len(front))
+    return int(np.flatnonzero(described[:end]).max(initial=0)) + 1
+
+
+def _are_calls(cells: Texts) -> bool:
+    sample = cells[-100:, -100:]
+    return len(set(sample.ravel())) <= max(sample.size / 4, 3)
 
 
 def _in_runs(texts: Texts) -> bool:
@@ -164,6 +178,12 @@ def _is_map(sheet: Sheet) -> bool:
 
 def _line_names(sheet: Sheet, body: Integers, candidates: Integers) -> list[str]:
     """R/qtl's layout puts phenotypes beside the names, and does not insist on names at all."""
+    counter = [str(number) for number in range(1, len(body) + 1)]
+    if len(candidates) > 1 and not sheet.cells[0, 0] and list(sheet.cells[body, 0]) == counter:
+        others = sheet.cells[body, 1]  # after R's row numbers, which are names only if none follow
+        candidates = candidates[
+            int(not mostly_numbers(others) or all(map(str.isdecimal, others))) :
+        ]
     named = [c for c in candidates if _LINE.fullmatch(re.sub(r"[\W_]", "", sheet.cells[0, c]))]
     different = [c for c in candidates if len(set(sheet.cells[body, c])) == len(body)]
     words = [c for c in different if not mostly_numbers(sheet.cells[body, c])]
@@ -204,6 +224,8 @@ def _joined(sheet: Sheet, marker_map: Sheet, options: MarkerOptions) -> MarkerLa
             break
     else:
         return None
+    if not _are_calls(way.cells[1:, [name in partner for name in way.cells[0]]]):
+        return None
     headless = marker_map.cells[0, column] in partner.values() or any(
         _has_positions(texts) and mostly_numbers(texts[:1]) for texts in marker_map.cells.T
     )
@@ -236,11 +258,17 @@ def _with_map(
     names = sheet.cells[0]
     mapped = 1 + np.flatnonzero([name in partner for name in names[1:]])
     sheet.take(slice(1), slice(mapped[0], None)).names("marker")
-    markers, body = [partner[name] for name in names[mapped]], np.arange(1, len(sheet.cells))
+    markers = [partner[name] for name in names[mapped]]
     notes = respelling_notes(partner, "Markers")
+    start = _columns_before_calls(sheet.take(_ALL, np.append(0, mapped)).turn())
+    body = np.arange(start, len(sheet.cells))
+    if described := [f"“{text}”" for text in sheet.cells[1:start, 0]]:
+        notes.append(
+            Note(f"In {sheet.name}, not used, as they hold no calls: {listing(described)}.")
+        )
     # Columns in front name or describe the lines, unless they hold the same codes as the calls.
-    codes = set(sheet.cells[1:, mapped[:200]].ravel())
-    front = next(c for c in range(1, mapped[0] + 1) if codes.issuperset(sheet.cells[1:, c]))
+    codes = set(sheet.cells[start:, mapped[:200]].ravel())
+    front = next(c for c in range(1, mapped[0] + 1) if codes.issuperset(sheet.cells[start:, c]))
     if unmapped := [name for name in names[front:] if name not in partner]:
         text = f"Left out: {counted(len(unmapped), 'marker')} not on the map ({listing(unmapped)})."
         notes.append(Note(text, warning=True))

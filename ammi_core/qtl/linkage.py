@@ -82,4 +82,6 @@ def map_scale(
     expected = 1 - 2 * population.switch_probabilities(np.outer(scales, gap))
     # Unlinked markers still show the mean absolute correlation of chance.
     expected = np.sqrt(expected**2 + (1 - expected**2) ** 2 * 2 / np.pi / len(calls))
-    return float(f"{scales[((expected - observed) ** 2).sum(axis=1).argmin()]:.3g}")
+    errors = np.mean((expected - observed) ** 2, axis=1)
+    # On a map that does not belong to the calls, distance explains nothing.
+    return float(f"{scales[errors.argmin()]:.3g}") if errors.min() < 0.8 * observed.var() else None

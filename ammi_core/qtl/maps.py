@@ -38,6 +38,7 @@ _UNIT_WORDS = {
 _UNIT_NAMES = {"Mb": "megabases", "kb": "kilobases", "bp": "base pairs"}
 UNPLACED = (MISSING - {"N", "U"}) | {"UN", "CHRUN", "UNKNOWN", "UNMAPPED", "UNLINKED"}
 MISFIT = 2.5  # positions whose cM per unit are off from 1 by this factor are not centimorgans
+DOUBT = 1.5  # and from this factor on, they get a warning
 _TYPICAL_LENGTH = 150.0  # cM, of the longest chromosome, where the calls show no linkage
 _MOST_LINES = 300  # that are looked at
 
@@ -128,8 +129,12 @@ def read_map(
     scale = None if (found := scales[column]) is None else float(f"{found / factor:.3g}")
     fitting = scale is None or 1 / MISFIT < scale < MISFIT
     if unit == CENTIMORGANS and (stated or fitting):
-        if not fitting:
-            notes.append(_misfit_note(table.name, scale or 1))
+        by_group = pd.Series(positions).groupby(grouping.groups)
+        length = (by_group.max() - by_group.min()).sum()
+        # The estimate's error falls with the number of crossovers that the map leads one to expect.
+        margin = DOUBT + 4 / np.sqrt(1 + len(calls) * length / 100)
+        if scale and not (fitting and 1 / margin < scale < margin):
+            notes.append(_misfit_note(table.name, scale))
         return GeneticMap(grouping.names, grouping.groups, positions, unit, 1.0, notes)
     longest = float(np.nanmax(np.abs(positions), initial=1e-9))
     scale = min(scale or _TYPICAL_LENGTH / longest, LONGEST_CHROMOSOME / longest)
@@ -159,6 +164,8 @@ def _candidates(
             values[column] = numbers(texts)
         if says_group[column] or (0 < different <= len(known) / 2 and not says_place[column]):
             groupings.append(_Grouping((column,), texts))
+    # A column of zeros is how some programs say that they have no such positions.
+    values = {c: at for c, at in values.items() if np.nanmin(at) < np.nanmax(at)} or values
     # Linkage groups may be numbered afresh in each chromosome.
     for outer, inner in permutations(groupings[:6], 2):
         pairs = set(zip(outer.names, inner.names, strict=True))

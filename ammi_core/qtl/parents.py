@@ -17,6 +17,7 @@ from ammi_core.qtl.populations import POPULATIONS
 
 _LEAST_DIFFERENT = 0.85  # the share of segregating markers at which two parents differ
 _MANY_MARKERS = 100  # with fewer, two lines may be opposites by chance
+_FEW_MARKERS = 20  # with fewer, even the first or the last two may be
 _MOST_MARKERS = 2000  # that are looked at
 _MOST_TRIED = 40  # pairs of rows
 
@@ -49,7 +50,7 @@ def find_parents(
     """The calls by two rows that differ everywhere and put all neighbours in phase, if any do.
 
     Two lines of a small map may do so by chance. There, the rows must also be named unlike the
-    others.
+    others, or come first or last.
     """
     calls = symbols.unphased
     segregating = np.flatnonzero(_segregating(calls))
@@ -67,7 +68,11 @@ def find_parents(
         at_edge = rows in ((0, 1), (len(lines) - 2, len(lines) - 1))
         named = bool(unusual[list(rows)].all())
         many = len(segregating) >= _MANY_MARKERS
-        return 2 * (named and unusual.mean() < 0.2) + at_edge * (named or many) + many
+        return (
+            2 * (named and unusual.mean() < 0.2)
+            + at_edge * (named or len(segregating) >= _FEW_MARKERS)
+            + many
+        )
 
     candidates = [(int(first), int(second)) for first, second in np.argwhere(opposite)]
     candidates.sort(key=lambda rows: (-evidence(rows), -different[rows]))

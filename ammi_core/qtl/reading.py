@@ -11,7 +11,14 @@ import pandas as pd
 from ammi_core._util.arrays import Flags, Integers
 from ammi_core._util.errors import AmmiError, Note, counted, listing
 from ammi_core._util.limits import MARKERS
-from ammi_core.qtl.codes import MOST_HETEROZYGOUS, Symbols, decode, read_symbols, restricted
+from ammi_core.qtl.codes import (
+    MOST_HETEROZYGOUS,
+    MOST_STRAY,
+    Symbols,
+    decode,
+    read_symbols,
+    restricted,
+)
 from ammi_core.qtl.layouts import MarkerLayout, find_layout
 from ammi_core.qtl.linkage import Calls, neighbours, swapped
 from ammi_core.qtl.maps import read_map
@@ -44,6 +51,8 @@ def read_markers(sources: MarkerSource, options: MarkerOptions | str | None = No
     places = read_map(layout.table, layout.markers, symbols.unphased, options)
     pairs = neighbours(places.groups, places.positions)
     calls, codes, notes, progeny, usable = _genotypes(layout, symbols, pairs, options, named)
+    if np.mean(np.abs(calls) != np.abs(symbols.unphased)) > MOST_STRAY:  # now with the true calls
+        places = read_map(layout.table, layout.markers, calls, options)
 
     placed = ~np.isnan(places.positions)
     called = np.count_nonzero(calls[progeny], axis=0)

@@ -5,47 +5,16 @@ import pandas as pd
 import pytest
 
 from ammi_core._util.errors import AmmiError
-from ammi_core.qtl import POPULATIONS, MarkerOptions, Markers, Phenotypes, read_markers
+from ammi_core.qtl import POPULATIONS, MarkerOptions, Phenotypes, read_markers
 from ammi_core.qtl.influence import rests_on
 from ammi_core.qtl.linkage import map_scale
 from ammi_core.qtl.matching import pair_names
 from ammi_core.reading import Upload
-from tests.qtl.crosses import barley_markers, quick_scan
+from tests.qtl.crosses import barley_markers, cross, files, map_of, quick_scan, spelt
 
 SYMBOLS = ["AB", "KW", "02", "12", "01", "SM", "NT", "HT", "+x", "ÄÖ", ("-1", "1")]
 SYMBOLS += [("AA", "aa"), ("0/0", "1/1"), ("Col", "Ler"), ("P1", "P2"), ("152", "158")]
 UNKNOWN = ["-", "", "NA", "-9", "9", "99", "zz"]
-
-
-def cross(rng, lines=80, chromosomes=3, count=12, gap=10.0, population="doubled-haploid"):
-    positions = np.cumsum(rng.uniform(0.3, 1.7, (chromosomes, count)) * gap, axis=1).round(1)
-    positions = (positions - positions[:, :1]).round(1)
-    switch = POPULATIONS[population].switch_probabilities(np.diff(positions, prepend=-1e9))
-    flips = rng.random((lines, chromosomes, count)) < switch
-    return Markers(
-        tuple(f"L-{line + 1:03}" for line in range(lines)),
-        tuple(f"s{number}-x" for number in rng.permutation(positions.size)),
-        tuple(np.repeat(np.arange(1, chromosomes + 1), count).astype(str).tolist()),
-        positions.ravel(),
-        (1 - 2 * (flips.cumsum(axis=2) % 2)).reshape(lines, -1).astype(np.int8),
-        population,
-    )
-
-
-def spelt(markers, first="A", second="B"):
-    cells = np.where(markers.calls < 0, first, second).astype(object)
-    return pd.DataFrame(cells, pd.Index(markers.lines, name="id"), markers.names)
-
-
-def map_of(markers, **columns):
-    return pd.DataFrame({"marker": markers.names, "chr": markers.chromosomes} | columns)
-
-
-def files(calls, marker_map):
-    return [
-        Upload("calls.csv", calls.to_csv().encode()),
-        Upload("map.csv", marker_map.to_csv(index=False).encode()),
-    ]
 
 
 def read(calls, truth, **options):
@@ -106,6 +75,7 @@ def test_alleles_are_traced_to_the_parents_rows(seed):
     parents = pd.DataFrame(alleles, ["Ash", "Elm"], truth.names)
     parents.iloc[0, 3] = "-1"  # the other parent settles it
     parents.iloc[:, 20] = "-"
+    parents.loc["F1"] = "het"
     at = [0, 30, 80][seed % 3]
     found = read(pd.concat([calls.iloc[:at], parents, calls.iloc[at:]]), truth)
     assert (found.lines, found.codes) == (truth.lines, ("Ash", "Elm"))
@@ -285,3 +255,53 @@ def test_true_qtl_do_not_rest_on_a_few_lines(method):
         ).peaks
     assert len(peaks) >= 20
     assert np.mean([bool(peak.rests_on) for peak in peaks]) < 0.02
+
+
+def as_r_writes(calls, marker_map):
+    counted = [table.set_axis(range(1, len(table) + 1)) for table in (calls, marker_map)]
+    return [
+        Upload(f"{number}.csv", table.to_csv().encode()) for number, table in enumerate(counted)
+    ]
+
+
+KEPT_AS = {
+    "row numbers in both": lambda calls, places: as_r_writes(calls.reset_index(), places),
+    "numbered lines": as_r_writes,
+    "numbered lines after row numbers": lambda calls, places: as_r_writes(
+        calls.set_axis(pd.Index(range(101, 181), name="Nr")).reset_index(), places
+    ),
+    "map on its side": lambda calls, places: [calls, places.set_index("marker").T],
+    "places beside the calls too": lambda calls, places: files(
+        places.set_index("marker").join(calls.T), places
+    ),
+    "gaps between markers too": lambda calls, places: files(
+        calls, places.assign(**{"Distance (cM)": places.pos.diff().clip(0).fillna(0).round(1)})
+    ),
+    "centimorgans all zero": lambda calls, places: files(calls, places.assign(cM=0)),
+}
+
+
+@pytest.mark.parametrize("form", KEPT_AS)
+def test_other_columns_are_not_taken_for_names_calls_or_positions(form):
+    truth = cross(np.random.default_rng(13), chromosomes=2)
+    found = read_markers(KEPT_AS[form](spelt(truth, "1", "2"), map_of(truth, pos=truth.positions)))
+    assert (found.names, found.chromosomes) == (truth.names, truth.chromosomes)
+    assert found.lines[0] == {"numbered lines": "1", "numbered lines after row numbers": "101"}.get(
+        form, "L-001"
+    )
+    np.testing.assert_array_equal(found.positions, truth.positions)
+    np.testing.assert_array_equal(found.calls, truth.calls)
+    assert not any(note.warning for note in found.notes)
+
+
+def test_a_map_that_does_not_fit_the_calls_gets_the_right_warning():
+    rng = np.random.default_rng(14)
+    truth = cross(rng, 120, 5)
+    places = map_of(truth, pos=truth.positions)
+    stretched = read_markers(files(spelt(truth), places.assign(pos=2 * truth.positions)))
+    assert "not megabases" in said(stretched)
+    foreign = read_markers(files(spelt(truth), places.assign(marker=rng.permutation(truth.names))))
+    assert "map belongs to these calls" in said(foreign)
+    assert foreign.unit == "cM"
+    unknown = spelt(truth, "0", "1").mask(rng.random(truth.calls.shape) < 0.4, "-1")
+    assert read_markers(files(unknown, places)).unit == "cM"
