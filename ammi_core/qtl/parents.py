@@ -55,6 +55,8 @@ def find_parents(
     calls = symbols.unphased
     segregating = np.flatnonzero(_segregating(calls))
     sample = segregating[:: len(segregating) // _MOST_MARKERS + 1]
+    if not sample.size:
+        return None
     known = (symbols.numbers[:, sample] > 0).astype(np.float32)
     kinds = [(calls[:, sample] == kind) * known for kind in (-1, 0, 1)]
     shared = known @ known.T
@@ -75,12 +77,13 @@ def find_parents(
         )
 
     candidates = [(int(first), int(second)) for first, second in np.argwhere(opposite)]
-    candidates.sort(key=lambda rows: (-evidence(rows), -different[rows]))
-    for rows in candidates[:_MOST_TRIED]:
-        if evidence(rows):
-            found = _by_parents(symbols, rows)
-            if out_of_phase(found.calls, pairs) <= 0.02 * len(pairs[0]):
-                return found
+    # An F1 differs from both parents too, but holds neither of the lines' two genotypes.
+    third = kinds[1].mean(axis=1) > 0.5
+    candidates.sort(key=lambda rows: (third[list(rows)].sum(), -evidence(rows), -different[rows]))
+    for rows in list(filter(evidence, candidates))[:_MOST_TRIED]:
+        found = _by_parents(symbols, rows)
+        if out_of_phase(found.calls, pairs) <= 0.02 * len(pairs[0]):
+            return found
     return None
 
 
