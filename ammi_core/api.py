@@ -60,6 +60,9 @@ def analyze(
     without_genotypes: Names | None = None,
     without_environments: Names | None = None,
     without_cells: Sequence[tuple[str, str]] | None = None,
+    without_plots: Sequence[Sequence[str | int]] | None = None,
+    corrected_plots: Sequence[tuple[str, str, str | int, str, float]] | None = None,
+    transform: Literal["none", "log", "sqrt", "logit", "arcsine"] | None = None,
     well_covered: bool | None = None,
     error_mean_square: float | None = None,
     error_df: float | None = None,
@@ -79,6 +82,9 @@ def analyze(
     max_terms: int | None = None,
     alpha: float | None = None,
     seed: int | None = None,
+    confirm: bool | None = None,
+    # The advice
+    check: Names | None = None,
 ) -> Result:
     """Analyse one trait of a multi-environment trial, and return the `Result`.
 

@@ -18,9 +18,10 @@ from ammi_core.analysis.pipeline import Analysis
 from ammi_core.analysis.qtl import scan_analysis
 from ammi_core.analysis.validation import cross_validation_of, imputation_comparison_of
 from ammi_core.export import saved
-from ammi_core.export.json import as_json
+from ammi_core.export.json import as_json, series_json
 from ammi_core.qtl import QtlScan, QtlSettings, read_markers
 from ammi_core.qtl.populations import DEFAULT_POPULATION
+from ammi_core.result_advice import AdviceResult, SeriesResult
 from ammi_core.results import data, qtl
 from ammi_core.results.answer import short_answer
 from ammi_core.results.catalogue import RESULTS, tables_of
@@ -120,6 +121,23 @@ class Result:
         return self._analysis.terms
 
     @property
+    def confirmed_terms(self) -> int | None:
+        """How many leading axes the sign-flip test confirms; None where it was not run."""
+        return self._analysis.confirmed_terms
+
+    @property
+    def advice(self) -> AdviceResult:
+        """What to grow where."""
+        return AdviceResult(self._analysis)
+
+    @property
+    @one_blas_thread()
+    def series(self) -> SeriesResult | None:
+        """What several years show; None for one season."""
+        parts = series_json(self._analysis.advice)
+        return None if parts is None else SeriesResult(**parts)
+
+    @property
     def winners(self) -> dict[str, str]:
         """Environment → the genotype with the best fitted value in these trials."""
         return self._analysis.winners
@@ -159,7 +177,7 @@ class Result:
         heading, *rest = map(html.escape, self._paragraphs())
         words = "<p><b>{}</b><br>{}</p>".format(*heading.rsplit("\n", 1))
         words += "".join(f"<p>{paragraph}</p>" for paragraph in rest)
-        table = RESULTS["anova"].items(self._contents)[0]
+        table = RESULTS["ranking"].items(self._contents)[0]
         assert isinstance(table, ResultTable)
         table = replace(table.main, frame=table.main.frame.head(10))
         # Notebooks would read a name between dollar signs as a formula.
@@ -171,11 +189,19 @@ class Result:
     ) -> Any:
         """Return a figure of `backend`. With no `view`, it is the one that suits the model."""
         from ammi_core.figures import to_matplotlib, to_plotly
+        from ammi_core.figures.advice import location_biplot
         from ammi_core.figures.of_analysis import analysis_biplot, analysis_for
 
         choose(dict.fromkeys(["matplotlib", "plotly"]), backend, "backend")
-        drawn = self._analysis if view is None else analysis_for(self._analysis, view)
-        chart = analysis_biplot(drawn, view, moves=self._opened.moves)
+        analysis, moves = self._analysis, self._opened.moves
+        if view == "locations":
+            series = analysis.advice.series
+            if not (series and (chart := location_biplot(analysis, series))):
+                raise AmmiError("This trial has no genotype × location interaction to draw.")
+            chart = moves.applied_to(chart)
+        else:
+            drawn = analysis if view is None else analysis_for(analysis, view)
+            chart = analysis_biplot(drawn, view, moves=moves)
         return to_plotly(chart) if backend == "plotly" else to_matplotlib(chart)
 
     @one_blas_thread()

@@ -13,45 +13,80 @@ from ammi_core._util.errors import AmmiError, Note, counted
 from ammi_core._util.memo import Memo
 from ammi_core._util.progress import Progress, silent, span
 from ammi_core._util.trial import CellMeans, PlotError, Trial
-from ammi_core.analysis import steps
+from ammi_core.analysis import advice, steps
+from ammi_core.analysis.advice import Advice
 from ammi_core.analysis.settings import MODELS, FitSettings, Settings
-from ammi_core.analysis.table import PreparedTable, prepare_table
+from ammi_core.analysis.table import PreparedTable, part_to_fit, prepare_table
 from ammi_core.imputation import Imputation
-from ammi_core.means import INDEX, AnovaRow, FirstStage, thin_genotypes, unequal_precision
-from ammi_core.models import weight_notes
+from ammi_core.means import INDEX, AnovaRow, FirstStage, anova, thin_genotypes
+from ammi_core.models import Screen, weight_notes
 from ammi_core.models.fit import Fit, Model
 from ammi_core.models.outlier_screen import SCREEN_TERMS
 from ammi_core.selection.winners import Selection, choose_winners, tie_order
 from ammi_core.terms.catalogue import TERM_TESTS, run_test
+from ammi_core.terms.confirmation import Confirmation, confirm_axes
 from ammi_core.terms.f_tests import VarianceComponents, variance_components
 from ammi_core.terms.inputs import TermInputs
-from ammi_core.terms.recommendation import (
-    Recommendation,
-    Results,
-    deciding_test,
-    recommend,
-)
+from ammi_core.terms.recommendation import Recommendation, Results, deciding_test, recommend
 from ammi_core.terms.resampling import Sampling
+
+CONFIRMING_TEST = "sign-flip"
+
+
+@dataclass(frozen=True, eq=False)
+class FitInputs:
+    """The table that is fitted, and the decision on its terms."""
+
+    table: PreparedTable
+    imputation: Imputation
+    weights: Floats | None
+    screen: Screen | None  # where the fit is robust
+    term_inputs: TermInputs
+    tests: Results
+    recommendation: Recommendation | None  # None where the user set the terms and named no test
+    terms: int
 
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """One trait of one trial, analysed."""
+    """One trait of one trial, analysed.
+
+    The advice is of the `whole` table. The rest is of `table`: the same, or its well-covered part.
+    A table with no such part has no fit, and whatever needs one then raises `AmmiError`.
+    """
 
     trial: Trial  # as read: before the index is added and anything is left out
     settings: Settings  # with the trait named
-    table: PreparedTable = field(repr=False)
-    imputation: Imputation = field(repr=False)
-    weights: Floats | None = field(repr=False)
-    term_inputs: TermInputs = field(repr=False)
-    tests: Results = field(repr=False)
-    recommendation: Recommendation | None  # None where the user set the terms and named no test
-    terms: int
+    whole: PreparedTable = field(repr=False)
+    fit_inputs: FitInputs | None = field(repr=False)
+    advice: Advice = field(repr=False)
     memo: Memo = field(repr=False)
 
     def with_settings(self, progress: Progress = silent, **changes: Any) -> "Analysis":
-        """The same trial analysed otherwise. Steps that the changes leave alone are not rerun."""
+        """Return the same trial analysed otherwise. Steps that do not change are not rerun."""
         return run_analysis(self.trial, replace(self.settings, **changes), progress, self.memo)
+
+    @property
+    def has_fit(self) -> bool:
+        return self.fit_inputs is not None
+
+    @property
+    def why_no_fit(self) -> str:
+        return (
+            f"{1 - self.whole.means.observed.mean():.0%} of the genotype × environment cells are "
+            "empty, and no part of the table is covered well enough for AMMI or GGE. So there is "
+            "no biplot and no term test. The advice does not need them, and uses all the data."
+        )
+
+    def require_fit(self) -> FitInputs:
+        """Return the fit's inputs, or raise the error that says why there is no fit."""
+        if self.fit_inputs is None:
+            raise AmmiError(self.why_no_fit)
+        return self.fit_inputs
+
+    @property
+    def table(self) -> PreparedTable:
+        return self.fit_inputs.table if self.fit_inputs else self.whole
 
     @property
     def stage(self) -> FirstStage:
@@ -59,26 +94,70 @@ class Analysis:
 
     @property
     def means(self) -> CellMeans:
-        return self.table.stage.means
+        return self.table.means
+
+    @property
+    def imputation(self) -> Imputation:
+        return self.require_fit().imputation
 
     @property
     def completed(self) -> Floats:
         return self.imputation.completed
 
     @property
+    def weights(self) -> Floats | None:
+        return self.fit_inputs.weights if self.fit_inputs else None
+
+    @property
+    def term_inputs(self) -> TermInputs:
+        return self.require_fit().term_inputs
+
+    @property
+    def tests(self) -> Results:
+        return self.fit_inputs.tests if self.fit_inputs else {}
+
+    @property
+    def recommendation(self) -> Recommendation | None:
+        return self.fit_inputs.recommendation if self.fit_inputs else None
+
+    @property
+    def terms(self) -> int:
+        return self.fit_inputs.terms if self.fit_inputs else 0
+
+    @property
+    def typed_error(self) -> PlotError | None:
+        return _typed_error(self.settings, self.whole)
+
+    @property
     def error(self) -> PlotError | None:
-        return self.settings.typed_error or self.means.error
+        return self.typed_error or self.means.error
 
     @property
     def lower_is_better(self) -> bool:
         return self.means.trait in self.settings.lower_traits
 
     @property
+    def checks(self) -> tuple[str, ...]:
+        return self.advice.checks
+
+    @property
+    def trait_label(self) -> str:
+        """The trait as it was analysed: "yield" or "log(yield)"."""
+        trait, scale = self.means.trait, self.whole.scale
+        return scale.label(trait) if scale else trait
+
+    @property
     def model_name(self) -> str:
         """Such as "AMMI2" or "robust weighted GGE1"."""
         settings = self.settings
+        if not self.has_fit:
+            return f"no {MODELS[settings.model]} fit"
         kinds = ["robust"] * (settings.robust != "none") + ["weighted"] * (self.weights is not None)
         return " ".join([*kinds, f"{MODELS[settings.model]}{self.terms}"])
+
+    @property
+    def classical(self) -> bool:
+        return self.weights is None and self.settings.robust == "none"
 
     @cached_property
     def fit(self) -> Fit:
@@ -91,7 +170,7 @@ class Analysis:
         scaled: bool = False,
         progress: Progress = silent,
     ) -> Fit:
-        """The same kind of fit with so many terms. `scaled` gives each environment unit spread."""
+        """Return the same kind of fit with so many terms, of unit-spread columns if `scaled`."""
         # A classical fit holds every axis, so one serves for any number of terms.
         settings = self._fit_settings(0 if self.classical else terms, model, scaled)
         inputs = self.table, self.completed, self.weights, settings
@@ -108,20 +187,34 @@ class Analysis:
         kind = own.weights, own.robust, own.joint
         return FitSettings(model or own.model, terms, *kind, own.seed, scaled)
 
+    @cached_property
+    def confirmation(self) -> Confirmation | None:
+        """Which kept axes the sign-flip test confirms; None where it was not run."""
+        return self.confirmation_of(self.fit) if self.has_fit else None
+
+    def confirmation_of(self, fit: Fit) -> Confirmation | None:
+        """Return the same for the axes of another fit of this model, such as a biplot draws."""
+        if CONFIRMING_TEST not in self.tests:
+            return None
+        rows, vectors = self.tests[CONFIRMING_TEST], (fit.genotype_vectors, fit.environment_vectors)
+        return confirm_axes(self.term_inputs, rows, self.settings.alpha, *vectors, self.terms)
+
     @property
-    def classical(self) -> bool:
-        return self.weights is None and self.settings.robust == "none"
+    def confirmed_terms(self) -> int | None:
+        return self.confirmation.confirmed if self.confirmation else None
 
     @property
     def anova(self) -> tuple[AnovaRow, ...]:
         """Of the observed values, unweighted, whatever the fit. GGE terms split G + GE."""
+        if not self.has_fit:
+            return self.memo.call(anova, self.stage, self.typed_error)
         settings, shown = self.settings, max(self.settings.max_terms, self.terms)
         plain = self.memo.call(steps.inputs_of_tests, self.table, settings.model)
-        return self.memo.call(steps.anova_rows, self.table, settings.typed_error, plain, shown)
+        return self.memo.call(steps.anova_rows, self.table, self.typed_error, plain, shown)
 
     @property
     def variance_components(self) -> VarianceComponents | None:
-        return variance_components(self.term_inputs, self.terms)
+        return variance_components(self.term_inputs, self.terms) if self.has_fit else None
 
     @cached_property
     def tie_order(self) -> Integers:
@@ -138,6 +231,8 @@ class Analysis:
 
     @property
     def winners(self) -> dict[str, str]:
+        if not self.has_fit:
+            return {}
         best = [self.means.genotypes[row] for row in self.ranking[0]]
         return dict(zip(self.means.environments, best, strict=True))
 
@@ -153,9 +248,12 @@ class Analysis:
     @cached_property
     def notes(self) -> tuple[Note, ...]:
         """What the steps remarked. `results.notes` adds the rest."""
-        notes = [*_table_notes(self), *self.imputation.notes, *self.fit.notes]
-        notes += weight_notes(self.means, self.settings.weights)
-        return tuple(dict.fromkeys(notes))
+        if not self.has_fit:
+            notes = [note for note in self.whole.notes if note.topic != "coverage"]
+            return *notes, Note(self.why_no_fit, warning=True, topic="sparse")
+        notes = steps.unheeded(self.table.notes, self.whole.stage, self.settings.weights)
+        notes += [*self.imputation.notes, *self.fit.notes]
+        return tuple(dict.fromkeys([*notes, *weight_notes(self.means, self.settings.weights)]))
 
 
 @one_blas_thread()
@@ -165,60 +263,65 @@ def run_analysis(
     """Return the analysis of one trait. Steps that `memo` holds are not run again."""
     memo = memo or Memo(len(trial.plots))
     settings = replace(settings, trait=settings.trait or default_trait(trial, settings))
-    table = memo.call(prepare_table, trial, settings.for_table)
-    means = table.stage.means
-    _check_against_table(settings, means)
-    progress(0.05)
-
-    filling = span(progress, 0.05, 0.15)
-    imputation = memo.call(
-        steps.fill_cells, table, settings.impute, settings.seed, progress=filling
-    )
-    weights = memo.call(steps.weigh_cells, table, settings.for_weights)
-    screen = None
-    if settings.robust != "none":
-        screened = table, imputation.completed, weights, settings.model, SCREEN_TERMS
-        screen = memo.call(steps.screen_cells, *screened)
-    error, estimated = settings.typed_error or means.error, settings.weights == "error-variance"
-    inputs = memo.call(
-        steps.inputs_of_tests, table, settings.model, error, weights, estimated, screen
-    )
-    if settings.terms is not None and settings.terms > inputs.axes:
+    checks = advice.wanted_checks(trial, settings.check)
+    whole = memo.call(prepare_table, trial, settings.for_table)
+    if settings.typed_error and whole.means.error:
         raise AmmiError(
-            f"{MODELS[settings.model]} has at most {counted(inputs.axes, 'term')} for "
-            f"{len(means.genotypes):,} genotypes in {len(means.environments):,} environments. "
-            f"Ask for fewer than {settings.terms}, or for auto."
+            "This trial has replicates, which give its plot error. Leave out the typed-in error "
+            "mean square: it is for tables of means."
         )
-
-    tests, recommendation = _decide(inputs, settings, memo, span(progress, 0.15, 0.95))
-    terms = recommendation.terms if recommendation and settings.terms is None else settings.terms
-    analysis = Analysis(
-        trial,
-        settings,
-        table,
-        imputation,
-        weights,
-        inputs,
-        tests,
-        recommendation,
-        terms or 0,
-        memo,
-    )
-    analysis.fit_with(analysis.terms, progress=span(progress, 0.95, 1))
+    progress(0.03)
+    part = memo.call(part_to_fit, whole, settings.design, settings.well_covered)
+    progress(0.05)
+    error, halfway = _typed_error(settings, whole), 0.05 if part is None else 0.7
+    inputs = part and _fit_inputs(part, settings, error, memo, span(progress, 0.05, halfway))
+    advised = _advice(whole, inputs, settings, checks, memo, span(progress, halfway, 0.97))
+    analysis = Analysis(trial, settings, whole, inputs, advised, memo)
+    if analysis.has_fit:
+        analysis.fit_with(analysis.terms, progress=span(progress, 0.97, 1))
     progress(1.0)
     return analysis
 
 
 def default_trait(trial: Trial, settings: Settings) -> str:
+    """Return the trait to analyse where none is named."""
     return INDEX if settings.index else next(iter([*trial.traits, *trial.unreadable]))
 
 
-def _check_against_table(settings: Settings, means: CellMeans) -> None:
-    if settings.typed_error and means.error:
+def _typed_error(settings: Settings, table: PreparedTable) -> PlotError | None:
+    """The user types it in the trait's units; the delta method carries it to another scale."""
+    error, scale = settings.typed_error, table.scale
+    if error is None or scale is None:
+        return error
+    slopes = scale.derivative(scale.back(table.stage.plots.values))
+    return replace(error, mean_square=error.mean_square * float(np.median(slopes**2)))
+
+
+def _fit_inputs(
+    table: PreparedTable,
+    settings: Settings,
+    typed_error: PlotError | None,
+    memo: Memo,
+    progress: Progress,
+) -> FitInputs:
+    means, model, filling = table.means, settings.model, span(progress, 0, 0.15)
+    filled = memo.call(steps.fill_cells, table, settings.impute, settings.seed, progress=filling)
+    weights = memo.call(steps.weigh_cells, table, settings.for_weights)
+    screen = None
+    if settings.robust != "none":
+        screened = table, filled.completed, weights, model, SCREEN_TERMS
+        screen = memo.call(steps.screen_cells, *screened)
+    error, estimated = typed_error or means.error, settings.weights == "error-variance"
+    inputs = memo.call(steps.inputs_of_tests, table, model, error, weights, estimated, screen)
+    if settings.terms is not None and settings.terms > inputs.axes:
         raise AmmiError(
-            "This trial has replicates, which give its plot error. Leave out the typed-in error "
-            "mean square: it is for tables of means."
+            f"{MODELS[model]} has at most {counted(inputs.axes, 'term')} for "
+            f"{len(means.genotypes):,} genotypes in {len(means.environments):,} environments. "
+            f"Ask for fewer than {settings.terms}, or for auto."
         )
+    tests, decided = _decide(inputs, settings, memo, span(progress, 0.15, 1))
+    terms = decided.terms if decided and settings.terms is None else settings.terms
+    return FitInputs(table, filled, weights, screen, inputs, tests, decided, terms or 0)
 
 
 def _decide(
@@ -227,7 +330,9 @@ def _decide(
     if settings.terms is not None and not settings.tests:
         return {}, None
     decider = deciding_test(settings.purpose, settings.tests, inputs)
-    keys = list(dict.fromkeys([*settings.tests, *filter(None, [decider])]))
+    asked = list(dict.fromkeys([*settings.tests, *filter(None, [decider])]))
+    confirming = settings.confirm and not settings.tests and decider is not None
+    keys = list(dict.fromkeys([*asked, *[CONFIRMING_TEST] * confirming]))
     sampling = Sampling(settings.samples, settings.alpha, settings.seed)
     ends = np.cumsum([0.0, *(TERM_TESTS[key].effort(inputs) for key in keys)])
     results = {}
@@ -242,11 +347,30 @@ def _decide(
             progress=span(progress, ends[index] / ends[-1], ends[index + 1] / ends[-1]),
             known=memo.call(steps.tested_terms, inputs, key, drawn),
         )
-    return results, recommend(settings.purpose, decider, results, inputs, settings.alpha)
+    deciding = {key: results[key] for key in asked}
+    return results, recommend(settings.purpose, decider, deciding, inputs, settings.alpha)
 
 
-def _table_notes(analysis: Analysis) -> list[Note]:
-    """Less the call for weights, once it is heeded."""
-    found = unequal_precision(analysis.stage) if analysis.weights is not None else None
-    heeded = found.warning if found and found.weights == analysis.settings.weights else None
-    return [note for note in analysis.table.notes if note.text != heeded]
+def _advice(
+    whole: PreparedTable,
+    fitted: FitInputs | None,
+    settings: Settings,
+    checks: tuple[str, ...],
+    memo: Memo,
+    progress: Progress,
+) -> Advice:
+    means, lower = whole.means, whole.means.trait in settings.lower_traits
+    rows = tuple(means.genotypes.index(name) for name in checks if name in means.genotypes)
+    outliers = None
+    if fitted and fitted.screen:
+        outliers = memo.call(advice.outlying_cells, whole, fitted.table, fitted.screen)
+    if layout := memo.call(advice.series_layout, whole):
+        inputs = whole, layout, outliers, lower, settings.seed
+        series = memo.call(advice.series_of, *inputs, progress=progress)
+        prediction = series.fit.prediction
+        return Advice(means.genotypes, layout.locations, prediction, rows, whole.scale, series)
+    errors, terms = memo.call(advice.errors_of, whole, _typed_error(settings, whole)), 0
+    if fitted and errors.source == "residual":  # GGE's first term is mostly the genotype effect
+        terms = max(fitted.terms - (settings.model == "gge"), 0)
+    season = memo.call(advice.season_of, whole, errors, terms, outliers, lower, progress=progress)
+    return Advice(means.genotypes, means.environments, season, rows, whole.scale, None)

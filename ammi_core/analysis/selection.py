@@ -79,18 +79,8 @@ def bootstrap_of(
 
 
 @dataclass(frozen=True, eq=False)
-class TraitSummary:
-    trait: str
-    lower_is_better: bool
-    terms: int
-    share: float  # that the kept terms hold
-    genotypes: tuple[str, ...]
-    stability: Stability
-
-
-@dataclass(frozen=True, eq=False)
 class Overview:
-    traits: tuple[TraitSummary, ...]
+    traits: tuple[Analysis, ...]
     failures: dict[str, str]  # trait -> why it could not be analysed
 
 
@@ -101,7 +91,7 @@ def trait_names(analysis: Analysis) -> list[str]:
 
 def overview_of(analysis: Analysis, progress: Progress = silent) -> Overview:
     """Every trait under the same choices. The others' terms are decided by the default test."""
-    names, summaries, failures = trait_names(analysis), [], {}
+    names, analysed, failures = trait_names(analysis), [], {}
     for step, trait in enumerate(names):
         settings = analysis.settings.for_trait(trait)
         try:
@@ -109,18 +99,7 @@ def overview_of(analysis: Analysis, progress: Progress = silent) -> Overview:
             if trait != analysis.means.trait:
                 report = part(progress, step, len(names))
                 result = run_analysis(analysis.trial, settings, report)
-            summaries.append(_summary(result))
+            analysed.append(result)
         except AmmiError as error:
             failures[trait] = str(error)
-    return Overview(tuple(summaries), failures)
-
-
-def _summary(analysis: Analysis) -> TraitSummary:
-    return TraitSummary(
-        analysis.means.trait,
-        analysis.lower_is_better,
-        analysis.terms,
-        float(analysis.fit.shares[: analysis.terms].sum()),
-        analysis.means.genotypes,
-        stability_of(analysis),
-    )
+    return Overview(tuple(analysed), failures)

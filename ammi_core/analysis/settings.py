@@ -1,21 +1,28 @@
 """Every choice that shapes an analysis, checked once."""
 
-import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
-from numbers import Integral, Real
 from typing import Any
-
-import numpy as np
 
 from ammi_core._util.batches import DEFAULT_SEED
 from ammi_core._util.errors import AmmiError
 from ammi_core._util.limits import RESAMPLES
 from ammi_core._util.methods import choose
 from ammi_core._util.trial import PlotError
+from ammi_core.analysis.option_values import (
+    as_correction,
+    as_names,
+    as_number,
+    as_pairs,
+    as_plot,
+    as_plots,
+    as_positive,
+    as_text,
+    as_whole,
+    switch,
+)
 from ammi_core.imputation import imputer
-from ammi_core.means import DESIGNS
+from ammi_core.means import DESIGNS, TRANSFORMS
 from ammi_core.models import ROBUST_FITS, WEIGHTINGS, conflict
 from ammi_core.models.fit import Model
 from ammi_core.terms.catalogue import TERM_TESTS
@@ -34,7 +41,9 @@ class TableSettings:
     without_genotypes: tuple[str, ...]
     without_environments: tuple[str, ...]
     without_cells: tuple[tuple[str, str], ...]
-    well_covered: bool
+    without_plots: tuple[tuple[str, ...], ...]
+    corrected_plots: tuple[tuple[str, str, str, str, float], ...]
+    transform: str
 
 
 @dataclass(frozen=True)
@@ -65,7 +74,10 @@ class Settings:
     without_genotypes: tuple[str, ...] = ()
     without_environments: tuple[str, ...] = ()
     without_cells: tuple[tuple[str, str], ...] = ()  # genotype and environment
-    well_covered: bool = False  # keep only the well-covered part of a sparse table
+    without_plots: tuple[tuple[str, ...], ...] = ()  # genotype, environment, plot and maybe trait
+    corrected_plots: tuple[tuple[str, str, str, str, float], ...] = ()  # the same, and the value
+    transform: str = "none"
+    well_covered: bool = False  # fit only the well-covered part, even if the whole could be filled
     error_mean_square: float | None = None  # these three: the plot error of a table of means
     error_df: float | None = None
     replicate_count: float | None = None
@@ -84,7 +96,9 @@ class Settings:
     max_terms: int = 5
     alpha: float = 0.05
     seed: int = DEFAULT_SEED
-    # The decisions
+    confirm: bool = True  # run the sign-flip test beside the default one
+    # The advice
+    check: tuple[str, ...] = ()  # none: those that the file marks
     lower_traits: tuple[str, ...] = ()  # those for which lower is better
 
     def __post_init__(self) -> None:
@@ -92,10 +106,11 @@ class Settings:
             object.__setattr__(self, name, value)
         choose(MODELS, self.model, "model")  # type: ignore[arg-type]
         choose(DESIGNS, self.design, "design")
+        choose({"none": None, **TRANSFORMS}, self.transform, "transform")
         choose(PURPOSES, self.purpose, "purpose")
         choose({"none": None, **WEIGHTINGS}, self.weights, "weights")
         choose({"none": None, **ROBUST_FITS}, self.robust, "robust")
-        imputer(_text(self.impute, "impute"))
+        imputer(as_text(self.impute, "impute"))
         for test in self.tests:
             choose(TERM_TESTS, test, "A test")
         RESAMPLES.check(self.samples or 0, "The test asks for")
@@ -114,32 +129,36 @@ class Settings:
 
     def _tidied(self) -> dict[str, Any]:
         tidy: dict[str, Any] = {
-            "trait": None if self.trait is None else _text(self.trait, "trait"),
+            "trait": None if self.trait is None else as_text(self.trait, "trait"),
             "terms": None
             if self.terms is None or str(self.terms) == "auto"
-            else _whole(self.terms, "terms", 0),
-            "samples": None if self.samples is None else _whole(self.samples, "samples", 1),
-            "max_terms": _whole(self.max_terms, "max_terms", 1),
-            "seed": _whole(self.seed, "seed", 0),
-            "alpha": _positive(self.alpha, "alpha"),
+            else as_whole(self.terms, "terms", 0),
+            "samples": None if self.samples is None else as_whole(self.samples, "samples", 1),
+            "max_terms": as_whole(self.max_terms, "max_terms", 1),
+            "seed": as_whole(self.seed, "seed", 0),
+            "alpha": as_positive(self.alpha, "alpha"),
             "without_cells": tuple(
-                (_text(genotype, "without_cells"), _text(environment, "without_cells"))
-                for genotype, environment in _pairs(self.without_cells, "without_cells")
+                (as_text(genotype, "without_cells"), as_text(environment, "without_cells"))
+                for genotype, environment in as_pairs(self.without_cells, "without_cells")
             ),
         }
+        tidy["without_plots"] = tuple(
+            dict.fromkeys(as_plot(entry, "without_plots") for entry in as_plots(self.without_plots))
+        )
+        tidy["corrected_plots"] = tuple(map(as_correction, as_plots(self.corrected_plots)))
+        tidy["check"] = as_names(self.check, "check")
         for name in ("without_genotypes", "without_environments", "tests", "lower_traits"):
-            items = _items(getattr(self, name), name)
-            tidy[name] = tuple(dict.fromkeys(_text(item, name) for item in items))
+            tidy[name] = as_names(getattr(self, name), name)
         for name in ("index", "environment_weights"):
-            pairs = _pairs(getattr(self, name), name)
-            tidy[name] = tuple((_text(key, name), _number(value, name)) for key, value in pairs)
+            pairs = as_pairs(getattr(self, name), name)
+            tidy[name] = tuple((as_text(key, name), as_number(value, name)) for key, value in pairs)
             for key, count in Counter(key for key, _ in tidy[name]).most_common(1):
                 if count > 1:
                     raise AmmiError(f"{name} names {key} more than once. Give it one weight.")
         for name in ("error_mean_square", "error_df", "replicate_count"):
             value = getattr(self, name)
-            tidy[name] = None if value is None else _positive(value, name)
-        for name in ("well_covered", "joint"):
+            tidy[name] = None if value is None else as_positive(value, name)
+        for name in ("well_covered", "joint", "confirm"):
             tidy[name] = switch(getattr(self, name), name)
         return tidy
 
@@ -155,6 +174,7 @@ class Settings:
             self,
             trait=trait,
             without_cells=(),
+            transform="none",
             error_mean_square=None,
             error_df=None,
             replicate_count=None,
@@ -184,66 +204,8 @@ class Settings:
     def for_comparing_tests(self) -> "Settings":
         """These settings, less those that leave a comparison of the term tests valid."""
         usual = Settings()
-        free = "tests", "samples", "max_terms", "terms", "impute", "joint", "lower_traits"
+        free = "tests", "samples", "max_terms", "terms", "impute", "joint", "lower_traits", "check"
         return replace(self, **{name: getattr(usual, name) for name in free})
 
 
 SETTING_NAMES = tuple(field.name for field in fields(Settings))
-
-
-def switch(value: object, name: str) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise AmmiError(f"{name} cannot be {value!r}. Give true or false.")
-    return bool(value)
-
-
-def _text(value: object, name: str) -> str:
-    if not isinstance(value, str | Integral):
-        raise AmmiError(f"{name} cannot hold {value!r}. Give a name.")
-    return str(value)
-
-
-def _whole(value: object, name: str, least: int) -> int:
-    if isinstance(value, str) and value.isdecimal() and len(value) < 20:
-        value = int(value)
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, Integral)
-        or not least <= int(value) < 2**64
-    ):
-        also = ", or auto" if name == "terms" else ""
-        raise AmmiError(f"{name} cannot be {value!r}. Give a whole number from {least}{also}.")
-    return int(value)
-
-
-def _number(value: object, name: str) -> float:
-    try:
-        number = float(value) if isinstance(value, Real) else math.nan
-    except OverflowError:
-        raise AmmiError(f"{name} is too large. Give a smaller number.") from None
-    if isinstance(value, bool) or not math.isfinite(number):
-        raise AmmiError(f"{name} cannot be {value!r}. Give a number.")
-    return number
-
-
-def _positive(value: object, name: str) -> float:
-    number = _number(value, name)
-    if number <= 0:
-        raise AmmiError(f"{name} cannot be {number:g}. Give a number above 0.")
-    return number
-
-
-def _items(value: object, name: str) -> list[Any]:
-    if isinstance(value, str):
-        return [value]
-    if not isinstance(value, Iterable):
-        raise AmmiError(f"{name} cannot be {value!r}. Give a list.")
-    return list(value)
-
-
-def _pairs(value: object, name: str) -> list[Any]:
-    pairs = list(value.items()) if isinstance(value, Mapping) else _items(value, name)
-    for pair in pairs:
-        if not isinstance(pair, list | tuple) or len(pair) != 2:
-            raise AmmiError(f"{name} cannot hold {pair!r}. Give pairs.")
-    return pairs

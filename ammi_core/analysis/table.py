@@ -1,73 +1,98 @@
-"""The first step of an analysis: from the trial as read to one trait's checked table."""
+"""The first steps of an analysis: one trait's checked table, and the part of it that is fitted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress
 
-from ammi_core._util.errors import AmmiError, Note, counted, listing
+from ammi_core._util.errors import Note, counted, listing
 from ammi_core._util.trial import CellMeans, Trial
 from ammi_core.analysis.settings import TableSettings
-from ammi_core.imputation import too_sparse, well_covered
-from ammi_core.means import INDEX, FirstStage, check_trial, first_stage, subset, with_index
+from ammi_core.imputation import too_sparse, usable_part, well_covered
+from ammi_core.means import (
+    INDEX,
+    FirstStage,
+    PlotEdit,
+    TraitScale,
+    check_trial,
+    edit_plots,
+    first_stage,
+    scale_effect,
+    subset,
+    transformed,
+    with_index,
+)
 
 
 @dataclass(frozen=True, eq=False)
 class PreparedTable:
-    trial: Trial  # with the index, and without what the user left out
+    trial: Trial  # edited and transformed, with the index, and without what was left out
     stage: FirstStage
     notes: tuple[Note, ...]
-    left_out_environments: tuple[str, ...]  # of the trial as read
+    all_environments: tuple[str, ...]  # of the trial as read
+    scale: TraitScale | None  # None where the trait is not transformed
+    edits: tuple[PlotEdit, ...]
 
-
-class TooSparseError(AmmiError):
-    """The setting `well_covered` keeps the part of the table that can be filled."""
-
-    def __init__(self, means: CellMeans) -> None:
-        self.means = means
-        self.genotypes, self.environments = thinly_covered(means)  # what the subset leaves out
-        super().__init__(
-            f"{1 - means.observed.mean():.0%} of the genotype × environment cells of "
-            f"{means.trait} are empty: too many to fill, since the result would show the filling "
-            "and not the trial. Keep the well-covered part (--well-covered), which has "
-            f"{counted(len(means.genotypes) - len(self.genotypes), 'genotype')} in "
-            f"{counted(len(means.environments) - len(self.environments), 'environment')}."
-        )
+    @property
+    def means(self) -> CellMeans:
+        return self.stage.means
 
 
 def prepare_table(trial: Trial, settings: TableSettings) -> PreparedTable:
     """Return the checked table of means of one trait, without what the user left out."""
-    trait, everywhere = settings.trait, trial.plots["environment"].cat.categories
-    indexed = trait == INDEX and bool(settings.index)
+    trait, everywhere = settings.trait, tuple(trial.plots["environment"].cat.categories)
     genotypes, environments = settings.without_genotypes, settings.without_environments
+    trial, edits = edit_plots(trial, settings.without_plots, settings.corrected_plots)
     trial = subset(
         trial,
         without_genotypes=genotypes,
         without_environments=environments,
         without_cells=settings.without_cells,
     )
-    if indexed:  # after the exclusions, which then do not set the traits' scales
+    if trait == INDEX and settings.index:  # after the exclusions, which then set no trait's scale
         trial = with_index(trial, dict(settings.index))
-    cells = [f"{genotype} in {environment}" for genotype, environment in settings.without_cells]
-    notes = _left_out("Left out by choice", genotypes, environments, tuple(cells))
+    scale = None
+    if settings.transform != "none":
+        trial, scale = transformed(trial, trait, settings.transform)
     stage = first_stage(trial, trait, settings.design)
-    if settings.well_covered:
-        genotypes, environments = thinly_covered(stage.means)
-        trial = subset(trial, without_genotypes=genotypes, without_environments=environments)
-        notes += _left_out("Left out of the well-covered part", genotypes, environments, ())
-        stage = first_stage(trial, trait, settings.design)
-    elif too_sparse(stage.means.observed):
-        raise TooSparseError(stage.means)
-    notes = [*trial.notes, *notes, *stage.means.notes, *check_trial(stage)]
-    absent = everywhere.difference(list(stage.means.environments))
-    return PreparedTable(trial, stage, tuple(notes), tuple(absent))
+    cells = [f"{genotype} in {environment}" for genotype, environment in settings.without_cells]
+    notes = [*trial.notes, *_left_out("Left out by choice", genotypes, environments, tuple(cells))]
+    notes += [*stage.means.notes, *check_trial(stage, scale)]
+    if scale is None and (effect := scale_effect(stage)):
+        notes.append(effect)
+    return PreparedTable(trial, stage, tuple(notes), everywhere, scale, edits)
 
 
-def thinly_covered(means: CellMeans) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """The genotypes and environments outside the well-covered part."""
-    genotypes, environments = well_covered(means.observed)
-    return (
-        tuple(compress(means.genotypes, ~genotypes)),
-        tuple(compress(means.environments, ~environments)),
+def part_to_fit(whole: PreparedTable, design: str, always: bool) -> PreparedTable | None:
+    """Return the table, or its well-covered part if it is too empty; None if it has no such part.
+
+    `always` takes the well-covered part of any table.
+    """
+    means = whole.means
+    if not (always or too_sparse(means.observed)):
+        return whole
+    kept = well_covered(means.observed) if always else usable_part(means.observed)
+    if kept is None:
+        return None
+    genotypes = tuple(compress(means.genotypes, ~kept[0]))
+    environments = tuple(compress(means.environments, ~kept[1]))
+    if not (genotypes or environments):
+        return whole
+    outside = set(whole.all_environments) & set(whole.trial.plots["environment"].unique())
+    outside -= set(compress(means.environments, kept[1]))
+    trial = subset(whole.trial, without_genotypes=genotypes, without_environments=sorted(outside))
+    stage = first_stage(trial, means.trait, design)
+    text = (
+        f"{1 - means.observed.mean():.0%} of the genotype × environment cells are empty. The "
+        f"biplots and term tests use the well-covered part: {kept[0].sum():,} of "
+        f"{len(means.genotypes):,} genotypes in {kept[1].sum():,} of {len(means.environments):,} "
+        "environments. The advice uses all the data."
     )
+    notes = [
+        *(note for note in whole.notes if note.topic != "coverage"),
+        Note(text, warning=True, topic="sparse"),
+        *_left_out("Left out of the well-covered part", genotypes, environments, ()),
+        *(note for note in check_trial(stage, whole.scale) if note.topic == "coverage"),
+    ]
+    return replace(whole, trial=trial, stage=stage, notes=tuple(notes))
 
 
 def _left_out(reason: str, *groups: tuple[str, ...]) -> list[Note]:

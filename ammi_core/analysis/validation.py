@@ -36,6 +36,7 @@ def cross_validation_of(
 ) -> TermValidation:
     """Return the prediction error by number of terms: by `method`, or the first that applies."""
     settings = analysis.settings
+    analysis.require_fit()
     if method is None:
         obstacles = cross_validation_obstacles(analysis)
         method = next((key for key, obstacle in obstacles.items() if not obstacle), None)
@@ -72,6 +73,7 @@ def imputation_comparison_of(
     progress: Progress = silent,
 ) -> Comparison:
     """Return how well each method restores `share` of the known cells, deleted `runs` times."""
+    analysis.require_fit()
     return compare_methods(
         analysis.means.values,
         usual_imputers(analysis) if methods is None else methods,

@@ -27,7 +27,17 @@ OPTIONS: dict[str, dict[str, tuple[Any, str]]] = {
         "without_genotypes": (list[str], "A genotype to leave out. May be repeated."),
         "without_environments": (list[str], "An environment to leave out. May be repeated."),
         "without_cells": (list[str], "GENOTYPE=ENVIRONMENT: a cell to empty. May be repeated."),
-        "well_covered": (bool, "Keep only the well-covered part of a sparse table."),
+        "without_plots": (
+            list[str],
+            "GENOTYPE=ENVIRONMENT=REPLICATE: a plot to set aside. Add =TRAIT for one trait only. "
+            "May be repeated.",
+        ),
+        "corrected_plots": (
+            list[str],
+            "GENOTYPE=ENVIRONMENT=REPLICATE=TRAIT=VALUE: a plot's right value. May be repeated.",
+        ),
+        "transform": (str, "none (default), log, sqrt, logit or arcsine."),
+        "well_covered": (bool, "Fit only the well-covered part of the table."),
         "error_mean_square": (float, "For a table of means: the error mean square of a plot."),
         "error_df": (float, "Its degrees of freedom."),
         "replicate_count": (float, "The number of plots behind each mean."),
@@ -55,7 +65,16 @@ OPTIONS: dict[str, dict[str, tuple[Any, str]]] = {
         "max_terms": (int, "The most terms to test. Default: 5."),
         "alpha": (float, "The significance level. Default: 0.05."),
         "seed": (int, "The seed of the random draws. Default: a fixed one."),
+        "confirm": (bool, "Run the sign-flip test beside the default test. Default: yes."),
     },
+    "The advice": {
+        "check": (list[str], "A check, or none. Default: those in the file. May be repeated."),
+    },
+}
+_PARTS = {
+    "without_cells": ("GENOTYPE=ENVIRONMENT", (2,)),
+    "without_plots": ("GENOTYPE=ENVIRONMENT=REPLICATE", (3, 4)),
+    "corrected_plots": ("GENOTYPE=ENVIRONMENT=REPLICATE=TRAIT=VALUE", (5,)),
 }
 
 
@@ -72,7 +91,12 @@ def takes_trial_options(command: Callable[..., None]) -> Callable[..., None]:
             default=None,
             annotation=Annotated[
                 kind | None,
-                Option(flag(name), help=text, rich_help_panel=panel, show_default=False),
+                Option(
+                    flag(name) + "/--no-confirm" * (name == "confirm"),
+                    help=text,
+                    rich_help_panel=panel,
+                    show_default=False,
+                ),
             ],
         )
         for panel, options in OPTIONS.items()
@@ -97,8 +121,8 @@ def _parsed(given: dict[str, Any]) -> dict[str, Any]:
     options = {name: value for name, value in given.items() if value not in (None, [])}
     for name in options.keys() & {"index", "environment_weights"}:
         options[name] = [_weighted_name(text, name) for text in options[name]]
-    if "without_cells" in options:
-        options["without_cells"] = [_cell(text) for text in options["without_cells"]]
+    for name in options.keys() & _PARTS:
+        options[name] = [_parts(text, name) for text in options[name]]
     return options
 
 
@@ -110,12 +134,16 @@ def _weighted_name(text: str, option: str) -> tuple[str, float]:
         raise AmmiError(f"{flag(option)} cannot be {text!r}. Write it as NAME=2.5.") from None
 
 
-def _cell(text: str) -> tuple[str, str]:
+def _parts(text: str, option: str) -> tuple[str | float, ...]:
     """An equals sign within a name is written with a backslash before it."""
-    names = [name.replace("\0", "=") for name in text.replace("\\=", "\0").split("=")]
-    if len(names) != 2:
+    parts = [part.replace("\0", "=") for part in text.replace("\\=", "\0").split("=")]
+    form, counts = _PARTS[option]
+    try:
+        if len(parts) not in counts:
+            raise ValueError(text)
+        return (*parts[:-1], float(parts[-1])) if form.endswith("VALUE") else tuple(parts)
+    except ValueError:
         raise AmmiError(
-            f"--without-cells cannot be {text!r}. Write it as GENOTYPE=ENVIRONMENT, with a "
-            "backslash before any equals sign in a name."
-        )
-    return names[0], names[1]
+            f"{flag(option)} cannot be {text!r}. Write it as {form}, with a backslash before any "
+            "equals sign in a name."
+        ) from None

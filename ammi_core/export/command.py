@@ -76,11 +76,11 @@ def _changed(options: Settings | ReadOptions) -> dict[str, Any]:
 def _flags(name: str, value: Any) -> Iterator[str]:
     flag = "--test" if name == "tests" else "--" + name.replace("_", "-")
     if isinstance(value, bool):
-        yield from [flag] * value
+        yield from [flag] if value else ["--no-confirm"] * (name == "confirm")
         return
     for item in value if isinstance(value, tuple | list) else [value]:
-        if name == "without_cells":
-            text = "=".join(part.replace("=", "\\=") for part in item)
+        if name in ("without_cells", "without_plots", "corrected_plots"):
+            text = "=".join(str(part).replace("=", "\\=") for part in item)
         else:
             text = "=".join(map(str, item)) if isinstance(item, tuple) else str(item)
         yield from [f"{flag}={text}"] if text.startswith("-") else [flag, text]

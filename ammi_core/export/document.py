@@ -8,9 +8,11 @@ from ammi_core._util.progress import Progress
 from ammi_core.analysis.selection import stability_of
 from ammi_core.analysis.validation import cross_validation_obstacles, cross_validation_of
 from ammi_core.figures import VIEWS, Chart, LabelMoves
+from ammi_core.figures.advice import ranking_chart, series_charts
 from ammi_core.figures.cross_validation import error_by_terms
 from ammi_core.figures.of_analysis import standard_charts
 from ammi_core.figures.qtl_report import scan_charts
+from ammi_core.figures.residuals import residual_charts
 from ammi_core.figures.stability import stability_chart
 from ammi_core.results import data
 from ammi_core.results.answer import short_answer
@@ -57,7 +59,11 @@ class Cell:
 def with_quick_checks(contents: Contents) -> Contents:
     """Return the contents with a cross-validation, if they have none and one takes little time."""
     analysis = contents.analysis
-    if contents.validation or analysis.means.values.size > _QUICK_TO_VALIDATE:
+    if (
+        contents.validation
+        or not analysis.has_fit
+        or analysis.means.values.size > _QUICK_TO_VALIDATE
+    ):
         return contents
     if all(cross_validation_obstacles(analysis).values()):
         return contents
@@ -92,22 +98,29 @@ def document(contents: Contents, command: str, moves: LabelMoves, progress: Prog
 
 def _charts(contents: Contents, moves: LabelMoves) -> dict[str, Iterable[Chart]]:
     analysis, validation = contents.analysis, contents.validation
+    charts: dict[str, Iterable[Chart]] = {
+        "What to grow where": [ranking_chart(analysis)],
+        "Locations and years": map(moves.applied_to, series_charts(analysis)),
+        "QTL": scan_charts(contents.scans) if contents.scans else [],
+        "The data": (residuals := residual_charts(analysis)),
+    }
+    if not analysis.has_fit:
+        return charts
     biplots = standard_charts(analysis, contents.bootstrap, moves=moves)
     heat_map, scree = biplots.pop("heat-map"), biplots.pop("scree")
     terms = [scree] * bool(analysis.fit.axes)
     if validation:
         terms.append(
-            error_by_terms(validation.result, analysis.means.trait, validation.method.label)
+            error_by_terms(validation.result, analysis.trait_label, validation.method.label)
         )
-    return {
+    return charts | {
         "The pattern": [
             replace(chart, caption=f"{' '.join(VIEWS[view].reading)}\n{chart.caption}")
             for view, chart in biplots.items()
         ],
         "How many terms": terms,
         "Stability": [stability_chart(analysis, stability_of(analysis))],
-        "QTL": scan_charts(contents.scans) if contents.scans else [],
-        "The data": [heat_map],
+        "The data": [heat_map, *residuals],
     }
 
 

@@ -7,9 +7,10 @@ from typing import Any
 
 from ammi_core._util.errors import AmmiError, listing
 from ammi_core._util.trial import Trial
+from ammi_core.analysis.option_values import switch
 from ammi_core.analysis.options import READ_NAMES, check_names
 from ammi_core.analysis.pipeline import default_trait
-from ammi_core.analysis.settings import SETTING_NAMES, Settings, switch
+from ammi_core.analysis.settings import SETTING_NAMES, Settings
 from ammi_core.export.saved import Saved, is_saved, load
 from ammi_core.means import INDEX
 from ammi_core.reading import ReadOptions, Source, Upload, as_upload, read_trial

@@ -26,7 +26,13 @@ FORMAT = "ammi-workbench"
 VERSION = 2
 
 _PARTS_1 = ("format", "version", "settings", "trial", "markers", "qtl")
-_SETTINGS_SINCE_2: dict[str, Any] = {}
+_SETTINGS_SINCE_2: dict[str, Any] = {
+    "without_plots": [],
+    "corrected_plots": [],
+    "transform": "none",
+    "confirm": False,
+    "check": [],
+}
 
 _GZIP = b"\x1f\x8b"
 _OPENING = f'{{"format":"{FORMAT}"'.encode()
@@ -97,7 +103,7 @@ def load(content: bytes) -> Saved:
         document["markers"],
         document["qtl"],
     )
-    most = len(trial.plots) + len(trial.traits) + len(trial.unreadable) + len(TERM_TESTS)
+    most = (len(trial.plots) + 1) * len(trial.traits) + len(trial.unreadable) + len(TERM_TESTS)
     for name, value in settings.items():
         if isinstance(value, list | dict) and len(value) > most:
             raise damaged(f"{name} lists more than the trial holds")

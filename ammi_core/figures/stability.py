@@ -52,7 +52,7 @@ def stability_chart(analysis: Analysis, result: Stability, key: str | None = Non
         caption += f" The winners and the {len(leading)} best means are named."
     return Chart(
         f"Mean against {index.label}",
-        Axis(f"Mean {analysis.means.trait}"),
+        Axis(f"Mean {analysis.trait_label}"),
         Axis(f"{index.label} ({index.direction.lower()})"),
         layers,
         caption,

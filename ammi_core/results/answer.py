@@ -1,11 +1,12 @@
 """The short answer, which the Trial page, the terminal, the reports and Python all lead with."""
 
 from ammi_core.analysis.pipeline import Analysis
+from ammi_core.results.advice import advice_finding
 from ammi_core.results.description import Finding
 from ammi_core.results.terms import terms_finding
-from ammi_core.results.winners import winners_finding
 
 
 def short_answer(analysis: Analysis) -> list[Finding]:
     """Return what to grow, and then what the interaction looks like."""
-    return [winners_finding(analysis), terms_finding(analysis)]
+    answer = [advice_finding(analysis)]
+    return [*answer, terms_finding(analysis)] if analysis.has_fit else answer

@@ -5,7 +5,18 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from ammi_core._util.progress import Progress, silent
-from ammi_core.results import comparisons, data, fit, qtl, stability, terms, winners
+from ammi_core.results import (
+    advice,
+    comparisons,
+    data,
+    fit,
+    plots,
+    qtl,
+    series,
+    stability,
+    terms,
+    winners,
+)
 from ammi_core.results.contents import Contents
 from ammi_core.results.description import Finding, ResultTable
 
@@ -24,7 +35,7 @@ class Detail(IntEnum):
 class Entry:
     make: Callable[..., Item | list[ResultTable] | None]  # None where it does not apply
     detail: Detail = Detail.REPORT
-    takes: str = "analysis"  # the fields of `Contents` that it receives; it needs them all
+    takes: str = "fitted"  # the fields of `Contents` that it receives; it needs them all
 
     def items(self, contents: Contents) -> list[Item]:
         """Return the result, or nothing where it does not apply."""
@@ -37,6 +48,23 @@ TERMINAL, REPORT, WORKBOOK = Detail
 
 # Section -> key -> entry. The keys of tables are public, as those of `Result.tables`.
 SECTIONS: dict[str, dict[str, Entry]] = {
+    "What to grow where": {
+        "ranking": Entry(advice.ranking_table, TERMINAL, "analysis"),
+        "shortlists": Entry(advice.shortlists_table, TERMINAL, "analysis"),
+        "rankings_by_place": Entry(advice.local_rankings_table, WORKBOOK, "analysis"),
+        "predictions": Entry(advice.predictions_table, REPORT, "analysis"),
+        "chances": Entry(advice.chances_table, WORKBOOK, "analysis"),
+    },
+    "Locations and years": {
+        "repeating": Entry(series.repeating_finding, TERMINAL, "analysis series"),
+        "repeating_terms": Entry(series.location_terms_finding, TERMINAL, "series"),
+        "better_plans": Entry(series.precision_finding, TERMINAL, "analysis series"),
+        "trend": Entry(series.trend_finding, TERMINAL, "analysis series"),
+        "variances": Entry(series.variances_table, TERMINAL, "analysis series"),
+        "location_terms": Entry(series.location_terms_table, REPORT, "series"),
+        "mega_environments": Entry(series.mega_environments_table, TERMINAL, "analysis series"),
+        "precision": Entry(series.precision_table, REPORT, "analysis series"),
+    },
     "The pattern": {
         "fit_kind": Entry(fit.fit_kind_finding, TERMINAL),
     },
@@ -46,13 +74,14 @@ SECTIONS: dict[str, dict[str, Entry]] = {
         "validated_terms": Entry(terms.cross_validation_finding, takes="analysis validation"),
         "tests": Entry(terms.tests_table, TERMINAL),
         "tests_side_by_side": Entry(terms.tests_side_by_side, WORKBOOK),
-        "axes": Entry(fit.axes_table, WORKBOOK),
+        "axes": Entry(fit.axes_table),
         "cross_validation": Entry(terms.cross_validation_table, takes="validation"),
     },
     "Sources of variation": {
-        "variation": Entry(fit.variation_finding, TERMINAL),
+        "variation": Entry(fit.variation_finding, TERMINAL, "analysis"),
         "components": Entry(fit.components_finding),
-        "anova": Entry(fit.anova_table, TERMINAL),
+        "anova": Entry(fit.anova_table, TERMINAL, "analysis"),
+        "genotype_tests": Entry(fit.genotype_tests_table, TERMINAL, "analysis"),
     },
     "What happened in these trials": {
         "who_won": Entry(winners.winners_finding),
@@ -86,13 +115,15 @@ SECTIONS: dict[str, dict[str, Entry]] = {
         "imputation_tests": Entry(comparisons.wilcoxon_table, WORKBOOK, "imputations"),
     },
     "The data": {
-        "environments": Entry(data.environments_table),
-        "suspect_plots": Entry(data.suspect_plots_table),
+        "edited_plots": Entry(plots.edits_table, TERMINAL, "analysis"),
+        "environments": Entry(data.environments_table, takes="analysis"),
+        "suspect_plots": Entry(plots.suspect_plots_table, takes="analysis"),
         "outliers": Entry(data.suspect_cells_table),
-        "means": Entry(data.means_table),
+        "means": Entry(data.means_table, takes="analysis"),
         "filled": Entry(data.filled_table),
+        "all_means": Entry(data.whole_means_table, WORKBOOK),
         "completed": Entry(data.completed_table, WORKBOOK),
-        "standard_errors": Entry(data.standard_errors_table, WORKBOOK),
+        "standard_errors": Entry(data.standard_errors_table, WORKBOOK, "analysis"),
         "weights": Entry(data.weights_table, WORKBOOK),
     },
     "Scores and fitted values": {

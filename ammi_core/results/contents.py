@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ammi_core.analysis.advice import Series
 from ammi_core.analysis.fit_choice import Alternative
 from ammi_core.analysis.pipeline import Analysis
 from ammi_core.analysis.selection import Overview
@@ -22,3 +23,12 @@ class Contents:
     imputations: Comparison | None = None
     fits: tuple[Alternative, ...] = ()
     scans: tuple[QtlScan, ...] = ()  # of one set of markers; the first leads
+
+    @property
+    def fitted(self) -> Analysis | None:
+        """The analysis, if it has a fit."""
+        return self.analysis if self.analysis.has_fit else None
+
+    @property
+    def series(self) -> Series | None:
+        return self.analysis.advice.series

@@ -10,7 +10,7 @@ from ammi_core._util.errors import counted, listing
 from ammi_core._util.progress import Progress, silent
 from ammi_core.analysis.fit_choice import suspects_of
 from ammi_core.analysis.pipeline import Analysis
-from ammi_core.means import environment_summaries, suspect_plots
+from ammi_core.means import environment_summaries
 from ammi_core.results.description import ResultTable
 
 
@@ -21,18 +21,26 @@ def title(analysis: Analysis) -> str:
 
 def about(analysis: Analysis) -> list[str]:
     """Return short phrases that say what was analysed: model, size, direction and exclusions."""
-    settings, means, plots = analysis.settings, analysis.means, analysis.trial.plots
+    settings, means, plots = analysis.settings, analysis.whole.means, analysis.trial.plots
     size = f"{len(means.genotypes):,} genotypes × {len(means.environments):,} environments"
+    if series := analysis.advice.series:
+        layout = series.layout
+        size += f" ({counted(len(layout.locations), 'location')}, {len(layout.years)} years)"
     if empty := int((~means.observed).sum()):
         size += f", {counted(empty, 'cell')} empty"
-    counts = {"cell": len(settings.without_cells)}
-    if settings.well_covered or settings.without_genotypes or settings.environments_left_out:
+    counts = {"cell": len(settings.without_cells), "plot": len(settings.without_plots)}
+    if settings.without_genotypes or settings.environments_left_out:
         used = {"genotype": means.genotypes, "environment": means.environments}
         counts = {side: len(plots[side].cat.categories) - len(used[side]) for side in used} | counts
     left_out = [counted(count, noun) for noun, count in counts.items() if count]
+    model, corrected = analysis.model_name, len(settings.corrected_plots)
+    if analysis.table is not analysis.whole:
+        model += " of the well-covered part ({} × {})".format(*analysis.means.values.shape)
     return [
-        analysis.model_name,
+        *[f"analysed as {analysis.trait_label}"] * bool(analysis.whole.scale),
+        model,
         size,
+        *[f"{counted(corrected, 'value')} corrected"] * bool(corrected),
         *["lower is better"] * analysis.lower_is_better,
         *[f"{listing(left_out)} left out"] * bool(left_out),
     ]
@@ -56,22 +64,33 @@ def matrix(
 
 
 def environments_table(analysis: Analysis) -> ResultTable:
-    summaries = analysis.memo.call(environment_summaries, analysis.stage)
+    summaries = analysis.memo.call(environment_summaries, analysis.whole.stage)
     frame = pd.DataFrame(map(asdict, summaries))
     frame = frame.rename(columns=lambda name: name.replace("_", " ").capitalize())
     frame = frame.rename(columns={"Cv": "CV (%)"}).set_index("Environment")
-    if not analysis.stage.replicated:
+    if not analysis.whole.stage.replicated:
         frame = frame.drop(columns=["Plots", "Error df"])
         frame = frame.rename(columns={"Suspect plots": "Suspect values"})
-    if len(set(analysis.stage.designs)) == 1:
+    if len(set(analysis.whole.stage.designs)) == 1:
         frame = frame.drop(columns="Design")
     explanation = "Each environment was first analysed by itself."
     return ResultTable("Environments", frame.dropna(axis=1, how="all"), explanation)
 
 
 def means_table(analysis: Analysis) -> ResultTable:
-    explanation = f"The observed {analysis.means.trait} of each genotype in each environment."
+    explanation = f"The observed {analysis.trait_label} of each genotype in each environment."
     return matrix(analysis, "Means", analysis.means.values, explanation)
+
+
+def whole_means_table(analysis: Analysis) -> ResultTable | None:
+    means = analysis.whole.means
+    if analysis.table is analysis.whole:
+        return None
+    frame = pd.DataFrame(
+        means.values, pd.Index(means.genotypes, name="Genotype"), [*means.environments]
+    )
+    explanation = "Of the whole trial. The table Means has only the well-covered part."
+    return ResultTable("All means", frame, explanation, matrix="number")
 
 
 def completed_table(analysis: Analysis) -> ResultTable | None:
@@ -133,18 +152,6 @@ def suspect_cells_table(analysis: Analysis, progress: Progress = silent) -> Resu
         "book: each may be a mistake, or a true response such as lodging or disease."
     )
     return ResultTable("Suspect cells", frame, explanation) if len(frame) else None
-
-
-def suspect_plots_table(analysis: Analysis) -> ResultTable | None:
-    suspects = analysis.memo.call(suspect_plots, analysis.stage)
-    rows = [
-        (plot.genotype, plot.environment, plot.replicate, plot.value, plot.expected, plot.deviation)
-        for plot in suspects
-    ]
-    headers = ["Genotype", "Environment", "Replicate", "Value", "Expected", "Off by, in SD"]
-    frame = pd.DataFrame(rows, columns=headers).dropna(axis=1, how="all")
-    explanation = "These values are far from what the other plots suggest. Check the field book."
-    return ResultTable("Suspect plots", frame.set_index("Genotype"), explanation) if rows else None
 
 
 def _cells(analysis: Analysis, cells: Flags, columns: dict[str, Floats | Flags]) -> pd.DataFrame:

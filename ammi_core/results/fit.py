@@ -6,7 +6,7 @@ import pandas as pd
 from ammi_core._util.arrays import Floats
 from ammi_core._util.errors import counted, listing
 from ammi_core.analysis.pipeline import Analysis
-from ammi_core.means import signal_and_noise
+from ammi_core.means import genotype_tests, signal_and_noise
 from ammi_core.models import describe_shares
 from ammi_core.models.fit import Fit
 from ammi_core.results.data import environment_index, genotype_index, matrix
@@ -76,12 +76,22 @@ def anova_table(analysis: Analysis) -> ResultTable:
         dtype=float,
     )
     split = "the interaction" if analysis.settings.model == "ammi" else "genotype plus interaction"
-    explanation = (
-        f"Of the observed values, unweighted. The terms split {split}; they have their own tests."
-    )
+    explanation = f"Of the observed {analysis.trait_label}, unweighted."
+    if not analysis.has_fit:
+        return ResultTable("Analysis of variance", frame.dropna(axis=1, how="all"), explanation)
+    explanation += f" The terms split {split}; they have their own tests."
     if np.ptp(analysis.means.plot_counts[analysis.means.observed]):
         explanation += " Cells have unequal numbers of plots, so the terms add up only roughly."
     return ResultTable("Analysis of variance", frame.dropna(axis=1, how="all"), explanation)
+
+
+def genotype_tests_table(analysis: Analysis) -> ResultTable | None:
+    rows = [
+        (test.question, test.against.replace("error", "plot error"), test.f, test.p_value)
+        for test in genotype_tests(analysis.stage, analysis.anova)
+    ]
+    frame = pd.DataFrame(rows, columns=["Question", "Tested against", "F", P_VALUE])
+    return ResultTable("Do the genotypes differ?", frame.set_index("Question")) if rows else None
 
 
 def axes_table(analysis: Analysis) -> ResultTable | None:
@@ -94,6 +104,9 @@ def axes_table(analysis: Analysis) -> ResultTable | None:
         "Cumulative (%)": 100 * fit.shares.cumsum(),
         "Kept": np.arange(fit.axes) < fit.terms,
     }
+    if (confirmed := analysis.confirmed_terms) is not None:
+        labels = ["confirmed"] * confirmed + ["unconfirmed"] * (fit.terms - confirmed)
+        columns["Sign-flip test"] = np.array(labels + [""] * (fit.axes - fit.terms))
     return ResultTable(
         "Axes",
         pd.DataFrame(columns, pd.Index(_axis_names(fit), name="Axis")),

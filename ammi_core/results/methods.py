@@ -7,12 +7,13 @@ from ammi_core._util.bibliography import Source
 from ammi_core._util.errors import counted, listing
 from ammi_core._util.methods import Method
 from ammi_core._util.version import VERSION
-from ammi_core.analysis.pipeline import Analysis
+from ammi_core.analysis.pipeline import CONFIRMING_TEST, Analysis
 from ammi_core.analysis.selection import stability_of
 from ammi_core.imputation import imputer
-from ammi_core.means import INDEX
+from ammi_core.means import INDEX, TRANSFORMS, describe_plot
 from ammi_core.models import ROBUST_FITS, WEIGHTINGS
 from ammi_core.results import qtl
+from ammi_core.results.advice import standard
 from ammi_core.results.contents import Contents
 from ammi_core.selection.stability import STABILITY_INDICES
 from ammi_core.terms.catalogue import TERM_TESTS
@@ -56,7 +57,9 @@ class _Citations:
 def methods(contents: Contents) -> Methods:
     """Return the paragraphs, and the references that they cite: no more and no fewer."""
     analysis, cite = contents.analysis, _Citations()
-    sentences = [*_data(analysis), *_fit(analysis, cite), *_checks(contents, cite)]
+    sentences = [*_data(analysis, cite), *_advice(analysis, cite)]
+    if analysis.has_fit:
+        sentences += [*_fit(analysis, cite), *_checks(contents, cite)]
     seed = analysis.settings.seed
     sentences.append(f"The analysis was made with {SOFTWARE} and random seed {seed}.")
     paragraphs = [" ".join(sentences)]
@@ -66,9 +69,52 @@ def methods(contents: Contents) -> Methods:
     return Methods(tuple(paragraphs), tuple(sorted({each.full for each in cite.sources})))
 
 
+def _advice(analysis: Analysis, cite: _Citations) -> list[str]:
+    advice = analysis.advice
+    if series := advice.series:
+        model = cite("A mixed model", works.SMITH)
+        sentences = [
+            f"{model} with fixed environments and random genotype, genotype × location and "
+            f"genotype × year effects was fitted by REML to the cell means of "
+            f"{counted(len(series.layout.locations), 'location')} and {len(series.layout.years)} "
+            "years. Genotypes were predicted at each location by BLUP, with a penalty that keeps "
+            "the variances above zero."
+        ]
+        if series.fit.heritability is not None:
+            heritability = cite("the mean variance of a difference of BLUPs", works.CULLIS)
+            sentences.append(f"Heritability was computed from {heritability}.")
+        if series.fit.term_p_values:
+            sentences.append(
+                "Genotype × location terms were tested for repeating over years by a sign-flip test."
+            )
+        if series.trend:
+            sentences.append(
+                "The genetic trend was the regression on each genotype's first year in the series, "
+                "in a mixed model that also had a trend in calendar years."
+            )
+    else:
+        shrunken = cite("shrunken multiplicative terms", works.CORNELIUS)
+        sentences = [
+            "Genotypes were predicted in each environment by shrinkage: by BLUP, averaged over the "
+            f"uncertainty of the variances, and where the errors allowed it, by {shrunken}."
+        ]
+    if analysis.has_fit and analysis.settings.robust != "none":
+        sentences.append("Cells that a cellwise screen flagged were left out of the prediction.")
+    sentences.append(
+        "Chances of being best and 90% shortlists came from the posterior distribution of the "
+        f"genotype values, and leads were measured from {standard(advice)}."
+    )
+    return sentences
+
+
 def _fit(analysis: Analysis, cite: _Citations) -> list[str]:
     settings, empty = analysis.settings, int((~analysis.means.observed).sum())
     sentences = []
+    if analysis.table is not analysis.whole:
+        sentences.append(
+            "The following analyses used the well-covered part of the table: {:,} genotypes in "
+            "{:,} environments.".format(*analysis.means.values.shape)
+        )
     if empty:
         sentences.append(
             f"{counted(empty, 'empty cell')} ({empty / analysis.completed.size:.1%}) "
@@ -131,8 +177,8 @@ def _checks(contents: Contents, cite: _Citations) -> list[str]:
     return sentences
 
 
-def _data(analysis: Analysis) -> list[str]:
-    means, settings, trial = analysis.means, analysis.settings, analysis.table.trial
+def _data(analysis: Analysis, cite: _Citations) -> list[str]:
+    means, settings, trial = analysis.whole.means, analysis.settings, analysis.whole.trial
     sentences = [
         f"The trait {means.trait} was analysed for {len(means.genotypes):,} genotypes in "
         f"{len(means.environments):,} environments."
@@ -146,15 +192,21 @@ def _data(analysis: Analysis) -> list[str]:
             "genotype": settings.without_genotypes,
             "environment": settings.environments_left_out,
             "cell": [" in ".join(cell) for cell in settings.without_cells],
+            "plot": [describe_plot(*plot[:3]).replace(",", "") for plot in settings.without_plots],
         }.items()
         if names
     ]
     if left_out:
         sentences.append(f"The analysis left out {listing(left_out)}.")
-    if settings.well_covered:
-        sentences.append("Only the well-covered part of the table was kept.")
-    if analysis.stage.replicated:
-        sentences.append(f"Each environment was first analysed as {analysis.stage.phrase}.")
+    if corrected := len(settings.corrected_plots):
+        sentences.append(f"The analyst corrected {counted(corrected, 'value')}.")
+    if settings.transform != "none":
+        sentences.append(
+            f"The values were transformed by {cite.method(TRANSFORMS[settings.transform])}, as "
+            f"{analysis.trait_label}; predictions were converted back to the original scale."
+        )
+    if analysis.whole.stage.replicated:
+        sentences.append(f"Each environment was first analysed as {analysis.whole.stage.phrase}.")
     else:
         sentences.append("The data were one value per genotype and environment.")
     if error := settings.typed_error:
@@ -194,6 +246,11 @@ def _terms(analysis: Analysis, tests: dict[str, str]) -> list[str]:
             f"Terms were tested in sequence at the {settings.alpha * 100:g}% level by "
             f"{tests.pop(advice.test)}, which supported {counted(advice.terms, 'term')}."
         ]
+    if analysis.confirmed_terms is not None and CONFIRMING_TEST in tests:
+        sentences.append(
+            f"The axes were checked against unequal noise by {tests.pop(CONFIRMING_TEST)}, which "
+            f"confirmed {analysis.confirmed_terms} of the {analysis.terms} kept."
+        )
     if tests:
         sentences.append(f"They were also tested by {listing(tests.values(), len(tests))}.")
     if advice.test and (basis := _basis_of_tests(analysis)):

@@ -3,20 +3,25 @@
 from ammi_core._util.errors import Note, counted, listing
 from ammi_core.analysis.fit_choice import suspects_of
 from ammi_core.analysis.pipeline import Analysis
+from ammi_core.results.advice import advice_notes
 from ammi_core.results.terms import term_notes
 from ammi_core.results.winners import winner_notes
 
 # A file that may be misread comes before all of these, since it would spoil everything.
-_GRAVITY = ("names", "plots", "outliers", "design", "scale", "coverage", "variances", "terms")
-_LAST = ("residuals", "winners")
+_GRAVITY = (
+    *("names", "plots", "outliers", "design", "scale", "advice", "sparse", "coverage"),
+    *("variances", "unconfirmed", "hidden pattern", "terms", "residuals", "winners"),
+)
 
 
 def notes_of(analysis: Analysis, outliers: bool = True) -> tuple[Note, ...]:
     """Return the warnings and then the other notes. Looking for `outliers` can be slow."""
-    notes = [*analysis.notes, *term_notes(analysis), *winner_notes(analysis)]
-    if outliers and analysis.settings.robust == "none":
-        notes += _outlier_notes(analysis)
-    order = {topic: place for place, topic in enumerate((*_GRAVITY, *_LAST), 1)}
+    notes = [*analysis.notes, *advice_notes(analysis)]
+    if analysis.has_fit:
+        notes += [*term_notes(analysis), *winner_notes(analysis)]
+        if outliers and analysis.settings.robust == "none":
+            notes += _outlier_notes(analysis)
+    order = {topic: place for place, topic in enumerate(_GRAVITY, 1)}
     once = {note.text: note for note in notes}.values()
     return tuple(sorted(once, key=lambda note: (not note.warning, order.get(note.topic, 0))))
 

@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from ammi_core._util.errors import listing
+from ammi_core.analysis.advice import OVERALL
 from ammi_core.analysis.pipeline import Analysis
 from ammi_core.analysis.selection import Overview, stability_of
 from ammi_core.results.data import genotype_index
@@ -60,36 +62,38 @@ def indices_table(analysis: Analysis) -> ResultTable:
 
 def traits_table(overview: Overview) -> ResultTable:
     rows: list[dict[str, object]] = []
-    for summary in overview.traits:
-        names, steady = summary.genotypes, summary.stability.most_stable
-        rows.append(
-            {
-                "Trait": summary.trait,
-                "Better": "lower" if summary.lower_is_better else "higher",
-                "Terms": summary.terms,
-                "Share held (%)": 100 * summary.share,
-                "Best mean": names[int(summary.stability.mean_ranks.argmin())],
-                "Varied least": names[steady[0]] if steady.size else "",
-            }
-        )
+    for analysis in overview.traits:
+        advice = analysis.advice
+        shown = advice.prediction.support.differences
+        row: dict[str, object] = {
+            "Trait": analysis.means.trait,
+            "Better": "lower" if analysis.lower_is_better else "higher",
+            "Shortlist": listing(advice.shortlist(OVERALL)) if shown else "no difference shown",
+        }
+        if analysis.has_fit:
+            row |= {"Terms": analysis.terms, "Confirmed": analysis.confirmed_terms}
+            row["Share held (%)"] = 100 * analysis.fit.shares[: analysis.terms].sum()
+        rows.append(row)
     rows += [{"Trait": trait, "Not analysed": why} for trait, why in overview.failures.items()]
     return ResultTable(
         "All traits",
-        pd.DataFrame(rows).set_index("Trait"),
-        "Each trait under the same model. Tests decide the other traits' terms. “Varied least” is "
-        "by WAAS, or else by the GGE distance or Wricke's index.",
+        pd.DataFrame(rows).set_index("Trait").infer_objects().dropna(axis=1, how="all"),
+        "Each trait under the same model. The shortlist is for all places together. Tests decide "
+        "the other traits' terms.",
     )
 
 
 def trait_ranks_table(overview: Overview) -> ResultTable:
     ranks = {
-        summary.trait: pd.Series(summary.stability.mean_ranks, list(summary.genotypes))
-        for summary in overview.traits
+        each.means.trait: pd.Series(
+            1 + each.advice.at(OVERALL).order.argsort(), each.advice.genotypes
+        )
+        for each in overview.traits
     }
     frame = pd.concat(ranks, axis=1, sort=False).rename_axis("Genotype")
     return ResultTable(
         "Ranks in all traits",
         frame.iloc[np.argsort(frame.mean(axis=1).to_numpy(), kind="stable")],
-        "Each genotype's rank for its mean; 1 is best. The best average rank comes first.",
+        "Each genotype's rank by its prediction; 1 is best. The best average rank comes first.",
         matrix="number",
     )

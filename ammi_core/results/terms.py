@@ -10,8 +10,9 @@ from ammi_core.analysis.pipeline import Analysis
 from ammi_core.analysis.validation import TermValidation
 from ammi_core.means import signal_and_noise
 from ammi_core.results.description import P_VALUE, Finding, ResultTable, finding
-from ammi_core.results.wording import p_text
+from ammi_core.results.wording import axis_name, p_text
 from ammi_core.terms.catalogue import TERM_TESTS
+from ammi_core.terms.confirmation import UnconfirmedAxis
 from ammi_core.terms.inputs import TermResult, significant_terms
 from ammi_core.terms.recommendation import disagreements, lone_terms
 
@@ -25,7 +26,12 @@ def terms_finding(analysis: Analysis) -> Finding:
         verdict = f"{recommendation.sentence} The model keeps {kept}, by your choice."
     else:
         verdict = recommendation.sentence
-    return finding(verdict, _share_sentence(analysis), _unpatterned_sentence(analysis))
+    return finding(
+        verdict,
+        _share_sentence(analysis),
+        _confirmed_sentence(analysis),
+        _unpatterned_sentence(analysis),
+    )
 
 
 def _share_sentence(analysis: Analysis) -> str:
@@ -46,11 +52,78 @@ def _share_sentence(analysis: Analysis) -> str:
     return f"{subject} {fit.shares[: fit.terms].sum():.0%} of {whole}."
 
 
+def _confirmed_sentence(analysis: Analysis) -> str | None:
+    if not analysis.terms or analysis.recommendation is None:
+        return None
+    if analysis.confirmation is None:
+        return "The sign-flip test was not run, so unequal noise could explain a kept term."
+    axes = [axis_name(analysis.settings.model, axis + 1) for axis in range(analysis.terms)]
+    count = analysis.confirmed_terms or 0
+    confirmed, rest = axes[:count], axes[count:]
+    parts = [f"{listing(confirmed)} {'are' if confirmed[1:] else 'is'} confirmed as real"] * bool(
+        count
+    )
+    parts += [f"{listing(rest)} {'are' if rest[1:] else 'is'} unconfirmed"] * bool(rest)
+    return f"By the sign-flip test, which allows for unequal noise, {', and '.join(parts)}."
+
+
+def _unconfirmed_note(analysis: Analysis, axis: UnconfirmedAxis) -> Note:
+    means, opening = (
+        analysis.means,
+        f"{axis_name(analysis.settings.model, axis.axis)} is unconfirmed",
+    )
+    if axis.environment is not None:
+        name = means.environments[axis.environment]
+        text = (
+            f"{opening}: most of it comes from {name}. That environment either ranks the "
+            "genotypes in its own way, or is only noisier. One table cannot tell which. Check its "
+            f"plots, and compare the analysis without {name}."
+        )
+        return Note(text, warning=True, topic="unconfirmed")
+    if axis.genotypes:
+        text = (
+            f"{opening}: most of it comes from {listing(means.genotypes[i] for i in axis.genotypes)}"
+            ". Such genotypes either respond in their own way, or only vary more than the others. "
+            "Check their plots."
+        )
+        return Note(text, warning=True, topic="unconfirmed")
+    reasons = {
+        "earlier-axis": "it agrees with a pattern that the test finds, but an earlier axis does not",
+        "small-trial": "the trial is too small to tell a pattern from unequal noise",
+    }
+    weak = "no single site or genotype carries it, but the trial is too small to tell so weak a "
+    reason = reasons.get(axis.reason, weak + "pattern from unequal noise")
+    return Note(f"{opening}: {reason}. That does not show it to be false.", topic="unconfirmed")
+
+
+def _confirmation_notes(analysis: Analysis) -> Iterator[Note]:
+    confirmation, names = analysis.confirmation, analysis.means.environments
+    if confirmation is None:
+        for term, column in lone_terms(analysis.term_inputs, analysis.terms).items():
+            yield _unconfirmed_note(analysis, UnconfirmedAxis(term, "environment", column))
+        return
+    yield from (_unconfirmed_note(analysis, axis) for axis in confirmation.unconfirmed)
+    if confirmation.hidden_pattern:
+        text = "The sign-flip test finds a pattern that the kept axes do not show."
+        if (column := confirmation.hiding_environment) is None:
+            text += (
+                " It may be weak, or lie among the less noisy environments. Compare a weighted "
+                "fit, or a fit with one more term."
+            )
+        else:
+            text += (
+                f" The noise of {names[column]} may hide it. Use weights, or compare the analysis "
+                f"without {names[column]}."
+            )
+        yield Note(text, warning=column is not None, topic="hidden pattern")
+
+
 def _unpatterned_sentence(analysis: Analysis) -> str | None:
     decided, split = analysis.recommendation, signal_and_noise(analysis.anova)
     if not (decided and decided.test and TERM_TESTS[decided.test].resamples) or decided.terms:
         return None
-    if not (split and split.significant(analysis.settings.alpha)):
+    hidden = analysis.confirmation and analysis.confirmation.hidden_pattern
+    if hidden or not (split and split.significant(analysis.settings.alpha)):
         return None
     return "The interaction is larger than plot error, but it has no clear pattern."
 
@@ -60,20 +133,15 @@ def term_notes(analysis: Analysis) -> Iterator[Note]:
     if analysis.recommendation is None:
         return
     yield from analysis.recommendation.notes
-    for term, column in lone_terms(analysis.term_inputs, analysis.recommendation.terms).items():
-        name = analysis.means.environments[column]
-        text = (
-            f"Term {term} is almost wholly {name}. That environment either ranks the genotypes in "
-            "a way of its own, or is just noisier: the test cannot tell which. Check its plots, "
-            f"and compare the analysis without {name}."
-        )
-        yield Note(text, warning=True, topic="terms")
+    yield from _confirmation_notes(analysis)
     if analysis.recommendation.test and (cells := analysis.means.named(analysis.untested_cells)):
         text = f"The term tests leave out {counted(len(cells), 'suspect cell')}: {listing(cells)}."
         yield Note(text, topic="terms")
 
 
 def disagreement_finding(analysis: Analysis) -> Finding | None:
+    if not analysis.settings.tests:  # the confirmation then speaks for the only second test
+        return None
     reasons = disagreements(analysis.tests, analysis.settings.alpha)
     return finding(*reasons) if reasons else None
 

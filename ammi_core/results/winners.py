@@ -30,7 +30,7 @@ def winners_finding(analysis: Analysis) -> Finding:
     who = listing(leaders) if wins[1:] else f"{wins[0][0]} in every environment"
     best = "lowest" if analysis.lower_is_better else "highest"
     return finding(
-        f"In these trials, the {best} fitted {analysis.means.trait} came from {who}.",
+        f"In these trials, the {best} fitted {analysis.trait_label} came from {who}.",
         f"These winners describe what happened, as {analysis.model_name} shows it. The advice can "
         "name other genotypes, because it predicts, and allows for how uncertain each lead is.",
     )

@@ -23,3 +23,8 @@ def amount(value: float) -> str:
 def axis_name(model: Model, axis: int) -> str:
     """Return the name of an axis, counted from 1: "IPC1" for AMMI and "PC1" for GGE."""
     return f"{'IPC' if model == 'ammi' else 'PC'}{axis}"
+
+
+def chance_text(chance: float) -> str:
+    """Return a chance as a percentage, which is never 0% or 100%."""
+    return "over 99%" if chance >= 0.995 else "under 1%" if chance < 0.005 else f"{chance:.0%}"
