@@ -97,7 +97,7 @@ def analyze(
     """
     options = dict(locals())
     opened = open_source(options.pop("source"), options)
-    return Result(opened, run_analysis(opened.trial, opened.settings))
+    return Result(opened, run_analysis(opened.trial, opened.settings), source)
 
 
 def load_example(name: str = "barley") -> pd.DataFrame:

@@ -15,14 +15,15 @@ from ammi_core._util.files import write_file
 from ammi_core._util.methods import choose
 from ammi_core.analysis.options import options_used
 from ammi_core.analysis.pipeline import Analysis
-from ammi_core.analysis.qtl import scan_analysis
 from ammi_core.analysis.validation import cross_validation_of, imputation_comparison_of
 from ammi_core.export import saved
 from ammi_core.export.json import as_json, series_json
-from ammi_core.qtl import QtlScan, QtlSettings, read_markers
-from ammi_core.qtl.populations import DEFAULT_POPULATION
+from ammi_core.reading import Source
+from ammi_core.reading.cross import is_cross
 from ammi_core.result_advice import AdviceResult, SeriesResult
-from ammi_core.results import data, qtl
+from ammi_core.result_qtl import MarkerSource, QtlResult, scan_opened
+from ammi_core.results import data
+from ammi_core.results.advice import leaders_table
 from ammi_core.results.answer import short_answer
 from ammi_core.results.catalogue import RESULTS, tables_of
 from ammi_core.results.contents import Contents
@@ -39,7 +40,8 @@ _LONGEST_SUMMARY = 1900
 class Result:
     """One trait of one trial, analysed. A table is empty where there is nothing to report."""
 
-    def __init__(self, opened: saved.Saved, analysis: Analysis) -> None:
+    def __init__(self, opened: saved.Saved, analysis: Analysis, source: Source) -> None:
+        self._cross = source if is_cross(opened.trial) else None  # it holds the markers too
         self._opened = replace(opened, settings=analysis.settings)
         self._contents = Contents(analysis)
 
@@ -177,9 +179,8 @@ class Result:
         heading, *rest = map(html.escape, self._paragraphs())
         words = "<p><b>{}</b><br>{}</p>".format(*heading.rsplit("\n", 1))
         words += "".join(f"<p>{paragraph}</p>" for paragraph in rest)
-        table = RESULTS["ranking"].items(self._contents)[0]
-        assert isinstance(table, ResultTable)
-        table = replace(table.main, frame=table.main.frame.head(10))
+        table = leaders_table(self._analysis)
+        table = replace(table, frame=table.frame.head(10))
         # Notebooks would read a name between dollar signs as a formula.
         return f'<div class="tex2jax_ignore mathjax_ignore">{words}{html_table(table)}</div>'
 
@@ -231,36 +232,26 @@ class Result:
     @one_blas_thread()
     def scan_qtl(
         self,
-        markers: FilePath | Sequence[FilePath] | None = None,
+        markers: MarkerSource | None = None,
         *,
         population: str | None = None,
+        codes: str | Sequence[str] | None = None,
+        parents: str | Sequence[str] | None = None,
+        map_columns: str | Sequence[str] | None = None,
+        map_unit: str | None = None,
         method: str | None = None,
         step: float | None = None,
         cofactors: int | None = None,
         covariance: str | None = None,
         threshold: str | None = None,
         permutations: int | None = None,
-    ) -> "QtlResult":
+    ) -> QtlResult:
         """Return a scan of the genome, with the options of `ammi qtl`. Later files include it."""
-        calls = self._opened.markers
-        if markers is not None:
-            files = [markers] if isinstance(markers, str | os.PathLike) else markers
-            calls = read_markers(files, population or DEFAULT_POPULATION)
-        if calls is None:
-            raise AmmiError("This analysis holds no markers. Give the marker file.")
-        own = self._analysis.settings
-        chosen: dict[str, Any] = {
-            "method": method,
-            "step": step,
-            "cofactors": cofactors,
-            "covariance": covariance,
-            "threshold": threshold,
-            "permutations": permutations,
+        options = {
+            name: value for name, value in locals().items() if name not in ("self", "markers")
         }
-        given = {name: value for name, value in chosen.items() if value is not None}
-        settings = replace(self._opened.qtl or QtlSettings(alpha=own.alpha, seed=own.seed), **given)
-        scan = scan_analysis(self._analysis, calls, settings)
-        self._opened = replace(self._opened, markers=calls, qtl=settings)
+        scan = scan_opened(self._opened, self._analysis, markers, options, own=self._cross)
+        self._opened = replace(self._opened, markers=scan.markers, qtl=scan.settings)
         self._contents = replace(self._contents, scans=(scan,))
         return QtlResult(scan)
 
@@ -281,6 +272,17 @@ class Result:
         return _delivered(html_report(self._contents, moves=self._opened.moves), path)
 
     @overload
+    def to_word(self, path: None = None) -> bytes: ...
+    @overload
+    def to_word(self, path: Target) -> None: ...
+    @one_blas_thread()
+    def to_word(self, path: Target | None = None) -> bytes | None:
+        """Write the report as a Word file to `path`, or with no path return it."""
+        from ammi_core.export.word import word_report
+
+        return _delivered(word_report(self._contents, moves=self._opened.moves), path)
+
+    @overload
     def to_excel(self, path: None = None) -> bytes: ...
     @overload
     def to_excel(self, path: Target) -> None: ...
@@ -298,34 +300,6 @@ class Result:
     def save(self, path: Target | None = None) -> bytes | None:
         """Write the data and settings as an `.ammi` file, or with no path return them."""
         return _delivered(self._opened.content(), path)
-
-
-class QtlResult:
-    """A scan of the genome."""
-
-    def __init__(self, scan: QtlScan) -> None:
-        self._scan = scan
-
-    @property
-    def peaks(self) -> pd.DataFrame:
-        """A row for each peak above the threshold."""
-        return qtl.peak_tables(self._scan)[0].frame
-
-    @property
-    def curves(self) -> pd.DataFrame:
-        """The test statistic at each position."""
-        return qtl.curve_table(self._scan).frame
-
-    @property
-    def notes(self) -> list[str]:
-        return [note.text for note in self._scan.notes]
-
-    def to_dict(self) -> dict[str, Any]:
-        """Return what `ammi qtl --json` prints."""
-        return self._scan.to_dict()
-
-    def __repr__(self) -> str:
-        return qtl.qtl_finding([self._scan]).text
 
 
 def _delivered(content: Content, path: Target | None) -> Content | None:

@@ -6,7 +6,7 @@ from ammi_ui.sections.report import report
 from ammi_ui.shell.frame import start_page
 from ammi_ui.shell.state import work
 
-analysis = start_page("How do I hand this on?")
+analysis = start_page("How do I hand this on?", needs_fit=False)
 current = work()
 assert current is not None
 contents = report.gather(analysis)

@@ -5,12 +5,13 @@ import streamlit as st
 from ammi_core.results.terms import term_notes, terms_finding
 from ammi_ui.sections.model import fits
 from ammi_ui.sections.terms import cross_validation, term_tests
+from ammi_ui.sections.trial.warnings import show_with_remedies
 from ammi_ui.shell.frame import start_page
-from ammi_ui.shell.text import show_answer, show_notes
+from ammi_ui.shell.text import show_answer
 
-analysis = start_page("How many terms are real?")
+analysis = start_page("How many terms are pattern?")
 show_answer(*terms_finding(analysis).sentences)
-show_notes(term_notes(analysis))
+show_with_remedies(analysis, term_notes(analysis), set())
 fits.show_meaning(analysis)
 term_tests.show_choices(analysis)
 

@@ -274,7 +274,8 @@ def run_analysis(
     part = memo.call(part_to_fit, whole, settings.design, settings.well_covered)
     progress(0.05)
     error, halfway = _typed_error(settings, whole), 0.05 if part is None else 0.7
-    inputs = part and _fit_inputs(part, settings, error, memo, span(progress, 0.05, halfway))
+    fitting = span(progress, 0.05, halfway)
+    inputs = _fit_inputs(part, settings, error, memo, fitting) if part else None
     advised = _advice(whole, inputs, settings, checks, memo, span(progress, halfway, 0.97))
     analysis = Analysis(trial, settings, whole, inputs, advised, memo)
     if analysis.has_fit:

@@ -71,7 +71,6 @@ def bootstrap_of(
         refit,
         weights=analysis.weights,
         error=analysis.error,
-        lower_is_better=analysis.lower_is_better,
         samples=bootstrap_samples(analysis),
         seed=settings.seed,
         progress=progress,

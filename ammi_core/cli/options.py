@@ -13,7 +13,9 @@ from ammi_core.cli.reading_options import READING_OPTIONS
 from ammi_core.cli.terminal import plain_errors
 
 Json = Annotated[bool, Option("--json", help="Print the results as JSON, and nothing else.")]
-Report = Annotated[Path | None, Option(help="Write an HTML report.", metavar="R.html")]
+Report = Annotated[
+    Path | None, Option(help="Write a report: HTML, or Word if it ends in .docx.", metavar="R.html")
+]
 Workbook = Annotated[Path | None, Option(help="Write every table to Excel.", metavar="W.xlsx")]
 Save = Annotated[Path | None, Option(help="Save the data and settings.", metavar="S.ammi")]
 

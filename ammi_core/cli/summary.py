@@ -1,8 +1,11 @@
 """Results for reading in a terminal."""
 
 from collections.abc import Iterable
+from itertools import chain
 
 from rich import box
+from rich.cells import cell_len
+from rich.console import JustifyMethod
 from rich.table import Table
 
 from ammi_core._util.errors import Note
@@ -16,6 +19,7 @@ from ammi_core.results.description import Finding
 from ammi_core.results.notes import notes_of
 
 MOST_ROWS = 40
+_LONGEST_NAME = 30
 
 
 def print_summary(analysis: Analysis) -> None:
@@ -39,15 +43,18 @@ def print_results(items: Iterable[Item], most_rows: int | None = MOST_ROWS) -> N
             continue
         table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
         columns = item.main.texts(most_rows)
-        for column, _ in columns:
-            side = "left" if column.kind == "text" else "right"
-            table.add_column(printable(column.name), justify=side, overflow="fold")  # type: ignore[arg-type]
+        for column, texts in columns:
+            # Names and numbers stay whole, even if the table is then wider than the window.
+            parts = [text.split() if len(text) > _LONGEST_NAME else [text] for text in texts]
+            least = max(map(cell_len, chain(column.name.split(), *parts)), default=1)
+            side: JustifyMethod = "left" if column.kind == "text" else "right"
+            table.add_column(printable(column.name), justify=side, min_width=least)
         for row in zip(*(texts for _, texts in columns), strict=True):
             table.add_row(*map(printable, row))
         rest = len(item.frame) - table.row_count
         more = f" {rest:,} more rows are in the workbook (--workbook)." * bool(rest)
         console.print(printable(item.title), style="bold", soft_wrap=True)
-        console.print(table)
+        console.print(table, crop=False)
         console.print(printable(item.explanation + more), end="\n\n", soft_wrap=True)
 
 

@@ -36,7 +36,8 @@ def progress_bar(label: str) -> Iterator[Progress]:
 
 def text_console() -> Console:
     """Prints users' names as they are, brackets and colons included."""
-    return Console(markup=False, emoji=False, highlight=False)
+    width = None if sys.stdout.isatty() else 110  # a file or a pipe has no width of its own
+    return Console(markup=False, emoji=False, highlight=False, width=width)
 
 
 def printable(text: str) -> str:

@@ -15,6 +15,7 @@ from ammi_core.figures.qtl_report import scan_charts
 from ammi_core.figures.residuals import residual_charts
 from ammi_core.figures.stability import stability_chart
 from ammi_core.results import data
+from ammi_core.results.advice import leaders_table
 from ammi_core.results.answer import short_answer
 from ammi_core.results.catalogue import REPORT, results_of
 from ammi_core.results.contents import Contents
@@ -41,6 +42,7 @@ class Document:
     title: str
     about: str
     answer: list[Finding]
+    leaders: ResultTable
     warnings: list[str]
     sections: list[Section]
     methods: Methods
@@ -88,6 +90,7 @@ def document(contents: Contents, command: str, moves: LabelMoves, progress: Prog
         data.title(analysis),
         " · ".join(data.about(analysis)),
         short_answer(analysis),
+        leaders_table(analysis),
         [without_flags(note.text) for note in notes if note.warning],
         [each for each in sections if each.findings or each.charts or each.tables],
         methods(contents),

@@ -113,7 +113,7 @@ def load(content: bytes) -> Saved:
         return Saved(
             trial,
             Settings(**settings),
-            None if markers is None else Markers.from_plain(markers),
+            None if markers is None else Markers.from_plain(markers, version),
             None if qtl is None else QtlSettings.from_plain(qtl),
             _reading(document["reading"]),
             LabelMoves.from_plain(document["labels"]),

@@ -43,8 +43,9 @@ def _overall_sentence(analysis: Analysis) -> str:
     if len(names) == 1:
         return f"{aim}, grow {names[0]}: its chance of being the best is {chance_text(chances[0])}."
     named = _with_chances(advice, OVERALL, _MOST_NAMED)
+    named[0] = f"{named[0][:-1]} chance of being the best)"
     if len(names) <= _MOST_NAMED:
-        return f"{aim}, choose among {listing(named)}, with these chances of being the best."
+        return f"{aim}, choose {'among' if names[2:] else 'between'} {listing(named)}."
     return (
         f"{aim}, {len(names):,} genotypes could be the best. The likeliest are "
         f"{listing(named[:3])}."
@@ -85,12 +86,15 @@ def _local_sentences(analysis: Analysis) -> list[str]:
     parts = [f"{genotype} in {listing(places, _MOST_NAMED)}" for genotype, places in groups]
     if len(parts) > _MOST_NAMED:
         parts[3:] = [f"{len(parts) - 3} other genotypes elsewhere"]
-    sentences = [f"The genotypes interact with the {noun}s."]
+    sentences = [f"The differences between genotypes change with the {noun}."]
     if parts:
-        sentences.append(f"One genotype is best with 90% or more: {'; '.join(parts)}.")
+        sentences.append(f"With a chance of 90% or more, the best is {'; '.join(parts)}.")
     if rest:
-        where = f"the other {counted(rest, noun)}" if parts else f"each {noun}"
-        sentences.append(f"For {where}, no single genotype is clearly best: use the shortlist.")
+        sentences.append(
+            f"For the other {noun}{'s' * (rest > 1)}, use the shortlists."
+            if parts
+            else f"No genotype is clearly the best in any one {noun}, so use the shortlists."
+        )
     return [*sentences, _gain_sentence(analysis)]
 
 
@@ -280,3 +284,16 @@ def comparison_table(analysis: Analysis, first: str, second: str) -> ResultTable
     names = [f"All {advice.noun}s", *advice.places]
     frame = pd.DataFrame(columns, pd.Index(names, name=advice.noun.capitalize()))
     return ResultTable("Two genotypes compared", frame, f"{first} minus {second}.")
+
+
+def leaders_table(analysis: Analysis) -> ResultTable:
+    """The ranking with only the columns that a summary needs."""
+    table = ranking_table(analysis)
+    wanted = ["Rank", "Predicted", "Lead", LEAD_PERCENT, "Trials", CHANCE, "Shortlist"]
+    lsd = amount(analysis.advice.lsd[OVERALL])
+    explanation = (
+        f"Lead is the difference from {standard(analysis.advice)}. Differences below about {lsd} "
+        "can be chance."
+    )
+    frame = table.frame[[name for name in wanted if name in table.frame]]
+    return ResultTable("The leading genotypes", frame, explanation)

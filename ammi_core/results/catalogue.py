@@ -57,7 +57,7 @@ SECTIONS: dict[str, dict[str, Entry]] = {
     },
     "Locations and years": {
         "repeating": Entry(series.repeating_finding, TERMINAL, "analysis series"),
-        "repeating_terms": Entry(series.location_terms_finding, TERMINAL, "series"),
+        "repeating_terms": Entry(series.location_terms_finding, REPORT, "series"),
         "better_plans": Entry(series.precision_finding, TERMINAL, "analysis series"),
         "trend": Entry(series.trend_finding, TERMINAL, "analysis series"),
         "variances": Entry(series.variances_table, TERMINAL, "analysis series"),

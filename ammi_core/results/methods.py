@@ -85,7 +85,7 @@ def _advice(analysis: Analysis, cite: _Citations) -> list[str]:
             sentences.append(f"Heritability was computed from {heritability}.")
         if series.fit.term_p_values:
             sentences.append(
-                "Genotype × location terms were tested for repeating over years by a sign-flip test."
+                "A sign-flip test showed which genotype × location terms repeat over years."
             )
         if series.trend:
             sentences.append(

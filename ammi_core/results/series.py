@@ -82,7 +82,7 @@ def location_terms_finding(series: Series) -> Finding | None:
         f"{counted(fit.terms, 'genotype × location term')} "
         f"{'repeats' if fit.terms == 1 else 'repeat'} over the years "
         f"({listing(map(p_clause, fit.term_p_values[: fit.terms]))}).",
-        f"The locations form {groups} mega-environments, each with its own best genotype."
+        f"The locations form {groups} mega-environments, with different leading genotypes."
         if groups > 1
         else "It does not clearly change the best genotype, so there is one mega-environment.",
     )
@@ -118,7 +118,8 @@ def present_plan(analysis: Analysis, series: Series) -> tuple[int, int | None]:
     """Return the usual number of locations in a year, and of replicates if they are known."""
     layout, error = series.layout, analysis.typed_error or analysis.whole.means.error
     pairs = set(zip(layout.location_codes, layout.year_codes, strict=True))
-    return max(round(len(pairs) / len(layout.years)), 1), error and max(round(error.replicates), 1)
+    replicates = max(round(error.replicates), 1) if error else None
+    return max(round(len(pairs) / len(layout.years)), 1), replicates
 
 
 def precision_of(

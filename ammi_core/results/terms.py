@@ -26,6 +26,8 @@ def terms_finding(analysis: Analysis) -> Finding:
         verdict = f"{recommendation.sentence} The model keeps {kept}, by your choice."
     else:
         verdict = recommendation.sentence
+    if analysis.advice.series:  # where the test over years can find what this one does not
+        verdict = f"In the table of single location-years, {verdict[0].lower()}{verdict[1:]}"
     return finding(
         verdict,
         _share_sentence(analysis),
@@ -81,14 +83,14 @@ def _unconfirmed_note(analysis: Analysis, axis: UnconfirmedAxis) -> Note:
         )
         return Note(text, warning=True, topic="unconfirmed")
     if axis.genotypes:
+        names = listing(means.genotypes[row] for row in axis.genotypes)
         text = (
-            f"{opening}: most of it comes from {listing(means.genotypes[i] for i in axis.genotypes)}"
-            ". Such genotypes either respond in their own way, or only vary more than the others. "
-            "Check their plots."
+            f"{opening}: most of it comes from {names}. Such genotypes either respond in their "
+            "own way, or only vary more than the others. Check their plots."
         )
         return Note(text, warning=True, topic="unconfirmed")
     reasons = {
-        "earlier-axis": "it agrees with a pattern that the test finds, but an earlier axis does not",
+        "earlier-axis": "it agrees with a pattern in the test, but an earlier one does not",
         "small-trial": "the trial is too small to tell a pattern from unequal noise",
     }
     weak = "no single site or genotype carries it, but the trial is too small to tell so weak a "
@@ -105,17 +107,17 @@ def _confirmation_notes(analysis: Analysis) -> Iterator[Note]:
     yield from (_unconfirmed_note(analysis, axis) for axis in confirmation.unconfirmed)
     if confirmation.hidden_pattern:
         text = "The sign-flip test finds a pattern that the kept axes do not show."
-        if (column := confirmation.hiding_environment) is None:
+        if (noisy := confirmation.hiding_environment) is None:
             text += (
                 " It may be weak, or lie among the less noisy environments. Compare a weighted "
                 "fit, or a fit with one more term."
             )
         else:
             text += (
-                f" The noise of {names[column]} may hide it. Use weights, or compare the analysis "
-                f"without {names[column]}."
+                f" The noise of {names[noisy]} may hide it. Use weights, or compare the analysis "
+                f"without {names[noisy]}."
             )
-        yield Note(text, warning=column is not None, topic="hidden pattern")
+        yield Note(text, warning=noisy is not None, topic="hidden pattern")
 
 
 def _unpatterned_sentence(analysis: Analysis) -> str | None:

@@ -77,7 +77,6 @@ def bootstrap_fit(
     *,
     weights: Floats | None = None,
     error: PlotError | None = None,
-    lower_is_better: bool = False,
     samples: int = SAMPLES,
     seed: int = DEFAULT_SEED,
     progress: Progress = silent,

@@ -17,7 +17,7 @@ NEXT = ":material/arrow_forward:"
 _JOB = "analysis"
 
 
-def start_page(question: str) -> Analysis:
+def start_page(question: str, needs_fit: bool = True) -> Analysis:
     """Draw the heading and return the current analysis. Without one, the page ends here."""
     st.title(question, anchor=False)
     current = work()
@@ -29,6 +29,10 @@ def start_page(question: str) -> Analysis:
         st.stop()
     analysis = current_analysis(current)
     if analysis is None:
+        st.stop()
+    if needs_fit and not analysis.has_fit:
+        st.info(literal(analysis.why_no_fit))
+        st.page_link(page_script("selection"), label="What to grow where", icon=NEXT)
         st.stop()
     return analysis
 

@@ -22,6 +22,7 @@ def show_anova(analysis: Analysis) -> None:
         show_chart(analysis_scree(analysis), "scree", width=460)
     with table:
         show_result(fit.anova_table(analysis), room=740)
+        show_result(fit.genotype_tests_table(analysis), room=740)
     with st.expander("The model, its axes and its variance components"):
         st.latex(_FORMULAS[analysis.settings.model])
         st.markdown(

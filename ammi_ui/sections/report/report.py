@@ -11,8 +11,9 @@ from ammi_core.analysis.pipeline import Analysis
 from ammi_core.analysis.selection import trait_names
 from ammi_core.export.command import command_line, for_shell
 from ammi_core.export.html import html_report
+from ammi_core.export.word import word_report
 from ammi_core.export.workbook import workbook
-from ammi_core.figures.biplots.label_moves import NO_MOVES
+from ammi_core.figures import missing_font_note
 from ammi_core.figures.menu import figure_menu
 from ammi_core.results.catalogue import tables_of
 from ammi_core.results.contents import Contents
@@ -24,6 +25,8 @@ from ammi_ui.sections.terms.cross_validation import finished_validation
 from ammi_ui.shell.background import finished, in_background, pooled
 from ammi_ui.shell.saved import saver
 from ammi_ui.shell.state import Work
+from ammi_ui.shell.text import literal
+from ammi_ui.widgets.chart_labels import label_moves
 from ammi_ui.widgets.charts import show_chart
 from ammi_ui.widgets.commands import show_command_line, user_shell
 from ammi_ui.widgets.downloads import file_name
@@ -56,9 +59,9 @@ def show_files(current: Work, contents: Contents) -> None:
     """A download is made on a thread with no session, so all that it needs is gathered first."""
     analysis, save = contents.analysis, saver(contents.analysis)
     command = for_shell(_command(current, analysis), user_shell())
-    moves = current.extras.get("label moves", NO_MOVES)
+    moves = label_moves()
     stem = f"{analysis.trial.name} {analysis.means.trait}"
-    first, second, third = st.columns(3, border=True)
+    first, second, third, fourth = st.columns(4, border=True)
     with first:
         _offer(
             "Report",
@@ -69,13 +72,24 @@ def show_files(current: Work, contents: Contents) -> None:
         )
     with second:
         _offer(
+            "Word report",
+            "The same report, to edit and send. Its first page is a summary.",
+            lambda progress: word_report(contents, command, progress, moves),
+            file_name(stem, "docx"),
+            _OFFICE + "wordprocessingml.document",
+        )
+        means = analysis.whole.means
+        if lacking := missing_font_note([*means.genotypes, *means.environments, means.trait]):
+            st.caption(literal(lacking))
+    with third:
+        _offer(
             "Workbook",
             "Every table in full, each on its own Excel sheet. The numbers are not rounded.",
             partial(workbook, contents),
             file_name(stem, "xlsx"),
             _OFFICE + "spreadsheetml.sheet",
         )
-    with third:
+    with fourth:
         _offer(
             "Saved analysis",
             "All your data and choices in one file. Open it on the Trial page to continue.",
@@ -101,8 +115,9 @@ def _offer(title: str, about: str, make: Callable[[Progress], bytes], name: str,
 
 def show_additions(contents: Contents) -> None:
     """The slower results go into the files once they have been computed, here or elsewhere."""
-    analysis, overview = contents.analysis, None
-    bootstrap = selection.run_bootstrap(analysis, "Add confidence regions to the biplots")
+    analysis, bootstrap, overview = contents.analysis, None, None
+    if analysis.has_fit:
+        bootstrap = selection.run_bootstrap(analysis, "Add confidence regions to the biplots")
     if len(trait_names(analysis)) > 1:
         overview = selection.run_overview(analysis, "Add the overview of all traits")
     if (bootstrap and not contents.bootstrap) or (overview and not contents.overview):

@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from ammi_core._util.limits import RESAMPLES
-from ammi_core.analysis.pipeline import Analysis
+from ammi_core.analysis.pipeline import CONFIRMING_TEST, Analysis
 from ammi_core.figures.terms import null_distribution
 from ammi_core.results import terms
 from ammi_core.terms.catalogue import TERM_TESTS
@@ -44,6 +44,7 @@ def show_choices(analysis: Analysis) -> None:
         levels = sorted({0.001, 0.01, 0.05, 0.1, analysis.settings.alpha})
         st.selectbox("Significance level", levels, format_func=lambda a: f"{a * 100:g}%", **alpha)
         st.number_input("Most terms to test", min_value=1, **bound("max_terms"))
+        st.toggle("Confirm the axes by the sign-flip test", **bound("confirm"))
         if analysis.settings.seed < 2**53:  # a browser holds no larger whole number
             st.number_input("Seed of the random draws", min_value=0, **bound("seed"))
 
@@ -75,7 +76,8 @@ def show_comparison(analysis: Analysis) -> None:
         persist_state="session",
     )
     decider = deciding_test(settings.purpose, (), evidence)  # always there, so it still decides
-    keys = tuple(key for key in usable if key in chosen or key == decider)
+    always = decider, CONFIRMING_TEST if settings.confirm else None
+    keys = tuple(key for key in usable if key in chosen or key in always)
     wanted = replace(settings, tests=keys, samples=count or None)
     if wanted == settings:
         return

@@ -7,7 +7,7 @@ import streamlit as st
 
 from ammi_core._util.errors import AmmiError, counted, listing
 from ammi_core._util.trial import Trial
-from ammi_core.means import INDEX, DisconnectedError, subset, usable_plots, with_index
+from ammi_core.means import INDEX, TRANSFORMS, DisconnectedError, subset, usable_plots, with_index
 from ammi_ui.shell.frame import analysis_error
 from ammi_ui.shell.state import Work, bound, change
 from ammi_ui.shell.text import literal, message
@@ -22,10 +22,12 @@ def show_trait_choice(current: Work) -> None:
         _offer_groups(current, error.groups)
     trial, settings = current.trial, current.settings
     traits = [*trial.traits, *trial.unreadable, *([INDEX] if settings.index else [])]
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", width="content"):
         if len(traits) > 1:
             options = list(dict.fromkeys(traits))
-            st.selectbox("Trait", options, label_visibility="collapsed", **bound("trait"))
+            st.selectbox(
+                "Trait", options, label_visibility="collapsed", width=150, **bound("trait")
+            )
         if not (settings.index and settings.trait == INDEX):  # its weights carry the directions
             st.session_state["lower is better"] = settings.trait in settings.lower_traits
             st.toggle("Lower is better", key="lower is better", on_change=_turn, args=(current,))
@@ -38,9 +40,22 @@ def show_trait_options(current: Work) -> None:
     left, right = st.columns(2, gap="large")
     with left:
         _show_exclusions(current)
-    if len(trial.traits) > 1:
-        with right:
+    with right:
+        _show_transform(current)
+        if len(trial.traits) > 1:
             _show_index(current)
+
+
+def _show_transform(current: Work) -> None:
+    st.subheader("Transformation", anchor=False)
+    st.selectbox(
+        "Analyse the trait as",
+        ["none", *TRANSFORMS],
+        format_func=lambda key: TRANSFORMS[key].label if key in TRANSFORMS else "It is in the file",
+        **bound("transform"),
+    )
+    if method := TRANSFORMS.get(current.settings.transform):
+        st.caption(literal(f"{method.summary} The advice is converted back to the trait's units."))
 
 
 def _turn(current: Work) -> None:
