@@ -20,6 +20,7 @@ class CellErrors:
     variances: Floats  # of each cell mean, genotypes × environments; infinite for no weight
     df: float
     source: ErrorSource
+    inflation: float = 1.0  # of a weighted sum of squares, because the weights are estimates
 
 
 def cell_errors(means: CellMeans, typed: PlotError | None = None) -> CellErrors:
@@ -33,10 +34,12 @@ def cell_errors(means: CellMeans, typed: PlotError | None = None) -> CellErrors:
         weightless = observed & (means.given_weights == 0)
 
     source: ErrorSource
+    inflation = 1.0
     if known.any():
         sites, site_df = (np.where(known, x, 0.0) for x in (means.error_variances, means.error_df))
         df, source = float(site_df.sum()), "replicates"
         moderated = (site_df * sites + POOLED_DF * (site_df @ sites) / df) / (site_df + POOLED_DF)
+        inflation += float(np.mean(2 * site_df / (site_df + POOLED_DF) ** 2))
         # A standard error from the plots allows for incomplete blocks, which a count does not.
         variances = squares * np.where(known, moderated / np.where(known, sites, 1.0), 1.0)
         variances = np.where(stated, variances, moderated * relative)
@@ -50,7 +53,7 @@ def cell_errors(means: CellMeans, typed: PlotError | None = None) -> CellErrors:
         variances, df, source = relative / relative[observed].mean(), 0.0, "residual"
         if typed is not None:
             variances, df, source = variances * typed.variance_of_mean, typed.df, "typed"
-    return CellErrors(np.where(weightless, np.inf, variances), df, source)
+    return CellErrors(np.where(weightless, np.inf, variances), df, source, inflation)
 
 
 def _steadied(variances: Floats) -> Floats:

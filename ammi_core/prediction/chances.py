@@ -8,8 +8,7 @@ from ammi_core._util.arrays import Floats, Integers
 SHORTLIST_CHANCE = 0.9
 TIE = 1e-9
 _REACH = 5.0  # standard deviations
-# Closer at the low end, where a well-tested genotype's narrow distribution lies.
-_NODES = np.linspace(0, 1, 49) ** 2
+_STEPS = np.linspace(0, 1, 49)
 
 
 def chance_highest(means: Floats, sds: Floats) -> Floats:
@@ -21,7 +20,10 @@ def chance_highest(means: Floats, sds: Floats) -> Floats:
     low = (means - _REACH * sds).max(axis=1, keepdims=True)
     tops = means + _REACH * sds
     rivals = (tops >= low).any(axis=0)
-    nodes = low + (tops.max(axis=1, keepdims=True) - low) * _NODES
+    # Even steps across the narrowest distribution, which lies at the low end, then wider ones.
+    narrow = _REACH * sds[:, rivals].min(axis=1, keepdims=True)
+    span = (tops.max(axis=1, keepdims=True) - low) / narrow
+    nodes = low + narrow * np.sinh(np.arcsinh(span) * _STEPS)
     logs = log_ndtr((nodes[:, None] - means[:, rivals, None]) / sds[:, rivals, None])
     total = logs.sum(axis=1)
     rates = np.diff(np.exp(total)) / np.maximum(np.diff(total), 1e-300)

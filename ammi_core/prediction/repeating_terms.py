@@ -1,7 +1,8 @@
 """Which terms of the genotype × location interaction repeat from year to year?
 
-With Z_y the interaction in year y, the statistic is the largest eigenvalue of Σ Z_y'Z_y′ over
-pairs of different years. If nothing repeats, a genotype's row in a year may as well change sign.
+With Z_y the interaction in year y, the statistic comes from the eigenvalues of Σ Z_y'Z_y′ over
+pairs of different years. If nothing repeats, a genotype's row in a year is as likely with its sign
+changed.
 """
 
 import numpy as np
@@ -15,15 +16,17 @@ from ammi_core.prediction.prediction import ALPHA
 from ammi_core.prediction.series_model import YEAR, SeriesData
 
 MOST_TERMS = 5
-SAMPLES, FEWEST_SAMPLES = 1999, 199
+FEWEST_SAMPLES, SAMPLES, MOST_SAMPLES = 199, 999, 9999  # the most only where p is near the limit
 _WORK = 2e8  # multiplications for one term, beyond which fewer samples are drawn
-_ENOUGH = 200  # samples above the statistic: the p-value is then known well enough
 
 
 def repeating_terms(data: SeriesData, seed: int, progress: Progress) -> tuple[float, ...]:
     """The p-value of each term in turn, up to the first that is not significant."""
     rows, genotypes = _yearly_rows(data)
     count = int(genotypes.max(initial=-1)) + 1
+    # Centring ties the n genotypes of a trial together, which flipped signs undo. That would leave
+    # the samples with only (n − 1)/n of the statistic's variance.
+    widening = float(np.sqrt(count / max(count - 1, 1)))
     p_values: list[float] = []
     for term in range(min(MOST_TERMS, count - 1, rows.shape[1] - 1)):
         if np.abs(rows).max() < 1e-6:
@@ -31,23 +34,31 @@ def repeating_terms(data: SeriesData, seed: int, progress: Progress) -> tuple[fl
         within = rows.T @ rows
         totals = _signed_totals(rows, genotypes, np.ones((1, len(rows))))[0]
         sizes, axes = np.linalg.eigh(totals.T @ totals - within)
+        least = _statistic(sizes, term) - 1e-9 * np.trace(within)
         work = count * rows.shape[1] ** 2 + rows.shape[1] ** 3 + 10 * rows.size
-        samples = int(np.clip(_WORK // work, FEWEST_SAMPLES, SAMPLES))
+        samples = int(np.clip(_WORK // work, FEWEST_SAMPLES, MOST_SAMPLES))
         rng, above, drawn = generator(seed, term), 0, 0
-        for size in batch_sizes(samples, int(np.clip(2e6 // rows.size, 1, 250))):
+        for size in batch_sizes(samples, int(np.clip(2e6 // rows.size, 1, 333))):
             signs = rng.integers(0, 2, (size, len(rows))) * 2.0 - 1
             totals = _signed_totals(rows, genotypes, signs)
-            null = np.linalg.eigvalsh(totals.swapaxes(1, 2) @ totals - within)[:, -1]
-            above += int(np.sum(null >= sizes[-1] - 1e-9 * np.trace(within)))
+            null = np.linalg.eigvalsh(totals.swapaxes(1, 2) @ totals - within)
+            above += int(np.sum(widening * _statistic(null, term) >= least))
             drawn += size
             part(progress, term, MOST_TERMS)(drawn / samples)
-            if above >= _ENOUGH:
+            settled = abs(above - ALPHA * drawn) > 4 * np.sqrt(ALPHA * drawn)
+            if settled and (drawn >= SAMPLES or above >= 50):
                 break
         p_values.append((above + 1) / (drawn + 1))
         if p_values[-1] > ALPHA:
             break
         rows = rows - np.outer(rows @ axes[:, -1], axes[:, -1])
     return tuple(p_values)
+
+
+def _statistic(eigenvalues: Floats, term: int) -> Floats:
+    """The first test asks whether anything repeats, so it counts G×location without pattern too."""
+    statistic: Floats = eigenvalues[..., -1] + (eigenvalues.sum(axis=-1) if term == 0 else 0.0)
+    return statistic
 
 
 def _signed_totals(rows: Floats, genotypes: Integers, signs: Floats) -> Floats:

@@ -7,15 +7,13 @@ from scipy.special import fdtrc
 
 from ammi_core._util.arrays import Flags, Floats
 from ammi_core._util.progress import Progress, silent, span
-from ammi_core.models.fit import centre
 from ammi_core.prediction.cell_errors import CellErrors
 from ammi_core.prediction.posterior import standardise
 from ammi_core.prediction.prediction import ALPHA, Prediction, Support, summarise
 from ammi_core.prediction.season_model import main_effects, season_posterior
 
 LEAST_ERROR = 1e-9  # variance, in standardised units: an exact table still needs a weight
-# Shrunken AMMI takes one error variance and a full table, so beyond these the BLUP stands alone.
-MOST_UNEQUAL, MOST_EMPTY = 6.0, 0.4
+MOST_EMPTY = 0.6  # shrunken AMMI needs a filled table, so beyond this the BLUP stands alone
 LEAST_RESIDUAL = 0.2  # share of the interaction's df; the last few terms understate the error
 
 
@@ -58,7 +56,7 @@ def predict_season(
     blup = posterior.mean
     shift = (_shrunken_ammi(table, variances, blup[:, :-1]) - blup[:, :-1]) / 2
     shift = np.column_stack([shift, shift.mean(axis=1)])
-    genotype_p, interaction_p = _tests(table, variances, df)
+    genotype_p, interaction_p = _tests(table, variances * errors.inflation, df)
     if errors.source == "residual":
         interaction_p = None
     interaction = terms > 0 if interaction_p is None else interaction_p <= ALPHA
@@ -138,26 +136,27 @@ def _regress(table: Floats, weights: Floats, scores: Floats) -> Floats:
 
 
 def _shrunken_ammi(table: Floats, variances: Floats, blup: Floats) -> Floats:
-    """Each term times 1 − its df × error / its sum of squares (Cornelius and Crossa 1999).
+    """AMMI with every term, each shrunk by how much of it noise explains; `blup` if too sparse.
 
-    Where the method does not apply, the result is `blup`.
+    Sites are scaled to an error variance of 1. With a and b the df of genotypes and sites, a term
+    with the sum of squares s keeps the share √((s − a − b)² − 4ab) / s. It is dropped where
+    s < (√a + √b)², the most that noise gives.
     """
     observed = np.isfinite(variances)
-    sites = np.where(observed, variances, 0.0).sum(axis=0) / observed.sum(axis=0)
-    if sites.max() > MOST_UNEQUAL * sites.min() or observed.mean() < 1 - MOST_EMPTY:
+    if observed.mean() < 1 - MOST_EMPTY:
         return blup
-    rows, columns = table.shape
-    error = variances[observed].mean()
-    df = np.maximum(rows + columns - 1 - 2 * np.arange(1, min(rows, columns) + 1), 1)
-
-    def kept(squares: Floats, noise: Floats) -> Floats:
-        return 1 - noise / np.maximum(squares, noise)
-
+    sites = np.where(observed, variances, 0.0).sum(axis=0) / observed.sum(axis=0)
+    precision, sd = np.sum(1 / sites), np.sqrt(sites)
+    a, b = (length - 1 for length in table.shape)
+    edge = (a**0.5 + b**0.5) ** 2
     fitted = blup
     for _ in range(1 if observed.all() else 8):
         full = np.where(observed, table, fitted)
-        left, sizes, right = np.linalg.svd(centre(full, "ammi"), full_matrices=False)
-        effects = full.mean(axis=1, keepdims=True) - full.mean()
-        effects *= kept(columns * np.sum(effects**2), (rows - 1) * error)
-        fitted = full.mean(axis=0) + effects + (left * sizes * kept(sizes**2, df * error)) @ right
+        levels = full.mean(axis=0)
+        effects = ((full - levels) @ (1 / sites))[:, None] / precision
+        left, sizes, right = np.linalg.svd((full - levels - effects) / sd, full_matrices=False)
+        squares = np.maximum(sizes**2, edge)
+        sizes *= np.sqrt(np.maximum((squares - a - b) ** 2 - 4 * a * b, 0.0)) / squares
+        effects *= 1 - a / max(precision * np.sum(effects**2), a)
+        fitted = levels + effects + (left * sizes) @ right * sd
     return fitted

@@ -26,6 +26,8 @@ from ammi_core.prediction.series_model import (
 )
 from ammi_core.prediction.series_posterior import blups, cullis_heritability, series_posterior
 
+# The likelihood-ratio test is a second chance for G×location, and a noisy site can mislead it.
+STRICT_ALPHA = 0.01
 NAMES = ("genotype", "genotype_location", "genotype_year", "residual")
 
 
@@ -129,7 +131,7 @@ def predict_series(
     effects = levels + unit * fit.environment_effects(data.values[:, None])[:, 0]
     at_location, in_year = (np.eye(x.max() + 1)[x] for x in (locations, years))
     count = at_location.shape[1]
-    repeats = terms > 0 or (interaction_p is not None and interaction_p <= ALPHA)
+    repeats = terms > 0 or (interaction_p is not None and interaction_p <= STRICT_ALPHA)
     prediction = summarise(
         series_posterior(fit),
         levels=_typical_levels(effects, at_location, in_year),
