@@ -6,6 +6,7 @@ from typing import Protocol, TypeVar
 import numpy as np
 
 from ammi_core._util.arrays import Flags, Floats
+from ammi_core._util.progress import Progress, silent
 
 
 class Likelihood(Protocol):
@@ -29,6 +30,7 @@ def minimise_deviance(
     *,
     penalised: bool = False,
     tolerance: float = 1e-7,
+    progress: Progress = silent,
 ) -> Point:
     """The likelihood at the best variances, none under its floor. Only the `free` ones move.
 
@@ -41,7 +43,8 @@ def minimise_deviance(
         return point.deviance - (float(np.log(moved / moved.sum()).sum()) if penalised else 0.0)
 
     point, damping = evaluate(start), 1e-4
-    for _ in range(200):
+    for done in range(1, 201):
+        progress(1 - 0.8**done)
         variances = point.variances
         gradient, curvature, scale = point.derivatives()
         if penalised:

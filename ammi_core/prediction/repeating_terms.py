@@ -34,7 +34,7 @@ def repeating_terms(data: SeriesData, seed: int, progress: Progress) -> tuple[fl
         within = rows.T @ rows
         totals = _signed_totals(rows, genotypes, np.ones((1, len(rows))))[0]
         sizes, axes = np.linalg.eigh(totals.T @ totals - within)
-        least = _statistic(sizes, term) - 1e-9 * np.trace(within)
+        least = _statistic(np.asarray(sizes, float), term) - 1e-9 * np.trace(within)
         work = count * rows.shape[1] ** 2 + rows.shape[1] ** 3 + 10 * rows.size
         samples = int(np.clip(_WORK // work, FEWEST_SAMPLES, MOST_SAMPLES))
         rng, above, drawn = generator(seed, term), 0, 0

@@ -28,6 +28,7 @@ from ammi_core.prediction.series_posterior import blups, cullis_heritability, se
 
 # The likelihood-ratio test is a second chance for G×location, and a noisy site can mislead it.
 STRICT_ALPHA = 0.01
+CLEAR_WALD = 16.0  # a variance of four standard errors
 NAMES = ("genotype", "genotype_location", "genotype_year", "residual")
 
 
@@ -115,16 +116,14 @@ def predict_series(
     data = SeriesData(table, locations, years)
     merged = data.confounding()
     free = np.array([variance not in merged for variance in range(4)])
-    plain = data.fit(free)
-    progress(0.2)
-    genotype_p, interaction_p = (_p_value(plain, free, at) for at in (GENOTYPE, LOCATION))
-    progress(0.4)
+    plain = data.fit(free, progress=span(progress, 0.0, 0.25))
+    genotype_p = _p_value(plain, free, GENOTYPE, span(progress, 0.25, 0.3))
+    interaction_p = _p_value(plain, free, LOCATION, span(progress, 0.3, 0.35))
 
     # Where G cannot be told from G×year or the residual, the penalty shares their sum out.
     used = free | [True, False, merged.get(YEAR) == GENOTYPE, False]
     start = plain.variances + 0.02 * plain.variances[RESIDUAL]
-    fit = data.fit(used, start, penalised=True)
-    progress(0.5)
+    fit = data.fit(used, start, penalised=True, tolerance=1e-5, progress=span(progress, 0.35, 0.5))
     p_values = repeating_terms(data, seed, span(progress, 0.5, 0.75)) if free[LOCATION] else ()
     terms = sum(p <= ALPHA for p in p_values)
 
@@ -159,15 +158,28 @@ def predict_series(
     )
 
 
-def _p_value(full: SeriesLikelihood, free: Flags, variance: int) -> float | None:
+def _p_value(
+    full: SeriesLikelihood, free: Flags, variance: int, progress: Progress
+) -> float | None:
     """Of the likelihood-ratio test that a variance is 0; halved, as 0 is the edge of its range."""
     if not free[variance]:
         return None
     if full.variances[variance] <= LEAST_RESIDUAL:
         return 1.0
-    start = full.variances + full.variances[variance] / 3
-    reduced = full.data.fit(free & (np.arange(4) != variance), start, tolerance=1e-2)
-    return float(chdtrc(1, max(reduced.deviance - full.deviance, 0.0))) / 2
+    _, curvature, scale = full.derivatives()
+    curvature = (curvature + np.diag(1e-6 * scale))[np.ix_(free, free)]
+    errors = 2 * np.diag(np.linalg.inv(curvature))
+    statistic = full.variances[variance] ** 2 / errors[free[:variance].sum()]
+    # Wald's statistic is the more cautious one, so where it leaves no doubt it saves a fit.
+    if statistic < CLEAR_WALD:
+        start, others = (
+            full.variances + full.variances[variance] / 3,
+            free & (np.arange(4) != variance),
+        )
+        statistic = (
+            full.data.fit(others, start, tolerance=1e-2, progress=progress).deviance - full.deviance
+        )
+    return float(chdtrc(1, max(statistic, 0.0))) / 2
 
 
 def _typical_levels(effects: Floats, at_location: Floats, in_year: Floats) -> Floats:

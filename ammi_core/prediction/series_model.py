@@ -11,10 +11,13 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ammi_core._util.arrays import Flags, Floats, Integers
+from ammi_core._util.limits import Limit
+from ammi_core._util.progress import Progress, silent
 from ammi_core.prediction.reml import minimise_deviance
 
 GENOTYPE, LOCATION, YEAR, RESIDUAL = range(4)  # the order of the variances
 LEAST_RESIDUAL = 1e-6  # in standardised units; exact data would leave V singular
+SERIES_PAIRS = Limit("AMMI_MAX_SERIES_PAIRS", 30_000_000, "pairs of cells")  # about 1 GB
 _BATCH_ENTRIES = 500_000
 
 
@@ -37,13 +40,13 @@ class SeriesData:
         self.rows, self.columns = np.nonzero(self.observed)
         self.values = table[self.observed]
         size = len(locations)
+        self.batches = self._batches()
         # For each variance, which environments share a genotype's effect, and which cells do.
         factors = np.zeros(size, np.int64), locations, years, np.arange(size)
         self.kernels = np.array([f[:, None] == f for f in factors], float).reshape(4, -1)
         self.effects = [
             np.unique(self.rows * size + f[self.columns], return_inverse=True)[1] for f in factors
         ]
-        self.batches = self._batches()
 
     def _batches(self) -> list[Blocks]:
         sharing, alike = defaultdict(list), defaultdict(list)
@@ -52,6 +55,9 @@ class SeriesData:
         counts = self.observed.sum(axis=1)
         for rows in sharing.values():
             alike[int(counts[rows[0]]), len(rows)].append(rows)
+        # A pair of environments takes about three times the memory of a pair within a block.
+        needed = sum(size**2 * len(groups) for (size, _), groups in alike.items())
+        SERIES_PAIRS.check(needed + 3 * len(self.locations) ** 2, "The model for several years has")
         starts, batches = np.cumsum(counts) - counts, []
         for (size, _), groups in alike.items():
             most = max(_BATCH_ENTRIES // max(size, 1) ** 2, 1)
@@ -89,6 +95,7 @@ class SeriesData:
         penalised: bool = False,
         covariate: Floats | None = None,
         tolerance: float = 1e-6,
+        progress: Progress = silent,
     ) -> "SeriesLikelihood":
         """The REML fit in which the variances that are not `free` are 0."""
         floors = np.array([*[LEAST_RESIDUAL / 10 * penalised] * 3, LEAST_RESIDUAL])
@@ -100,6 +107,7 @@ class SeriesData:
             floors,
             penalised=penalised,
             tolerance=tolerance,
+            progress=progress,
         )
 
 

@@ -51,7 +51,7 @@ def simulate_series(model: SeriesModel, *seed: int) -> SimulatedSeries:
         np.arange(model.years), [model.entries, *[model.newcomers] * (model.years - 1)]
     )
     count, places = len(first), model.locations
-    gradient = np.arange(places) - (places - 1) / 2
+    gradient = np.linspace(-0.5, 0.5, places, dtype=np.float64) * (places > 1)
     gradient /= gradient.std() or 1.0
     truth = model.mean + rng.normal(0, 0.8, places) + model.trend * first[:, None]
     truth += rng.normal(0, model.genotype_sd, (count, 1))

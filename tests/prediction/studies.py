@@ -117,7 +117,7 @@ def later_years(table, most=None):
     """Predict each year, or the last `most`, from those before it.
 
     Returns the root mean square errors, within environments, of the advice, of overall means and
-    of location means; and each time whether the 90% interval held the lead over the best-tested genotype.
+    of location means; and whether each 90% interval held the lead over the best-tested genotype.
     """
     years = table.columns.get_level_values(1)
     misses, covered = [], []

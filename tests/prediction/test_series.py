@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from ammi_core._util.errors import LimitError
 from ammi_core._util.examples import EXAMPLES
 from ammi_core._util.trial import PlotError
 from ammi_core.prediction import genetic_trend, predict_series
@@ -235,3 +236,9 @@ def test_any_small_series_gets_finite_advice(seed):
     assert np.isfinite([fit.prediction.predicted, fit.prediction.leads([0]).se]).all()
     covered = sorted(at for group in fit.mega_environments for at in group.locations)
     assert covered == list(range(len(set(locations))))
+
+
+def test_a_series_too_large_for_memory_is_refused_before_the_work(monkeypatch):
+    monkeypatch.setenv("AMMI_MAX_SERIES_PAIRS", "1000")
+    with pytest.raises(LimitError, match="AMMI_MAX_SERIES_PAIRS"):
+        predict_series(*simulated())
