@@ -89,3 +89,12 @@ def test_a_remnant_is_no_usable_part():
     assert usable_part(np.ones((30, 2), dtype=bool)) is None
     for observed in (series(), series(8, 3, 6), np.ones((3, 3), dtype=bool)):
         np.testing.assert_equal(usable_part(observed), well_covered(observed))
+
+
+def test_the_part_has_the_most_interaction_df_times_the_root_of_its_genotypes():
+    observed = np.zeros((45, 20), dtype=bool)
+    observed[:36, :2] = True  # 35 df × 6 = 210
+    observed[36:, 2:13] = True  # 80 df × 3 = 240, from fewer genotypes
+    observed[0, 2] = observed[36, 13:] = True
+    rows, columns = well_covered(observed)
+    assert (rows[36:].all(), rows[:36].any(), columns[2:13].all()) == (True, False, True)

@@ -12,7 +12,7 @@ from ammi_core.means import (
 from ammi_core.means.checks import bartlett, thin_genotypes
 from ammi_core.means.names import near_duplicates
 from ammi_core.means.suspects import screen_plots
-from tests.means.trials import at, public, reference, simulated, stage_of, trial_of
+from tests.means.trials import at, frame_of, public, reference, simulated, stage_of, trial_of
 
 
 def findings(frame, topic):
@@ -204,3 +204,23 @@ def test_the_screen_describes_the_plots_that_are_not_suspect():
     without = stage_of(frame[~wrong])
     assert screening.error_variances == pytest.approx(without.means.error_variances)
     assert screening.residuals == pytest.approx(plot_residuals(without).standardised.to_numpy())
+
+
+@pytest.mark.parametrize(("share", "found"), [(0.98, 1), (1.02, 2)])
+def test_a_second_suspect_must_pass_bonferronis_limit_on_the_df_left(share, found):
+    values = np.tile([-1.0, 1, 0], (3, 2, 1))
+    # Without the two plots the variance is 6/4, and a prediction error has 3/2 of that.
+    values[:2, 0, 2] = 1000, share * 1.5 * stats.t.isf(0.02 / 18 / 2, 4)
+    assert len(suspect_plots(stage_of(frame_of(values), "randomised"))) == found
+
+
+def test_screening_stops_when_under_three_error_df_are_left():
+    values = np.zeros((3, 2, 2))
+    values[:, :, 1] = [[1e8, 1], [1e4, 2], [1, 3]]
+    assert [plot.value for plot in suspect_plots(stage_of(frame_of(values), "randomised"))] == [1e8]
+
+
+def test_an_environment_with_one_value_throughout_is_named():
+    frame = simulated(replicates=1)
+    frame.loc[at(frame, environment="E2"), "yield"] = 9.0
+    assert "Every genotype has the same value in E2," in findings(frame, "")

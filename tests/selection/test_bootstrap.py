@@ -50,6 +50,7 @@ def test_outlines_lie_on_the_ellipse():
     offsets, inverse = scatter.outlines(1, 2, 1.0), np.linalg.inv(scatter.covariances(1, 2, 1.0))
     distances = np.einsum("pci,pij,pcj->pc", offsets, inverse, offsets)
     assert distances == pytest.approx(stats.chi2.ppf(0.95, 2))
+    assert offsets[:, -1] == pytest.approx(offsets[:, 0])  # closed
 
 
 def test_refits_see_the_empty_cells_and_the_weights():
