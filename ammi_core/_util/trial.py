@@ -10,6 +10,16 @@ from ammi_core._util.arrays import Flags, Floats, Integers
 from ammi_core._util.errors import AmmiError, Note
 
 
+@dataclass(frozen=True)
+class ColumnRole:
+    """What one column or sheet of the file was used for."""
+
+    name: str
+    role: str  # such as "genotype", "trait" or "not used"
+    detail: str = ""  # sentences: what it holds, or why it has this role
+    is_sheet: bool = False
+
+
 @dataclass(frozen=True, eq=False)
 class Trial:
     """One row per plot, or per cell where the file holds means.
@@ -36,6 +46,7 @@ class Trial:
     # Column -> name -> value. A name without a value is absent.
     genotype_covariates: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     environment_covariates: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    columns: tuple[ColumnRole, ...] = ()  # the file's columns in their order, then its sheets
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """A trial as plain JSON values, and back with every part checked."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import asdict
 from types import NoneType
 from typing import Any
 
@@ -10,7 +11,7 @@ import pandas as pd
 from ammi_core._util.arrays import Floats
 from ammi_core._util.errors import AmmiError, Note, listing
 from ammi_core._util.limits import TABLE_CELLS
-from ammi_core._util.trial import Trial
+from ammi_core._util.trial import ColumnRole, Trial
 
 _NEEDED, _OPTIONAL = ("genotype", "environment"), ("replicate", "block")
 _NUMBERS = ("traits", "standard_errors", "weights")
@@ -18,7 +19,10 @@ _GROUPS = ("genotype_groups", "environment_groups")
 _PLACES = ("locations", "years")
 _COVARIATES = ("genotype_covariates", "environment_covariates")
 _VERSION_1 = ("name", "labels", *_NUMBERS, *_GROUPS, "unreadable", "notes")
-_ADDED_IN_2: dict[str, Any] = {part: {} for part in (*_PLACES, *_COVARIATES)} | {"checks": []}
+_ADDED_IN_2: dict[str, Any] = {part: {} for part in (*_PLACES, *_COVARIATES)} | {
+    "checks": [],
+    "columns": [],
+}
 _LONGEST_TEXT = 2**17  # more than a cell of any spreadsheet holds
 
 
@@ -44,6 +48,7 @@ def trial_to_plain(trial: Trial) -> dict[str, Any]:
         },
         **{part: dict(getattr(trial, part)) for part in _PLACES},
         "checks": list(trial.checks),
+        "columns": [asdict(column) for column in trial.columns],
         "unreadable": {trait: str(error) for trait, error in trial.unreadable.items()},
         "notes": [
             {"text": note.text, "warning": bool(note.warning), "topic": note.topic}
@@ -95,6 +100,7 @@ def trial_from_plain(plain: object, version: int) -> Trial:
         checks=tuple(_texts(parts["checks"], "checks")),
         genotype_covariates=genotype_covariates,
         environment_covariates=environment_covariates,
+        columns=tuple(map(_column_role, _list(parts["columns"], "columns", {dict}))),
     )
 
 
@@ -157,6 +163,12 @@ def _note(plain: object) -> Note:
     note = entries(plain, "a note", ("text", "warning", "topic"))
     text, topic = _texts([note["text"], note["topic"]], "a note")
     return Note(text, _list([note["warning"]], "a note", {bool})[0], topic)
+
+
+def _column_role(plain: object) -> ColumnRole:
+    column = entries(plain, "a column", ("name", "role", "detail", "is_sheet"))
+    name, role, detail = _texts([column["name"], column["role"], column["detail"]], "a column")
+    return ColumnRole(name, role, detail, _list([column["is_sheet"]], "a column", {bool})[0])
 
 
 def _named(plain: object, place: str) -> dict[str, Any]:

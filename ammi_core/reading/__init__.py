@@ -1,12 +1,18 @@
 """Spreadsheets as breeders keep them: bytes -> grid of text -> layout -> trial.
 
-sources, decoding, delimited, workbooks   bytes to grids
+sources, delimited, workbooks             bytes to grids
+decoding, code_pages                      bytes to characters
 book, numerals                            every cell under one number, and what its text is
 headers, rows, finding, stacking          grids to one table
-words, clues, roles                       which columns say what plot a row is
-summaries, columns, measures              which hold measurements, and what they stand for
+filters                                   rows and columns that are left out
+words, contents, structure                evidence from headers, from labels, and from the design
+roles, assignment, genotypes, factors     which columns say what plot a row is
+summaries, strays, columns                which hold measurements
+measures, joined_headers                  what those stand for
 plots, names, values, traits, duplicates  the table to plots and numbers
 scales                                    rows and columns that may be no genotype or site
+years, descriptions                       locations and years; groups, covariates and checks
+notes, account                            what was done with each column, and what else could be
 """
 
 from ammi_core.reading.grid import Grid, Upload

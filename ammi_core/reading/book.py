@@ -79,6 +79,20 @@ class Book:
         at: Integers = self._starts[sheet] + rows[:, None] * width + columns
         return at
 
+    def anchors(self, at: Integers) -> Integers:
+        """For cells down one column: the top cell of the merged range that each is in, or 0."""
+        found = np.zeros_like(at)
+        sheet, _, column = self.position(int(at[0]))
+        grid = self.grids[sheet]
+        ranges = grid.merged[grid.merged[:, 2] == column]
+        if len(ranges):
+            ranges, width = ranges[np.argsort(ranges[:, 0])], grid.codes.shape[1]
+            rows = (at - self._starts[sheet]) // width
+            top, bottom, _ = ranges[np.searchsorted(ranges[:, 0], rows, side="right") - 1].T
+            inside = (top <= rows) & (rows <= bottom) & (top >= rows[0])
+            found[inside] = self._starts[sheet] + top[inside] * width + column
+        return found
+
     def sheet_kinds(self, sheet: int) -> NDArray[np.int8]:
         entries = self._entry[self._starts[sheet] : self._starts[sheet + 1]]
         return self._kinds.take(entries).reshape(self.grids[sheet].codes.shape)

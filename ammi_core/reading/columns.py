@@ -7,8 +7,13 @@ import numpy as np
 
 from ammi_core._util.errors import AmmiError, Note
 from ammi_core.reading import words
+from ammi_core.reading.contents import marks_checks
+from ammi_core.reading.notes import column_note, set_aside
+from ammi_core.reading.numerals import UNSAVED
 from ammi_core.reading.options import ReadOptions
 from ammi_core.reading.roles import Roles
+from ammi_core.reading.strays import without_strays
+from ammi_core.reading.structure import explained
 from ammi_core.reading.summaries import (
     NO,
     SURE,
@@ -20,7 +25,7 @@ from ammi_core.reading.summaries import (
     summary_kind,
     summary_kinds,
 )
-from ammi_core.reading.table import SET_ASIDE, Column, Table, determines, quoted
+from ammi_core.reading.table import Column, Table, determines, quoted
 
 
 def measured_columns(
@@ -28,30 +33,39 @@ def measured_columns(
 ) -> list[Column]:
     """`asked` holds the columns that the user named, which are never set aside."""
     columns = _candidates(table, roles, asked, notes)
-    if roles.genotype and roles.environment and not roles.replicate and not options.columns_are:
-        columns = _with_replicates_named(columns, asked, notes)
+    columns = _without_genotype_numbers(columns, roles, asked, notes)
+    if roles.trait:
+        columns = _without_plot_numbers(columns, roles, asked, notes)
+    placed = bool(roles.genotype and roles.environment)
+    if placed and not roles.replicate and not options.columns_are:
+        columns = _with_replicates_named(columns, roles, asked, notes)
         columns = _only_replicates(columns, asked, notes)
-    elif not (roles.genotype and roles.environment) and options.columns_are != "traits":
-        columns = _without_descriptions(columns, asked, notes)
-    return _without_summaries(columns, roles, options, asked, notes)
-
-
-def set_aside(columns: list[Column], why: str, notes: list[Note], warning: bool = False) -> None:
-    if columns:
-        text = f"Columns set aside as {why}: {quoted(c.name for c in columns)}."
-        notes.append(Note(text, warning, SET_ASIDE))
+    elif not placed and options.columns_are != "traits":
+        columns = _without_descriptions(columns, roles, asked, notes)
+    columns = _without_summaries(columns, roles, options, asked, notes)
+    series = sum(words.has_year(c.name) or _is_replicate(c) for c in columns) >= max(
+        2, len(columns) / 2
+    )
+    if options.columns_are != "traits" and (series or not placed or options.columns_are):
+        columns = without_strays(columns, roles, asked, notes)
+    return columns
 
 
 def _candidates(
     table: Table, roles: Roles, asked: set[Column | None], notes: list[Note]
 ) -> list[Column]:
-    key = set(roles.key)
-    free = [c for c in table.columns if c not in key and (not c.role.kind or c in asked)]
+    options = roles.options
+    if options.value_column:
+        return [table.named(options.value_column, "values")]
+    taken = roles.taken | {table.find(options.entry_type or "")}
+    free = [c for c in table.columns if c not in taken and (not c.role.kind or c in asked)]
     if roles.trait and (values := [c for c in free if words.is_value(c.name)]):
         return values[:1]
     numeric = [c for c in free if c.is_numeric or c in asked or _is_spoilt(c)]
-    counters = [c for c in numeric if c not in asked and _counts_rows(c)]
-    if len(counters) > len(numeric) / 2:  # a table of ranks
+    numeric = [c for c in numeric if c in asked or marks_checks(c) is None]
+    counters = [c for c in numeric if c not in asked and _counts_rows(c, roles)]
+    ranks = [c for c in counters if c.levels and (np.diff(c.numbers) < 0).any()]
+    if len(ranks) > len(numeric) / 2:  # a table of ranks
         counters = [c for c in counters if not c.levels]
     set_aside([c for c in counters if c.levels], "running numbers", notes)
     numeric = [c for c in numeric if c not in counters]
@@ -73,19 +87,88 @@ def _candidates(
 def _is_spoilt(column: Column) -> bool:
     """A yield that is mostly text must be asked about, not passed over for the next trait."""
     some = column.labels[:20]
+    if UNSAVED in some:
+        return True
     digits = sum(any(map(str.isdigit, label)) for label in some)
     return words.is_yield(column.name) and digits > len(some) / 2
 
 
-def _counts_rows(column: Column) -> bool:
-    """Row numbers, entry numbers or ranks."""
+def _counts_rows(column: Column, roles: Roles) -> bool:
+    """Row numbers, plot numbers, entry numbers or ranks."""
     named = words.is_trait(column.name) or summary_kind(column.name) == SURE
     if named or not column.is_whole or len(column.numbers) < 3:
         return False
-    values = np.sort(column.numbers)
     if not column.levels:
         return bool((np.diff(column.numbers) > 0).all())
-    return bool(values[0] in (0, 1) and (np.diff(values) == 1).all() and len(values) > 5)
+    values = np.sort(column.numbers)
+    if values[0] in (0, 1) and (np.diff(values) == 1).all() and len(values) > 5:
+        return True
+    if len(values) < max(16, len(column.at)):
+        return False
+    # Measurements that lie so close together would have ties.
+    for within in ([], roles.environment, [*roles.environment, roles.experiment, roles.replicate]):
+        strata = roles.grouping(within)
+        order = np.lexsort((column.numbers, strata))
+        steps = np.diff(column.numbers[order])[np.diff(strata[order]) == 0]
+        if len(steps) >= max(10, 0.7 * len(values)) and (steps == 0).mean() < 0.02:
+            return bool((steps == 1).mean() > 0.7)
+    return False
+
+
+def _without_genotype_numbers(
+    columns: list[Column], roles: Roles, asked: set[Column | None], notes: list[Note]
+) -> list[Column]:
+    """A year of release is no measurement in any layout, nor is another constant of a genotype."""
+    genotype = roles.genotype
+    if genotype is None or len(columns) < 2:
+        return columns
+    dated = [c for c in columns if _holds_years(c) and determines([genotype], c)]
+    sizes = [np.median(c.numbers) for c in columns if c not in dated and len(c.numbers)]
+    if any(1000 < size < 4000 for size in sizes):  # yields in kg/ha look like years
+        named = r"year|yr|rel|jahr|zulass|ano|ann[eo]|lanc|liber|regist|inscri"
+        many = len(genotype.labels) >= 8
+        dated = [c for c in dated if many or re.search(named, words.fold(c.name))]
+    repeats = len(genotype.labels) <= len(genotype.at) / 2
+    constant = [c for c in columns if repeats and not c.blank.any() and c.labels[1:]]
+    constant = [c for c in constant if describes(c, roles) and determines([genotype], c)]
+    apart = [c for c in columns if c not in asked and (c in dated or c in constant)]
+    if len(apart) == len(columns):
+        return columns
+    set_aside(apart, "describing the genotypes", notes, options=roles.options)
+    return [column for column in columns if column not in apart]
+
+
+def _holds_years(column: Column) -> bool:
+    if not column.is_whole or words.has_year(column.name) or words.is_yield(column.name):
+        return False
+    return bool(
+        len(column.numbers) > 1 and 1850 <= column.numbers.min() <= column.numbers.max() <= 2040
+    )
+
+
+def _without_plot_numbers(
+    columns: list[Column], roles: Roles, asked: set[Column | None], notes: list[Note]
+) -> list[Column]:
+    """With a row for each trait, the values differ between traits. A plot's covariate does not."""
+    assert roles.trait is not None
+    if len(columns) < 2 or len(roles.trait.labels) < 2:
+        return columns
+    plot = [column for column in roles.key if column is not roles.trait]
+    shares = [explained(c.book.rough(c.at), roles.trait.codes) for c in columns]
+    apart = [
+        column
+        for column, share in zip(columns, shares, strict=True)
+        if (share < 0.1 * max(shares) and max(shares) > 0.2)
+        or (roles.count(plot) <= 0.7 * len(column.at) and determines(plot, column))
+    ]
+    apart = [
+        c for c in apart if c not in asked and not _is_precision(c.name) and c.levels[1:] == ()
+    ]
+    if len(apart) == len(columns):
+        return columns
+    why = f"not depending on “{roles.trait.name}”"
+    set_aside(apart, why, notes, warning=True, options=roles.options)
+    return [column for column in columns if column not in apart]
 
 
 def describes(column: Column, roles: Roles) -> bool:
@@ -148,7 +231,7 @@ def _without_summaries(
 
 
 def _without_descriptions(
-    columns: list[Column], asked: set[Column | None], notes: list[Note]
+    columns: list[Column], roles: Roles, asked: set[Column | None], notes: list[Note]
 ) -> list[Column]:
     """A table of means may also give each genotype's height or maturity."""
     named = [c for c in columns if words.is_trait(c.name) and len(c.levels) == 1]
@@ -157,12 +240,12 @@ def _without_descriptions(
     sites = [c for c in columns if c not in named and not summary_kind(c.name)]
     apart = [c for c in named if words.is_only_trait(c.name) or not alike([*sites, c])]
     apart = [c for c in apart if c not in asked and alike(sites)]
-    set_aside(apart, "other traits in a table of means", notes, warning=True)
+    set_aside(apart, "other traits in a table of means", notes, True, roles.options)
     return [column for column in columns if column not in apart]
 
 
 def _with_replicates_named(
-    columns: list[Column], asked: set[Column | None], notes: list[Note]
+    columns: list[Column], roles: Roles, asked: set[Column | None], notes: list[Note]
 ) -> list[Column]:
     """Yield1, Yield2 and a, b, c are likely replicates. Cut1, Cut2 are only pointed out."""
     series: dict[str, list[tuple[Column, int]]] = {}
@@ -185,7 +268,8 @@ def _with_replicates_named(
         f"The columns {quoted((c.name for c in headers), 5)} were taken for {taken}. "
         f"If they are {other}, say so (--columns-are {other})."
     )
-    notes.append(Note(text, warning=True, topic="reading"))
+    offer = roles.instead(f"They are {other}", columns_are=other)
+    notes.append(column_note([], text, "", [offer]))
     return [replace(c, levels=(headers[c],)) if likely and c in headers else c for c in columns]
 
 

@@ -18,7 +18,7 @@ _ALIGNED = re.compile(r" {2,}")
 
 
 def read_text(upload: Upload, encoding: str | None) -> Grid:
-    text, encoding = decode(upload.name, upload.content, encoding)
+    text, encoding, others = decode(upload.name, upload.content, encoding)
     if re.match(r"\s*<(\?xml|!doctype|html|table)", text[:200], re.IGNORECASE):
         raise AmmiError(
             f"{upload.name} is a web page or XML. Open it in a spreadsheet and save it as xlsx."
@@ -36,7 +36,7 @@ def read_text(upload: Upload, encoding: str | None) -> Grid:
         grid = make_grid(upload.name, "", _rows(text, separator))
     except csv.Error:
         grid = make_grid(upload.name, "", _line_by_line(io.StringIO(text), separator))
-    return replace(grid, separator=separator, encoding=encoding)
+    return replace(grid, separator=separator, encoding=encoding, other_encodings=others)
 
 
 def _first_lines(text: str) -> list[str]:

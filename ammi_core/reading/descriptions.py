@@ -1,14 +1,14 @@
 """Columns that describe a genotype or an environment: groups, covariates and checks."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
-from ammi_core._util.arrays import Flags, Floats
+from ammi_core._util.arrays import Floats
 from ammi_core.reading import words
+from ammi_core.reading.contents import marks_checks
 from ammi_core.reading.measures import Measures
-from ammi_core.reading.names import Labels, counter
+from ammi_core.reading.names import Labels
+from ammi_core.reading.options import NO_COLUMN
 from ammi_core.reading.plots import PlotRows
 from ammi_core.reading.roles import Roles
 from ammi_core.reading.summaries import SURE, is_condition, summary_kind
@@ -46,7 +46,9 @@ def find_covariates(
     owner, found = plots.labels[kind], {}
     across = {column.name for column in measures.columns if set(measures.labels) != {"traits"}}
     for column in table.with_role("", "other"):
-        if column in roles.key or column.name in across or not _may_be_covariate(column):
+        if column in roles.taken or column.name in across or not _may_be_covariate(column):
+            continue
+        if len(column.labels) > 2 * len(owner.names) + 10:
             continue
         both = column.book.numbers(column.at[plots.rows])
         known = (~np.isnan(both)).sum(0)
@@ -78,9 +80,24 @@ def _counts(values: Floats) -> bool:
     return bool(np.array_equal(np.sort(values), np.arange(1, len(values) + 1)))
 
 
+def _given_checks(column: Column, plots: PlotRows) -> tuple[Column, list[str]]:
+    """Under unknown labels, the checks are the entries that lack the commonest label."""
+    genotypes, marked = plots.labels["genotype"], marks_checks(column)
+    if marked is None:
+        usual = np.bincount(column.codes[plots.rows[first_rows(genotypes.codes)]]).argmax()
+        marked = (column.codes != usual) & ~column.blank
+    return column, [
+        genotypes.names[code] for code in np.unique(genotypes.codes[marked[plots.rows]])
+    ]
+
+
 def find_checks(table: Table, roles: Roles, plots: PlotRows) -> tuple[Column | None, list[str]]:
     """The entry-type column and the genotypes that it marks as checks."""
     genotypes = plots.labels["genotype"]
+    if (name := roles.options.entry_type) == NO_COLUMN:
+        return None, []
+    if name:
+        return _given_checks(table.named(name, "entry types"), plots)
     for column in table.columns:
         if column in roles.key or column.role.kind in (PART, "genotype", "name"):
             continue
@@ -92,18 +109,3 @@ def find_checks(table: Table, roles: Roles, plots: PlotRows) -> tuple[Column | N
         if 0 < (share > 0).sum() < len(share) and ((share > 0) & (share < 1)).mean() <= 0.25:
             return column, [genotypes.names[code] for code in np.flatnonzero(share > 0)]
     return None, []
-
-
-def marks_checks(column: Column) -> Flags | None:
-    """The rows that a column marks as checks, by its labels or as a flag under its header."""
-    if len(column.labels) > 30 or (column.is_numeric and not column.is_whole):
-        return None
-    labels = [words.fold(counter(label)) for label in column.labels]
-    marked = [words.is_check(label) for label in labels]
-    if not any(marked) and words.is_check(column.name) and any(map(words.is_no, labels)):
-        marked = [not words.is_no(label) for label in labels]
-    elif not any(marked) and re.search("type|tipo|typ|status|role", words.fold(column.name)):
-        marked = [label == "c" and set(labels) <= {"c", "t", "e", "f", ""} for label in labels]
-        if not {"t", "e"}.intersection(labels):
-            return None
-    return np.array(marked)[column.codes] if any(marked) else None

@@ -8,9 +8,11 @@ import pandas as pd
 from ammi_core._util.arrays import Flags, Floats, Integers
 from ammi_core._util.errors import Note, counted, listing
 from ammi_core.reading.book import Book
-from ammi_core.reading.options import Question, ReadOptions
+from ammi_core.reading.notes import column_note
+from ammi_core.reading.options import NO_COLUMN, Question, ReadOptions
 from ammi_core.reading.plots import PlotRows
-from ammi_core.reading.table import first_rows, groups, quoted
+from ammi_core.reading.roles import Roles
+from ammi_core.reading.table import Column, first_rows, groups, quoted
 
 _OUTCOMES = {
     "mean": "their mean was used",
@@ -24,14 +26,19 @@ def settle_duplicates(
     book: Book,
     plots: PlotRows,
     values: dict[str, Floats],
-    options: ReadOptions,
+    roles: Roles,
     wide: bool,
     notes: list[Note],
 ) -> tuple[PlotRows, dict[str, Floats]]:
-    key = plots.key(*plots.labels)
+    """The plots and their values, with each plot once. Raises `Question` where that is unclear."""
+    options, key = roles.options, plots.key(*plots.labels)
     if key.max() + 1 == len(key):
         return plots, values
     frame = pd.DataFrame(values)
+    if roles.sample:
+        notes.append(_sample_note(roles.sample, options))
+        key = key if plots.position is None else groups([key, plots.position], len(key))
+        return _merged(plots, frame, key, "mean")
     repeated = _clashing(frame, key)
     if not repeated.any():
         return plots, values
@@ -64,7 +71,7 @@ def settle_duplicates(
     if rule is None:
         differing = (frame[suspect].groupby(key[suspect]).transform("nunique") > 1).any(axis=1)
         first = np.flatnonzero(key == key[suspect][differing.to_numpy().argmax()])
-        raise _question(book, plots, frame.iloc[first], count, options)
+        raise _question(book, plots, frame.iloc[first], count, roles)
     text = (
         f"{counted(count, 'plot')} appeared more than once"
         f"{' with the same values' * bool(identical)}, such as "
@@ -74,11 +81,28 @@ def settle_duplicates(
     if rule == "keep":
         return plots, values
     merged = groups([np.where(suspect, key, key.max() + 1 + np.arange(len(key)))], len(key))
+    return _merged(plots, frame, merged, rule)
+
+
+def _sample_note(column: Column, options: ReadOptions) -> Note:
+    text = (
+        f"The rows of a plot, which “{column.name}” numbers, were averaged. If each is a plot of "
+        "its own, say so (--duplicates keep)."
+    )
+    offer = "Each row is a plot", replace(options, sample=NO_COLUMN, duplicates="keep")
+    return column_note(
+        [column], text, "The rows of a plot are averaged.", [offer], not options.sample
+    )
+
+
+def _merged(
+    plots: PlotRows, frame: pd.DataFrame, merged: Integers, rule: str
+) -> tuple[PlotRows, dict[str, Floats]]:
     if rule == "mean":  # divided first, so that the largest numbers do not overflow
         frame = (frame / frame.groupby(merged).transform("count")).groupby(merged).sum(min_count=1)
     else:
         frame = frame.groupby(merged).agg(rule)
-    return plots[first_rows(merged)], {name: frame[name].to_numpy(float) for name in values}
+    return plots[first_rows(merged)], {str(name): frame[name].to_numpy(float) for name in frame}
 
 
 def _clashing(frame: pd.DataFrame, key: Integers) -> Flags:
@@ -136,15 +160,22 @@ def _plot(plots: PlotRows, row: int) -> str:
 
 
 def _question(
-    book: Book, plots: PlotRows, entries: pd.DataFrame, count: int, options: ReadOptions
+    book: Book, plots: PlotRows, entries: pd.DataFrame, count: int, roles: Roles
 ) -> Question:
+    options, rows = roles.options, plots.rows[entries.index]
     trait = str(entries.nunique().idxmax())
     cells = plots.cells[trait][entries[trait].dropna().index]
     found = listing(f"{book.text(at)} in {book.row(at)}" for at in cells)
     finding = f"{_plot(plots, entries.index[0])} is entered more than once: {found}."
     if count > 1:
         finding += f" The same goes for {counted(count - 1, 'more plot')}."
-    if count > 5:
+    unused = [c for c in roles.table.columns if c not in roles.taken and c.role.kind != "plot"]
+    unused = [c for c in unused if c.is_text or c.role.kind not in ("", "other", "position")]
+    differing = [c.name for c in unused if len(set(c.codes[rows])) > 1]
+    joins = [(f"{n} is part of the environment", options.adding("treatment", n)) for n in differing]
+    if differing:
+        finding += f" The rows differ under {quoted(differing, 3)}."
+    elif count > 5:
         finding += " A column that tells them apart, such as the year, may have been missed."
     shown = [f" ({book.text(at)})" * (count == 1) for at in (cells[0], cells[-1])]
     labels = {
@@ -156,5 +187,5 @@ def _question(
     return Question(
         finding,
         "Correct the file, or say which to use: --duplicates first, last, mean or keep.",
-        [(label, replace(options, duplicates=rule)) for rule, label in labels.items()],
+        [(label, replace(options, duplicates=rule)) for rule, label in labels.items()] + joins[:2],
     )

@@ -11,17 +11,18 @@ from ammi_core.reading.book import Book
 from ammi_core.reading.grid import letters
 from ammi_core.reading.headers import SEARCHED_ROWS, Header, column_headers, find_header
 from ammi_core.reading.numerals import EMPTY, NUMBER, WORD
+from ammi_core.reading.options import ReadOptions
 from ammi_core.reading.rows import fill_down, sections, summary_rows, text_rows
 from ammi_core.reading.table import PART, SET_ASIDE, Column, Table, checked_roles, quoted
 
 _MOST_TABLES = 200
 
 
-def find_tables(book: Book, sheet: int, header_row: int | None) -> list[Table]:
+def find_tables(book: Book, sheet: int, options: ReadOptions) -> list[Table]:
     """Usually one. A different header further down starts another."""
     filled = book.sheet_kinds(sheet) != EMPTY
     lines = np.flatnonzero(filled.any(1))
-    given = None
+    given, header_row = None, options.header_row
     if header_row is not None:
         if header_row - 1 not in lines:
             raise AmmiError(f"Row {header_row}{book.of(sheet)} is empty. Choose the header's row.")
@@ -37,7 +38,7 @@ def find_tables(book: Book, sheet: int, header_row: int | None) -> list[Table]:
                 f"There are over {_MOST_TABLES} tables with different headers{book.of(sheet)}. "
                 "Put the plots under one header."
             )
-        if table := _table(book, sheet, at[:end], lines[:end], header, repeats[:end]):
+        if table := _table(book, sheet, at[:end], lines[:end], header, repeats[:end], options):
             tables.append(table)
         lines, given = lines[end:], None
     return tables
@@ -67,7 +68,13 @@ def _later_headers(book: Book, at: Integers, header: Header) -> tuple[Flags, int
 
 
 def _table(
-    book: Book, sheet: int, at: Integers, lines: Integers, header: Header, repeats: Flags
+    book: Book,
+    sheet: int,
+    at: Integers,
+    lines: Integers,
+    header: Header,
+    repeats: Flags,
+    options: ReadOptions,
 ) -> Table | None:
     start = header.rows.stop
     if start >= len(at):
@@ -88,6 +95,7 @@ def _table(
     notes: list[Note] = []
     data = ~(text | repeats)
     summary, summary_names = summary_rows(book, body, roles, header.numeric, data, notes)
+    summary, summary_names = _without_kept(book, body, summary, summary_names, options)
     data &= ~summary
     if not data.any():
         return None
@@ -119,6 +127,16 @@ def _table(
         notes.append(Note(text_of_note, warning=True, topic="reading"))
     header_row = int(lines[header.main]) + 1 if rows else None
     return Table(columns, (sheet,), header_row, caption, tuple(notes))
+
+
+def _without_kept(
+    book: Book, body: Integers, summary: Flags, names: list[str], options: ReadOptions
+) -> tuple[Flags, list[str]]:
+    """The summary rows and their names, less those that the user said are data."""
+    asked = {words.fold(name) for name in options.keep}
+    if kept := [name for name in names if words.fold(name) in asked]:
+        summary[summary.copy()] = ~np.isin(book.texts(body[summary]), kept).any(1)
+    return summary, [name for name in names if name not in kept]
 
 
 def _names(book: Book, levels: list[tuple[str, ...]], cells: Integers) -> list[str]:

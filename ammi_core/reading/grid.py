@@ -48,6 +48,9 @@ class Grid:
     hidden: bool = False
     separator: str = ""
     encoding: str = ""
+    other_encodings: tuple[str, ...] = ()  # that fit the bytes nearly as well, and read otherwise
+    # Cells merged downwards, a row for each range: its first row, its last row and its column.
+    merged: Integers = field(default_factory=lambda: np.zeros((0, 3), dtype=np.int64))
 
     @cached_property
     def cells(self) -> Texts:

@@ -4,9 +4,13 @@ from dataclasses import dataclass
 
 from ammi_core._util.errors import AmmiError, Note
 from ammi_core.reading import words
-from ammi_core.reading.columns import alike, describes, measured_columns, padded, set_aside
-from ammi_core.reading.options import ReadOptions
+from ammi_core.reading.columns import alike, describes, measured_columns, padded
+from ammi_core.reading.contents import as_table
+from ammi_core.reading.joined_headers import sites_and_traits
+from ammi_core.reading.notes import column_note, set_aside
+from ammi_core.reading.options import Question, ReadOptions
 from ammi_core.reading.roles import Roles
+from ammi_core.reading.structure import mean_correlation, scale_ratio
 from ammi_core.reading.summaries import SURE, summary_kind
 from ammi_core.reading.table import PART, PLACES, Column, Table, quoted
 
@@ -23,10 +27,18 @@ class Measures:
 def find_measures(table: Table, roles: Roles, options: ReadOptions) -> Measures:
     notes: list[Note] = []
     asked = {table.find(n) for n in (options.trait, options.standard_error, options.weight) if n}
+    asked |= {table.find(name) for name in options.keep}
     asked -= set(table.with_role(PART))  # the names of sheets are no measurements
     columns = measured_columns(table, roles, options, asked, notes)
     levels = _levels(columns, roles, options)
-    meanings = _meanings(levels, columns, table, roles, options, notes)
+    flat = len(levels) == 1 and roles.genotype and not options.columns_are and not roles.trait
+    split = None
+    if flat and not any(map(_names_sites, roles.environment)):
+        split = sites_and_traits(columns, levels[0], options, notes)
+    if split:
+        levels, meanings = list(split), ["environments", "traits"]
+    else:
+        meanings = _meanings(levels, columns, table, roles, options, notes)
     if meanings == ["traits"] and roles.genotype and not roles.trait:
         kept = [n for n, c in enumerate(columns) if c in asked or not describes(c, roles)]
         if 0 < len(kept) < len(columns):
@@ -80,7 +92,8 @@ def _meanings(
     options: ReadOptions,
     notes: list[Note],
 ) -> list[str]:
-    meanings = [_evident(level, len(levels) > 1 and level is levels[-1]) for level in levels]
+    kept = [[t for t in level if t not in options.keep] or level for level in levels]
+    meanings = [_evident(level, len(kept) > 1 and level is kept[-1]) for level in kept]
     if roles.replicate:
         meanings = [meaning.replace("replicates", "") for meaning in meanings]
     if roles.genotype is None:
@@ -111,18 +124,54 @@ def _meanings(
             meanings[n] = "traits"
         elif not roles.environment or (roles.trait and not sites):
             meanings[n] = "environments"
+            if len(levels) == 1 and not roles.trait:
+                _check_one_scale(columns, roles, notes)
         elif all(label.isdecimal() and len(label) < 3 for label in level) and not roles.replicate:
             meanings[n] = "replicates"
-        elif not alike(columns) or any(c.role.kind != PART for c in sites):
+        elif not alike(columns) or any(_has_own_traits(c, columns) for c in sites):
             meanings[n] = "traits"
         else:
             meanings[n] = "environments" if not sites or len(set(level)) > 2 else "traits"
-            text = (
-                f"The columns {quoted(dict.fromkeys(level), 5)} were taken for {meanings[n]}. "
-                "If they are not, say what they stand for (--columns-are)."
-            )
-            notes.append(Note(text, warning=True, topic="reading"))
+            notes.append(_taken_for(meanings[n], level, roles))
     return meanings
+
+
+def _taken_for(meaning: str, headers: list[str], roles: Roles, warning: bool = True) -> Note:
+    other = "traits" if meaning == "environments" else "environments"
+    text = (
+        f"The columns {quoted(dict.fromkeys(headers), 5)} were taken for {meaning}. "
+        f"If they are {other}, say so (--columns-are {other})."
+    )
+    offers = [roles.instead(f"They are {other}", columns_are=other)]
+    return column_note([], text, "", offers if roles.environment else [], warning)
+
+
+def _has_own_traits(site: Column, columns: list[Column]) -> bool:
+    """Whether the headers can only be traits: a column names the sites, or the sheets differ."""
+    if site.role.kind != PART:
+        return True
+    return sum((column.at == 0).any() for column in columns) > len(columns) / 2
+
+
+def _check_one_scale(columns: list[Column], roles: Roles, notes: list[Note]) -> None:
+    """Environments share a scale and rank the genotypes alike. Traits at one site do neither."""
+    table, headers = as_table(columns), [column.name for column in columns]
+    ratio, named = scale_ratio(table), any(map(words.is_trait, headers))
+    numbered = len({header.rstrip("0123456789") for header in headers}) == 1
+    if ratio < 4 or numbered:
+        return
+    related = mean_correlation(table) > 0.3 + 1 / len(table) ** 0.5
+    if ratio > (50 if related else 6 if named else 10):
+        raise Question(
+            f"The trial seems to have only one environment. The columns {quoted(headers, 5)} are "
+            "on different scales, so they were taken for traits. At least two environments are "
+            "needed.",
+            "Add the others. If these columns are environments, say so "
+            "(--columns-are environments).",
+            [roles.instead("These columns are environments", columns_are="environments")],
+        )
+    if not related:
+        notes.append(_taken_for("environments", headers, roles, named))
 
 
 def _evident(level: list[str], is_lower: bool) -> str:

@@ -7,6 +7,9 @@ import unicodedata
 EMPTY, LOST, NUMBER, WORD = range(4)
 _WORD = WORD, math.nan, math.nan, ""
 
+UNSAVED = "#FORMULA!"  # stands for a formula that a workbook holds without its value
+
+_ERROR = re.compile(r"#[^\W\d][\w/. ]+[!?]|#[¡¿][\w/. ]+[!?]|#(?:n/[adv]|nv|nb)|err:\d+", re.I)
 _LOST = re.compile(
     r"[-–—−._*?/:\s]+|x{1,3}|m|#[\w/¡¿!?. ]+[!?]|#(?:n/?[adv]|nv|nb|n\.a\.|null|num)|err:\d+"
     r"|<?n[./ ]?[adrv]\.?>?|-?nan|nat|null|none|nil|s[./]?[di]\.?|k\.? ?a\.?|m\.?v\.?|miss(?:ing)?"
@@ -78,6 +81,11 @@ def _value(text: str, decimal: str) -> float:
         text = text.replace(mark, "")
     value = float(text.replace(",", "."))
     return value if math.isfinite(value) else math.nan
+
+
+def is_error(text: str) -> bool:
+    """Whether a cell holds a spreadsheet's error, such as #REF!, in any language."""
+    return text[:1] in "#E" and bool(_ERROR.fullmatch(text))
 
 
 def likely_number(text: str) -> str | None:

@@ -2,13 +2,21 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import Any
 
 from ammi_core._util.errors import AmmiError, listing
 
 NO_COLUMN = "none"  # as a column's name: the file has no such column, whatever its headers say
 FROM_NAMES = "names"  # as the year: it is part of each environment's name
 
-COLUMN_OPTIONS = ("genotype", "location", "year", "replicate", "block", "standard_error", "weight")
+ROW_NUMBER = "Row number"  # as the genotypes' column, in a table without names
+
+# The options that name one column, and those that hold several names.
+COLUMN_OPTIONS = (
+    *("genotype", "location", "year", "experiment", "replicate", "block", "plot", "sample"),
+    *("trait_column", "value_column", "standard_error", "weight", "entry_type", "discard"),
+)
+_SEVERAL = ("environment", "treatment", "only", "ignore", "keep", "missing_codes", "corrections")
 CHOICES = {
     "decimal": (".", ","),
     "genotypes_in": ("rows", "columns"),
@@ -39,13 +47,24 @@ class ReadOptions:
     duplicates: str | None = None  # what to do with a plot entered twice
     location: str | None = None
     year: str | None = None  # or FROM_NAMES
+    treatment: tuple[str, ...] = ()  # managements, which are joined to the environment
+    experiment: str | None = None  # trials side by side in one environment
+    plot: str | None = None  # plot numbers
+    sample: str | None = None  # numbers the plants or samples of a plot, which are averaged
+    trait_column: str | None = None  # names each row's trait
+    value_column: str | None = None  # holds the values of those traits
+    entry_type: str | None = None  # marks the checks
+    discard: str | None = None  # flags plots to leave out
+    only: tuple[str, ...] = ()  # "Nitrogen=high": read only such rows
+    ignore: tuple[str, ...] = ()  # columns that are not read
+    keep: tuple[str, ...] = ()  # columns and names that are data, whatever they look like
 
     def __post_init__(self) -> None:
         for name in ("trait", "sheet", "encoding", *COLUMN_OPTIONS):
             if getattr(self, name) is not None:  # a DataFrame's columns may be numbered
                 object.__setattr__(self, name, str(getattr(self, name)))
         # JSON and the command line give lists, and callers a single name.
-        for name in ("environment", "missing_codes", "corrections"):
+        for name in _SEVERAL:
             given = getattr(self, name)
             several = given if isinstance(given, list | tuple) else [] if given is None else [given]
             object.__setattr__(self, name, tuple(str(item) for item in several))
@@ -59,6 +78,11 @@ class ReadOptions:
             isinstance(self.header_row, int) and self.header_row >= 1
         ):
             raise AmmiError(f"The header row is {self.header_row!r}. Give a row number from 1.")
+
+    def adding(self, option: str, *items: str) -> "ReadOptions":
+        """These options, with more `items` in one that holds several."""
+        changes: dict[str, Any] = {option: tuple(dict.fromkeys([*getattr(self, option), *items]))}
+        return replace(self, **changes)
 
     def corrected(self, cells: Iterable[str], text: str) -> "ReadOptions":
         """These options, with `text` in place of what the file has in `cells`."""

@@ -12,8 +12,8 @@ from ammi_core.reading import words
 from ammi_core.reading.book import Book
 from ammi_core.reading.measures import Measures
 from ammi_core.reading.names import Labels, combined, counter, labels_of, merge_spellings, spelling
-from ammi_core.reading.numerals import NUMBER, WORD
-from ammi_core.reading.options import Question, ReadOptions
+from ammi_core.reading.numerals import NUMBER, UNSAVED, WORD, is_error
+from ammi_core.reading.options import NO_COLUMN, Question, ReadOptions
 from ammi_core.reading.roles import Roles
 from ammi_core.reading.table import PART, Column, Table, count_groups, first_rows, groups, quoted
 
@@ -72,9 +72,9 @@ def reshape(
         headers = quoted(c.name for c in table.columns if c.role.kind != PART)
         raise AmmiError(
             f"No environments were found among the columns {headers}"
-            ", so the trial seems to have only one. At least two are needed: add the others, or "
-            "choose the environment's column (--environment). If the columns of numbers are the "
-            "environments, say so (--columns-are environments)."
+            ", so the trial seems to have only one environment. At least two are needed: add the "
+            "others, or choose the environment's column (--environment). If the columns of numbers "
+            "are the environments, say so (--columns-are environments)."
         )
     labels = {"genotype": down(roles.genotype) if roles.genotype else across["genotypes"][columns]}
     for name, part in places.items():
@@ -85,13 +85,20 @@ def reshape(
     replicates += [across["replicates"][columns]] if "replicates" in across else []
     if replicates:
         labels["replicate"] = _counted(combined(replicates))
-    if roles.block:
-        labels["block"] = _counted(down(roles.block))
+    blocks = [roles.block] if roles.block else []
+    if roles.experiment and (options.block != NO_COLUMN or options.experiment):
+        blocks.insert(0, roles.experiment)
+    if blocks:
+        labels["block"] = _counted(combined([down(column) for column in blocks]))
     others_key = groups((v.codes for k, v in labels.items() if k != "genotype"), len(rows))
     labels["genotype"] = merge_spellings(labels["genotype"], others_key, notes)
 
     marks = [c for c in table.with_role("plot", "position") if c.blank.mean() < 0.5]
     marks = [column for column in marks if column not in measures.columns]
+    if roles.sample:  # each sample may have an id of its own
+        marks = [column for column in marks if len(column.labels) < table.height]
+    elif roles.experiment and "block" not in labels:
+        marks.append(roles.experiment)
     position = groups((c.codes[rows] for c in marks), len(rows)) if marks else None
     by_trait = dict(zip(traits.names, cells.reshape(len(cells), -1), strict=True))
     plots = PlotRows(labels, places, position, rows, by_trait)
@@ -125,7 +132,7 @@ def _labelled_rows(
     """The rows that say which plot they are. A value without its labels is asked about."""
     values = np.array([column.at for column in measures.columns])
     measured: Flags = np.logical_or.reduce(np.isin(book.kinds(values), (NUMBER, WORD)))
-    own = [column for column in roles.key if column.role.kind != PART]
+    own = [column for column in roles.key if column.in_file]
     nameless = np.logical_and.reduce([c.blank for c in own]) if own else ~measured
     # With a single column of labels, only a last row is likely to be a total.
     nameless[: -1 if len(own) == 1 else 0] = False
@@ -135,7 +142,7 @@ def _labelled_rows(
     measured &= ~nameless
     place = groups((column.codes for column in roles.environment), len(measured))
     for column in own:
-        gaps = column.blank & measured
+        gaps = (column.blank | _errors(column)) & measured
         if column in (roles.replicate, roles.block):
             gaps &= np.isin(place, place[~column.blank])
         elif column in roles.environment[1:] and column.role.kind not in ("year", "location"):
@@ -148,21 +155,35 @@ def _labelled_rows(
     return np.flatnonzero(~unnamed)
 
 
+def _errors(column: Column) -> Flags:
+    """Rows where a spreadsheet's error stands in place of a name."""
+    errors: Flags = np.array([is_error(label) for label in column.labels])[column.codes]
+    return errors
+
+
 def _gap(
     book: Book, column: Column, rows: Integers, values: Integers, options: ReadOptions
 ) -> AmmiError:
     row, cell = int(rows[0]), int(column.at[rows[0]])
     more = f", nor in {len(rows) - 1:,} more" * (len(rows) > 1)
     finding = f"“{column.name}” has no entry in {book.row(values[:, row].max())}{more}."
+    if error := book.text(cell):
+        what = (
+            "a formula that was saved without its value"
+            if error == UNSAVED
+            else f"the error {error}"
+        )
+        finding = f"“{column.name}” has {what} in {book.row(cell)}, in place of a name."
     if not cell:
         return AmmiError(f"{finding} Give every sheet that column.")
     address, choices = book.address(cell), []
-    if row and (above := book.text(column.at[row - 1])):
+    if row and not error and (above := book.text(column.at[row - 1])):
         run = rows[rows - row == np.arange(len(rows))][:2000]
         filled = options.corrected((book.address(at) for at in column.at[run] if at), above)
         choices.append((f"It is {above}, as in the row above", filled))
-    emptied = options.corrected((book.address(at) for at in values[:, row] if at), "")
-    choices.append(("Leave that row out", emptied))
+    own = rows[column.at[rows] == cell]  # several, where the cell is merged
+    emptied = options.corrected((book.address(int(at)) for at in values[:, own].flat if at), "")
+    choices.append((f"Leave {'that row' if len(own) == 1 else 'its rows'} out", emptied))
     remedy = f"Fill it in, in the file or with --corrections {address}=NAME."
     return Question(finding, remedy, choices, address)
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from ammi_core._util.arrays import Flags, Floats, Integers
 from ammi_core._util.errors import Note
@@ -88,6 +89,7 @@ def summary_rows(
             mine = (codes == code) & ~has_gap
             if mine.any() and _is_name(book, mine, kinds == NO, numbers, others, named, notes):
                 kinds[mine] = NO
+    kinds[_full_sets(book, rows, roles, kinds, has_gap, named, numbers)] = NO
     chosen = find_summaries(kinds, numbers)
     named = np.where(named > 0, named, rows[:, columns[0] if columns else 0])
     # A name that labels a plot anywhere is a name everywhere.
@@ -95,6 +97,41 @@ def summary_rows(
     chosen &= (kinds == SURE) | ~np.isin(names, names[~chosen])
     summary[data] = chosen
     return summary, list(dict.fromkeys(book.texts(named[chosen])))
+
+
+def _full_sets(
+    book: Book,
+    rows: Integers,
+    roles: Sequence[words.Role],
+    kinds: Integers,
+    has_gap: Flags,
+    named: Integers,
+    values: Floats,
+) -> Flags:
+    """Rows under a name like a summary's that are plots all the same.
+
+    A site is real if it has replicates of several genotypes that are not the other sites' means.
+    """
+    real = np.zeros(len(rows), dtype=bool)
+    entries, replicates = (
+        [c for c, role in enumerate(roles) if role.kind in wanted][:1]
+        for wanted in (("genotype",), ("replicate", "block"))
+    )
+    if not entries or not replicates or not values.size:
+        return real
+    (entry, _), (replicate, _) = (book.distinct(rows[:, c]) for c in (*entries, *replicates))
+    in_place = (named != rows[:, entries[0]]) & (named != rows[:, replicates[0]])
+    suspect = (kinds != NO) & ~has_gap & in_place
+    names = book.distinct(named)[0]
+    for name in np.unique(names[suspect])[:50]:
+        mine = suspect & (names == name)
+        if len(set(entry[mine])) > 1 and len(set(replicate[mine])) > 1:
+            data = pd.DataFrame(np.where((kinds == NO)[:, None], values, np.nan))
+            grouped = data.groupby(groups([entry, replicate], len(rows)))
+            totals = (grouped.transform(how).to_numpy()[mine] for how in ("mean", "sum"))
+            close = max(np.isclose(values[mine], total, rtol=0.005).mean() for total in totals)
+            real |= mine & (close < 0.7)
+    return real
 
 
 def _is_name(
@@ -155,8 +192,15 @@ def fill_down(
         codes, labels = book.distinct(cells)
         ditto = np.fromiter(map(_DITTO.__contains__, labels), dtype=bool)[codes]
         gap = (book.kinds(cells) == EMPTY) | ditto
+        if not gap.any():
+            continue
+        # A merged cell ends where the workbook says, whatever follows it.
+        anchors = book.anchors(cells)
+        merged = anchors > 0
+        body[rows[merged], column] = anchors[merged]
+        cells, gap = body[rows, column], gap & ~merged
         source = np.maximum.accumulate(np.where(gap, -1, np.arange(len(rows))))
-        wanted = gap & data[rows]
+        wanted = gap & data[rows] & ~merged[source]
         if not wanted.any() or (source[wanted] < 0).any():
             continue
         carried = np.unique(source[wanted])

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ammi_core._util.errors import AmmiError, Note
+from ammi_core._util.trial import ColumnRole
 from ammi_core.reading import words
 from ammi_core.reading.book import Book
 from ammi_core.reading.finding import find_tables
@@ -19,11 +20,12 @@ _JOINT = {"combined", "pooled", "across", "conjunta", "conjunto", "combinado", "
 
 
 def whole_table(book: Book, options: ReadOptions) -> Table:
+    """The likeliest table of the book, with those that belong to it stacked under it."""
     tables, failures = [], []
     sheets = _sheets(book, options.sheet)
     for sheet in sheets:
         try:
-            tables += find_tables(book, sheet, options.header_row)
+            tables += find_tables(book, sheet, options)
         except AmmiError as error:
             # A sheet of notes need not have the header's row, but a text file must be sound.
             if book.grids[sheet].separator or options.header_row is None:
@@ -59,7 +61,22 @@ def whole_table(book: Book, options: ReadOptions) -> Table:
         )
         notes.append(Note(text, warning=True, topic="reading"))
     whole = best if len(chosen) == 1 else _stacked(book, chosen, notes)
-    return replace(whole, notes=tuple(notes))
+    roles = [_sheet_role(book, n, sheets, used, overviews) for n in range(len(book.grids))]
+    return replace(whole, notes=tuple(notes), sheet_roles=tuple(roles) if roles[1:] else ())
+
+
+def _sheet_role(
+    book: Book, sheet: int, searched: list[int], used: set[int], overviews: list[int]
+) -> ColumnRole:
+    if sheet in used:
+        return ColumnRole(book.labels[sheet], "data", "", is_sheet=True)
+    if sheet not in searched:
+        why = "It is hidden." if book.grids[sheet].hidden else "You chose another sheet."
+    elif sheet in overviews:
+        why = "Its name says that it is a summary."
+    else:
+        why = "It has no table with the columns of the trial."
+    return ColumnRole(book.labels[sheet], "not used", why, is_sheet=True)
 
 
 def _no_table(book: Book) -> AmmiError:
@@ -126,10 +143,25 @@ def _belongs(book: Book, table: Table, best: Table, keys: dict[Column, str]) -> 
         return True
     if table.sheets == best.sheets:
         return False
+    if mine & theirs and _same_entries_elsewhere(table, best):
+        return True
     # A sheet for each year may have its own sites, and a sheet for each trait its own column.
     if any(words.is_trait(c.name) for t in (table, best) for c in _values(t)):
         return bool(best.with_role("environment", "location")) and all(map(words.is_trait, labels))
     return all(map(words.has_year, labels))
+
+
+def _same_entries_elsewhere(table: Table, best: Table) -> bool:
+    """Another trial of the same genotypes, though most of its traits may be its own."""
+
+    def places(of: Table) -> set[str]:
+        return {label for c in of.with_role("environment", "location") for label in c.labels}
+
+    if bool(table.with_role("replicate", "block")) != bool(best.with_role("replicate", "block")):
+        return False  # the means of those plots, most likely
+    mine, theirs = (t.with_role("genotype") or t.columns[:1] for t in (table, best))
+    shared = any(len(set(a.labels) & set(b.labels)) > 1 for a in mine for b in theirs)
+    return shared and places(table).isdisjoint(places(best))
 
 
 def _keys(tables: list[Table]) -> dict[Column, str]:
@@ -157,17 +189,47 @@ def _check_units(book: Book, parts: list[Column], notes: list[Note]) -> None:
     notes.append(Note(text, warning=True, topic="reading"))
 
 
+def _kind(column: Column, paired: set[str]) -> tuple[str, bool]:
+    """Where some sheet has both a number and a name for a role, each goes under its own kind."""
+    return column.role.kind, column.role.kind in paired and column.is_numeric
+
+
+def _with_names(columns: list[Column], notes: list[Note]) -> list[Column]:
+    """A sheet that has only the genotypes' numbers takes their names from the other sheets."""
+    both = [column for column in columns if column.role.kind == "genotype"]
+    names = next((c for c in both if c.is_text and not c.at.all()), None)
+    numbers = next((c for c in both if c.is_numeric), None)
+    if names is None or numbers is None:
+        return columns
+    known, wanted = ~names.blank & ~numbers.blank, names.at == 0
+    cells = np.zeros(len(numbers.labels), dtype=np.int64)
+    cells[numbers.codes[known]] = names.at[known]
+    texts = names.book.texts
+    if (texts(cells[numbers.codes[known]]) != texts(names.at[known])).any():
+        return columns  # each sheet numbers its entries in its own way
+    text = (
+        f"Sheets without “{names.name}” took the names from the other sheets, by "
+        f"“{numbers.name}”. Check that all sheets number the genotypes alike."
+    )
+    notes.append(Note(text, warning=True, topic="reading"))
+    filled = replace(names, at=np.where(wanted, cells[numbers.codes], names.at))
+    return [filled if column is names else column for column in columns]
+
+
 def _stacked(book: Book, tables: list[Table], notes: list[Note]) -> Table:
     """Columns are matched by header, or by role, so that "Variety" goes under "Genotype"."""
     keys = _keys(tables)
     matched: dict[object, dict[int, Column]] = {}
+    counts = [Counter(column.role.kind for column in table.columns) for table in tables]
+    paired = {kind for count in counts for kind in count if count[kind] > 1}
+    kinds = [Counter(_kind(column, paired) for column in table.columns) for table in tables]
+    crowded = {kind for count in kinds for kind in count if count[kind] > 1}
     for number, table in enumerate(tables):
-        roles = Counter(column.role.kind for column in table.columns)
         for index, column in enumerate(table.columns):
-            kind = column.role.kind
+            kind = _kind(column, paired)
             key: object = keys[column] if column.levels else index
-            if kind in LABELS and roles[kind] == 1:
-                key = (kind,)
+            if kind[0] in LABELS and kind not in crowded:
+                key = kind
             if number in matched.get(key, {}):
                 key = (key, column.name)
             matched.setdefault(key, {})[number] = column
@@ -181,7 +243,7 @@ def _stacked(book: Book, tables: list[Table], notes: list[Note]) -> Table:
             for n, height in enumerate(heights)
         ]
         columns.append(replace(next(iter(parts.values())), at=np.concatenate(cells)))
-    sheets = [table.sheets[0] for table in tables]
+    columns, sheets = _with_names(columns, notes), [table.sheets[0] for table in tables]
     if len(set(sheets)) > 1:
         name = "Sheet" if len({grid.file for grid in book.grids}) == 1 else "File"
         name += " name" * any(column.name == name for column in columns)

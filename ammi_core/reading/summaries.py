@@ -53,6 +53,7 @@ _LEVEL = re.compile(rf"[(\[] ?(?:{UNIT}|n ?= ?\d+) ?[)\]]|\b0[.,]\d+|(?<!\d)[.,]
 
 
 def summary_kind(label: str) -> int:
+    """`SURE`, `DOUBTFUL` or `NO`: whether a label names a summary, by its words alone."""
     if len(label) > 60 or (label.isascii() and words.is_replicate(label)):  # R2, but not R²
         return NO
     if _RELATIVE.search(words.fold(label)):
@@ -75,6 +76,13 @@ def summary_kinds(labels: Sequence[str]) -> Integers:
         folded = [words.fold(label) for label in labels]
         if {"alta", "high"}.intersection(folded):  # high, medium and low
             kinds[[label in ("media", "average") for label in folded]] = NO
+        # "Average rainfall" beside "Low rainfall" is a level too.
+        split = [set(words.tokens(label)) for label in labels[:200]]
+        for n in np.flatnonzero(kinds[:200]):
+            rest = {word for word in split[n] if not is_mean(word)}
+            levels = [own - rest for own in split if rest < own and len(own) == len(split[n])]
+            if rest and rest < split[n] and any(words.is_level(" ".join(own)) for own in levels):
+                kinds[n] = NO
     return kinds
 
 

@@ -10,9 +10,11 @@ import pandas as pd
 
 from ammi_core._util.arrays import Flags, Floats, Integers
 from ammi_core._util.errors import AmmiError, Note, listing
+from ammi_core._util.trial import ColumnRole
 from ammi_core.reading import words
 from ammi_core.reading.book import Book
 from ammi_core.reading.numerals import EMPTY, LETTERS, NUMBER, WORD
+from ammi_core.reading.options import ROW_NUMBER
 
 PLACES = ("environment", "location", "year", "season", "management", "trial")
 LABELS = ("genotype", "name", "treatment", "replicate", "block", "trait", *PLACES)
@@ -70,6 +72,11 @@ class Column:
         return values[~np.isnan(values)]
 
     @property
+    def in_file(self) -> bool:
+        """False for the names of sheets and for row numbers, which stand in no cell."""
+        return self.role.kind != PART and (bool(self.levels) or self.name != ROW_NUMBER)
+
+    @cached_property
     def is_whole(self) -> bool:
         return self.is_numeric and not (self.numbers % 1).any()
 
@@ -81,6 +88,7 @@ class Table:
     header_row: int | None  # counted from 1
     caption: str  # a trait named above the columns
     notes: tuple[Note, ...]
+    sheet_roles: tuple[ColumnRole, ...] = ()  # of every sheet, where there are several
 
     @property
     def height(self) -> int:
@@ -88,6 +96,26 @@ class Table:
 
     def with_role(self, *kinds: str) -> list[Column]:
         return [column for column in self.columns if column.role.kind in kinds]
+
+    def rows(self, kept: Flags) -> "Table":
+        """The table with only these rows."""
+        return replace(self, columns=[replace(c, at=c.at[kept]) for c in self.columns])
+
+    def recast(self, column: Column, kind: str) -> "Table":
+        """The table with another role for one column."""
+        changed = replace(column, role=words.Role(kind))
+        return replace(self, columns=[changed if c is column else c for c in self.columns])
+
+    def any_cell(self) -> Integers:
+        """For each row, one of its cells in the file."""
+        cells: Integers = np.max([c.at for c in self.columns if c.in_file], axis=0)
+        return cells
+
+    def row_numbers(self) -> Column:
+        """A new column that counts the rows from 1."""
+        book = self.columns[0].book
+        at = book.add([str(row + 1) for row in range(self.height)])
+        return Column(book, ROW_NUMBER, (), words.Role("genotype"), at)
 
     def find(self, name: str) -> Column | None:
         exact = (c for c in self.columns if c.name == name)
@@ -147,18 +175,23 @@ def _is_measured(column: Column, span: tuple[float, float] | None) -> bool:
 
 
 def quoted(names: Iterable[str], most: int = 12) -> str:
+    """Names for a sentence, each in quotation marks."""
     return listing((f"“{name if len(name) <= 60 else name[:57] + '…'}”" for name in names), most)
 
 
 def groups(keys: Iterable[Integers], height: int) -> Integers:
     """Number the distinct combinations of several keys, in order of appearance."""
-    combined = np.zeros(height, dtype=np.int64)
+    combined, size = np.zeros(height, dtype=np.int64), 1
     for key in keys:
-        combined = pd.factorize(combined * (int(key.max(initial=0)) + 1) + key)[0]
-    return combined
+        levels = int(key.max(initial=0)) + 1
+        if size * levels > 2**62:
+            combined, size = pd.factorize(combined)[0], height
+        combined, size = combined * levels + key, size * levels
+    return pd.factorize(combined)[0] if size > 1 else combined
 
 
 def count_groups(columns: Sequence[Column]) -> int:
+    """How many combinations of labels occur in `columns`."""
     if not columns:
         return 1
     return int(groups((c.codes for c in columns), len(columns[0].at)).max(initial=-1)) + 1
@@ -166,8 +199,16 @@ def count_groups(columns: Sequence[Column]) -> int:
 
 def determines(columns: Sequence[Column], other: Column) -> bool:
     """Whether rows that agree in `columns` always agree in `other`."""
-    return count_groups([*columns, other]) == count_groups(columns)
+    codes = (
+        columns[0].codes if len(columns) == 1 else groups((c.codes for c in columns), len(other.at))
+    )
+    each = np.zeros(len(codes), dtype=np.int64)
+    each[codes] = other.codes
+    return bool((each[codes] == other.codes).all())
 
 
 def first_rows(codes: Integers) -> Integers:
-    return np.unique(codes, return_index=True)[1]
+    """The first row of each code that occurs, in the order of the codes."""
+    firsts = np.full(int(codes.max(initial=-1)) + 1, len(codes))
+    np.minimum.at(firsts, codes, np.arange(len(codes)))
+    return firsts[firsts < len(codes)]

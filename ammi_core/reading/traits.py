@@ -7,6 +7,7 @@ import numpy as np
 from ammi_core._util.arrays import Floats, Integers
 from ammi_core._util.errors import AmmiError, Note
 from ammi_core.reading import words
+from ammi_core.reading.notes import column_note
 from ammi_core.reading.options import NO_COLUMN, Question, ReadOptions
 from ammi_core.reading.table import quoted
 from ammi_core.reading.values import Values
@@ -21,7 +22,9 @@ class Traits:
     unreadable: dict[str, AmmiError]
 
 
-def read_traits(cells: dict[str, Integers], reader: Values, options: ReadOptions) -> Traits:
+def read_traits(cells: dict[str, Integers], reader: Values, replicated: bool) -> Traits:
+    """The numbers in each trait's `cells`. `replicated` says that the rows are plots, not means."""
+    options = reader.options
     columns = list(cells)
     asked = _find(options.trait, columns, "trait")
     errors = [n for n in columns if n != asked and _owner(n, columns) is not None]
@@ -31,9 +34,15 @@ def read_traits(cells: dict[str, Integers], reader: Values, options: ReadOptions
     weight = _find(options.weight, columns, "weight")
     names = [name for name in columns if name not in (*errors, weight) or name == asked]
     names = names or columns[:1]
-    if options.weight is None and len(names) > 1:  # it may be a trait too, so it stays one
-        weight = next((name for name in names if words.is_weight(name) and name != asked), None)
-    names.sort(key=lambda n: (n != asked, not words.is_yield(n), n == weight))
+    if len(names) > 1:
+        rough = {name: reader.book.rough(cells[name]) for name in names}
+        most = max(int((~np.isnan(values)).sum()) for values in rough.values())
+        best = asked or min(names, key=lambda name: _unlikeliness(name, rough[name], most))
+        names.sort(key=lambda n: (n != best, not words.is_yield(n), words.is_weight(n)))
+        if options.weight is None:  # it may be a trait too, so it stays one
+            named = (name for name in names[1:] if words.is_weight(name))
+            first = rough[names[0]]
+            weight = next((n for n in named if _may_weigh(rough[n], first, replicated)), None)
 
     values, unreadable = {}, dict[str, AmmiError]()
     for name in dict.fromkeys([*names, *errors, *filter(None, [weight])]):
@@ -60,7 +69,56 @@ def read_traits(cells: dict[str, Integers], reader: Values, options: ReadOptions
         owners = dict.fromkeys(readable[:1], errors[0]) if errors else {}
     weights = {t: weight for t in readable if weight and weight in values and t != weight}
     owners = {trait: name for trait, name in owners.items() if trait in readable}
+    if weights and replicated and not options.weight:
+        text = (
+            f"“{weight}” is read as a trait, and also as the plots' weights if a weighted fit is "
+            "chosen. If it holds no such weights, say so (--weight none)."
+        )
+        offer = f"{weight} is only a trait", replace(options, weight=NO_COLUMN)
+        reader.notes.append(column_note([], text, "", [offer], warning=False))
+    others = [name for name in readable[1:] if name not in weights.values()]
+    if others and not asked:
+        reader.notes.append(_choice_note(readable[0], others, options))
     return Traits(readable, values, owners, weights, unreadable)
+
+
+def _unlikeliness(name: str, values: Floats, most: int) -> tuple[int, bool]:
+    """Low for the trait that a trial is about: a yield, or else something finely measured."""
+    values = values[~np.isnan(values)]
+    if words.is_yield(name):
+        return 0, False
+    if words.may_be_yield(name):
+        return 1, False
+    if len(values) < most / 2:
+        return 5, False
+    distinct = len(np.unique(some := values[:200]))
+    if not words.is_trait(name) and not (some % 1).any() and distinct <= len(some) / 2:
+        return 4, distinct <= 2  # a count, a score or a flag
+    return 2 + (words.is_secondary(name) or words.is_weight(name)), words.is_weight(name)
+
+
+def _may_weigh(weights: Floats, values: Floats, replicated: bool) -> bool:
+    """Whether a column called weight can be a statistical one, and not the weight of a fruit."""
+    weights, values = weights[~np.isnan(values)], values[~np.isnan(values)]
+    if (weights < 0).any() or (values[weights == 0] == 0).any():
+        return False
+    measured = replicated and len(np.unique(weights)) > 5 and bool((weights > 1).any())
+    return not measured or bool((weights > 0).all())
+
+
+def _choice_note(first: str, others: list[str], options: ReadOptions) -> Note:
+    named = words.is_yield(first) or words.may_be_yield(first)
+    why = (
+        "its name suggests a yield"
+        if named
+        else "it is the likeliest, though none is named as a yield"
+    )
+    text = (
+        f"Of the {len(others) + 1} traits, “{first}” comes first: {why}. The file also has "
+        f"{quoted(others, 5)} (--trait)."
+    )
+    offers = [(f"Analyse {name}", replace(options, trait=name)) for name in others[:3]]
+    return column_note([], text, "", [] if named else offers, not named, "trait")
 
 
 def _raise_if_wanted(

@@ -10,7 +10,15 @@ from ammi_core._util.errors import Note, counted
 from ammi_core.reading import words
 from ammi_core.reading.book import Book
 from ammi_core.reading.grid import tidy
-from ammi_core.reading.numerals import NUMBER, WORD, classify, likely_number
+from ammi_core.reading.numerals import (
+    LOST,
+    NUMBER,
+    UNSAVED,
+    WORD,
+    classify,
+    is_error,
+    likely_number,
+)
 from ammi_core.reading.options import Question, ReadOptions
 
 POINT, COMMA = range(2)
@@ -37,6 +45,7 @@ class Values:
     def read(self, trait: str, at: Integers) -> Floats:
         at = np.where(self._coded(at), 0, at)
         both, kinds = self.book.numbers(at), self.book.kinds(at)
+        self._check_errors(trait, at[kinds == LOST])
         if self.options.decimal:
             values = both[:, ".,".index(self.options.decimal)]
         else:
@@ -47,6 +56,33 @@ class Values:
             raise self._typo(trait, at[bad])
         self._suspect_codes(trait, values)
         return values
+
+    def _check_errors(self, trait: str, at: Integers) -> None:
+        """A failed formula is not the same as a lost plot, and one without a value is none."""
+        book, (codes, texts) = self.book, self.book.distinct(at)
+        if UNSAVED in texts:
+            cells = at[codes == texts.index(UNSAVED)]
+            coded = self.options.adding("missing_codes", UNSAVED)
+            raise Question(
+                f"“{trait}” has {counted(len(cells), 'formula')} saved without a value, the first "
+                f"in cell {book.address(int(cells.min()))}. Open the file in a spreadsheet, and "
+                "save it again.",
+                choices=[("Take them for lost plots", coded)],
+            )
+        errors = at[np.array([is_error(text) for text in texts], dtype=bool)[codes]]
+        # In a text file, #N/A is a usual way to write that a plot was lost.
+        failed = [cell for cell in errors.tolist() if book.text(cell)[-1] in "!?0123456789"]
+        cells = failed or [
+            c for c in errors.tolist() if not book.grids[book.position(c)[0]].separator
+        ]
+        if cells:
+            first = min(cells)
+            text = (
+                f"“{trait}” has a spreadsheet error in {counted(len(cells), 'cell')}, such as "
+                f"{book.text(first)} in {book.row(first)} (cell {book.address(first)}). Each was "
+                "read as a lost plot. If it was not lost, correct the formula."
+            )
+            self.notes.append(Note(text, warning=bool(failed), topic="reading"))
 
     def _coded(self, at: Integers) -> Flags:
         coded = np.zeros(len(at), dtype=bool)

@@ -1,4 +1,4 @@
-"""What headers and labels mean, in English, Spanish, Portuguese, French, German and Italian."""
+"""What headers and labels mean: in English, five more languages, and a few words of others."""
 
 import re
 import unicodedata
@@ -13,7 +13,8 @@ _ROLE_WORDS = {
         sorte sorten hybrid hibrido hybride hybriden ibrido ibridi clone clon klon cloni accession
         accesion acesso accessione akzession linhagem linhagens lignee linie linien stamm
         prufglied pruefglied line linea linee material materiel materiale strain entry entries
-        entrada entree seedname gid g""",
+        entrada entree seedname сорт генотип гибрид линия odmiana odruda cesit ras sort lajike
+        fajta 品种 品種 品系 基因型 gid g""",
     "name": """name pedigree genealogia cross cruza cruzamento progeny progenies progenie family
         families familia famille familie famiglia provenance procedencia population poblacion
         populacao""",
@@ -23,9 +24,12 @@ _ROLE_WORDS = {
     "location": """location loc locn site localidad localidade local locais localita localite
         locality localizacao localizacion lugar ubicacion sitio sito siti lieu lieux emplacement
         standort ort versuchsort luogo station estacion estacao stazione place farm fazenda finca
-        municipio testsite trialsite testlocation triallocation studylocation locationabbr""",
+        municipio testsite trialsite testlocation triallocation studylocation locationabbr
+        locatie lokalita lokalizacja miejscowosc lokasyon lokasi
+        地点 试点 試験地""",
     "year": """year yr ano anio annee an jahr anno anni annata studyyear trialyear harvestyear
-        cropyear erntejahr versuchsjahr safra anoagricola campagne campana""",
+        cropyear erntejahr versuchsjahr safra anoagricola campagne campana jaar rok год
+        年份 年度""",
     "season": """season cropseason growingseason saison stagione temporada epoca semester
         semestre""",
     "management": """management mgmt manejo conduite gestione regime waterregime irrigation riego
@@ -36,7 +40,8 @@ _ROLE_WORDS = {
     "trial": """study trial trialinstance instance experiment expt exp ensayo ensaio essai versuch
         prova experimento esperimento nursery field occ""",
     "replicate": """replicate replication rep repl repetition repeticion repeticao repeticoes repet
-        replica repliche ripetizione ripetizioni rip wiederholung wiederholungen wdh wh r""",
+        replica repliche ripetizione ripetizioni rip wiederholung wiederholungen wdh wh herhaling
+        powtorzenie opakovani tekerrur ulangan 重复 反復 r""",
     "block": """incompleteblock iblock iblk subblock subbloque subbloco sousbloc teilblock block
         blk bloque bloco bloc blocco blocchi blocke""",
     "plot": """plot parcela parcelle parzelle parcella observationunit obsunit fieldplot unique""",
@@ -69,7 +74,7 @@ _COUNTER = _set("no n nr num number numero nummer nro")
 _YIELD = _set(
     """yield yields yld gy gyld rendimiento rendimento rendement rend rdt rdto produtividade
     productividad producao produccion prod ertrag kornertrag resa produzione grainyield
-    rinde"""
+    rinde opbrengst plon vynos verim udbytte hasil урожай урожайность 产量 収量"""
 )
 _TRAIT = _YIELD | _set(
     """height ht ph altura hauteur hohe wuchshohe altezza protein proteina proteine proteinas oil
@@ -78,6 +83,16 @@ _TRAIT = _YIELD | _set(
     floraison fioritura epiaison maturity madurez maturacao lodging acame acamamento verse score
     biomass biomasa biomassa starch sugar brix length diameter dbh severity disease trait value
     valor valeur wert valore response blue blup rm dth dtf dtm"""
+)
+_FUSED_YIELD = re.compile(
+    r"y(?:ie|ei|i|e)?ld|^(?:gy|rdt|rto|rend|rdto|ertr|urozh)|ertrag|урожа|产量|収量|(?:kg|mg|dt|qq?)ha$"
+)
+_PER_AREA = re.compile(r"\b(?:t|mt|kg|mg|dt|qq?|qx|bu|lbs?|tons?) ?(?:per )?(?:ha|ac|acre)\b|^y$")
+_SECONDARY = _set(
+    """days day dias jours tage giorni heading flowering floracion floracao floraison fioritura
+    epiaison anthesis silking emergence maturity madurez maturacao dth dtf dtm height ht ph altura
+    hauteur hohe wuchshohe altezza moisture humedad umidade humidite feuchte umidita lodging acame
+    acamamento verse stand"""
 )
 _OF_TRAIT = _set("to plant planta plants test grain grains grano graos seed kernel relative")
 _VALUE = _set("value values valor valeur wert valore result resultado")
@@ -91,6 +106,30 @@ _NO = _set(
     """0 0.0 0,0 n no non nao nein nee nie false falso faux falsch f na n/a nan none - . нет 否
     test entry new"""
 ) | {""}
+_YES = _set("1 y yes x * true t si sim oui ja tak да 是 ok vrai wahr verdadero verdadeiro")
+_DISCARD = re.compile(
+    r"discard|exclu|reject|^drop(ped)?$|^omit|^remov|^ignored?$|^invalid|^delet|^bad$|^suppress"
+    r"|^descart|^elimin|^rejet|^ecartee?s?$|^verw[eo]rf|^ausgeschl|^ausschl|^scart|^исключ|^брак"
+)
+_USE = _set(
+    "use used usable include included keep valid accepted usar incluir valido valide gultig"
+)
+_OF_FLAG = _set("plot plots is in for from to analysis data flag y n yes no parcela parcelle")
+_FILLER_PLOT = re.compile(
+    r"(fill(er)?s?|borders?|buffers?|guard ?(row|plot)s?|dummy|blank|empty|relleno|bordura|borde"
+    r"|bordadura|preenchimento|bordure|remplissage|f(u|ue)ll(er|sorte|parzelle)|rand(parzelle|sorte)"
+    r"|riempitivo|защитка|保护行)([ _.-]*(plot|row|entry))?([ _.#-]*\d+|[ _-][a-z]| ?\(.*\))?"
+)
+_WHOLE_PLOT = _set("plot plots parcela parcelle parzelle parcella")
+_PART_OF_PLOT = _set(
+    """plant plants planta plante pflanze pianta tree subplot subplots sample subsample tissuesample
+    muestra submuestra amostra echantillon"""
+)
+_LEVEL = _set(
+    """low high medium dry wet early late normal irrigated irr rainfed drought stress control
+    organic conventional treated untreated north south east west upper lower spring summer autumn
+    fall winter baja alta bajo alto baixa seco riego secano faible fort niedrig hoch"""
+)
 _STANDARD_ERROR = re.compile(
     r"\b(se|sem|s e|stderr|std err(or)?|standard error|error estandar|erro padrao|erreur type"
     r"|standardfehler|errore standard)\b"
@@ -163,6 +202,17 @@ def is_yield(text: str) -> bool:
     return not _YIELD.isdisjoint(tokens(text))
 
 
+def may_be_yield(text: str) -> bool:
+    """A yield by a fused or shortened word, or by its unit: "GYKGHA", "grnyld", "Grain (t/ha)"."""
+    own = tokens(text)
+    return bool(_FUSED_YIELD.search("".join(own)) or _PER_AREA.search(" ".join(own)))
+
+
+def is_secondary(text: str) -> bool:
+    """A trait that is recorded beside the main one: days to flowering, height, stand count."""
+    return not _SECONDARY.isdisjoint(tokens(text))
+
+
 def is_trait(text: str) -> bool:
     return not _TRAIT.isdisjoint(tokens(text)) or bool(re.search(r"CO_\d+:\d+", text))
 
@@ -196,6 +246,51 @@ def is_check(text: str) -> bool:
 def is_no(text: str) -> bool:
     """Whether a flag's cell says that the flag is not set."""
     return fold(text) in _NO
+
+
+def is_yes(text: str) -> bool:
+    return fold(text) in _YES
+
+
+def flag_meaning(header: str) -> str:
+    """ "discard" or "use" for a header over a flag that says so, and otherwise ""."""
+    own = [word for word in tokens(header) if word not in _OF_FLAG]
+    if any(map(_DISCARD.search, own)) or (_NEGATION & set(own) and _USE & set(own)):
+        return "discard"
+    return "use" if len(own) == 1 and own[0] in _USE else ""
+
+
+def says_discarded(label: str) -> bool:
+    """Whether a cell says no more than that its plot is not to be used."""
+    own = [word for word in tokens(label) if word not in _OF_FLAG - {"no"}]
+    return len(own) == 1 and bool(_DISCARD.search(own[0])) and own[0] != "bad"
+
+
+def is_filler(label: str) -> bool:
+    """Whether a name stands for plots that only fill the field: "FILLER", "Border 2"."""
+    return bool(_FILLER_PLOT.fullmatch(fold(label)))
+
+
+def observation_level(label: str) -> str:
+    """ "plot" for a whole plot, "part" for a plant or a sample, and otherwise ""."""
+    word = "".join(tokens(label))
+    return "plot" if word in _WHOLE_PLOT else "part" if word in _PART_OF_PLOT else ""
+
+
+def is_sample(header: str) -> bool:
+    """Whether a header numbers the plants or samples of a plot."""
+    word = "".join(w for w in tokens(header) if w not in _FILLER | _ID | _COUNTER)
+    return word in _PART_OF_PLOT - {"plants"}
+
+
+def is_level(label: str) -> bool:
+    """Whether a label has a word that tells like environments apart: "low", "irrigated"."""
+    return not _LEVEL.isdisjoint(tokens(label))
+
+
+def mentions_block(header: str) -> bool:
+    """Whether some word of a header means a block, even within another: "inc.block", "alphablk"."""
+    return bool(re.search(r"bl(o(c|k|que)|k)|блок|区组", fold(header)))
 
 
 def is_weight(text: str) -> bool:
@@ -233,7 +328,11 @@ def is_year(text: str) -> bool:
 
 
 def has_year(text: str) -> bool:
-    return bool(re.search(r"(?<!\d)(19|20)\d\d(?!\d)", text))
+    return bool(years_in(text))
+
+
+def years_in(text: str) -> list[str]:
+    return re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", text)
 
 
 def is_date(text: str) -> bool:

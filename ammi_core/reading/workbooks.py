@@ -12,6 +12,8 @@ from dataclasses import replace
 from pathlib import Path
 from xml.parsers import expat
 
+import numpy as np
+
 from ammi_core._util import limits
 from ammi_core._util.errors import AmmiError, LimitError
 from ammi_core.reading.grid import (
@@ -24,6 +26,7 @@ from ammi_core.reading.grid import (
     make_grid,
     tidy,
 )
+from ammi_core.reading.numerals import UNSAVED
 
 ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -44,12 +47,13 @@ _FAULTS = (
 
 
 def read_workbook(upload: Upload) -> list[Grid]:
+    """A grid for each sheet. An error stands as its text, a formula without value as `UNSAVED`."""
     size = _unpacked_size(upload) if upload.content.startswith(ZIP) else len(upload.content)
     most_cells = limits.SHEET_CELLS.value
     likely_cells = min(most_cells, _EMPTY_CELLS + size)
     memory = 100 * limits.MEGABYTE + 16 * size + _CELL_BYTES * likely_cells
     worker = Path(__file__).with_name("workbook_worker.py")
-    command = [sys.executable, "-P", "-B", str(worker), str(memory), str(most_cells)]
+    command = [sys.executable, "-P", "-B", str(worker), str(memory), str(most_cells), UNSAVED]
     try:
         done = subprocess.run(command, input=upload.content, capture_output=True, timeout=_SECONDS)
     except subprocess.TimeoutExpired:
@@ -68,11 +72,14 @@ def read_workbook(upload: Upload) -> list[Grid]:
 
     grids, cells = [], 0
     for line in done.stdout.splitlines():
-        name, hidden, height, width, rows = json.loads(line)
+        name, hidden, height, width, rows, merged = json.loads(line)
         check_extent(upload.name, height, width)
         cells += height * width
         check_cells(cells, f"The sheets of {upload.name} have")
-        grids.append(replace(make_grid(upload.name, tidy(name), rows), hidden=hidden))
+        ranges = np.array(merged, dtype=np.int64).reshape(-1, 3)
+        grids.append(
+            replace(make_grid(upload.name, tidy(name), rows), hidden=hidden, merged=ranges)
+        )
     return grids
 
 

@@ -93,8 +93,7 @@ def find_years(
 
     if location_column and location_column.name not in parts:
         # A management or a season recurs with its location. A trial's own name does not.
-        kinds = ("management", "treatment", "season")
-        recurring = [c.name for c in roles.environment if c.role.kind in kinds]
+        recurring = [c.name for c in (*roles.treatments, *table.with_role("season"))]
         parts = {"": locations} | {title: parts[title] for title in recurring if title in parts}
     locations = [
         " ".join(filter(None, (_without_year(part[n], year) for part in parts.values())))

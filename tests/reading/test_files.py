@@ -58,7 +58,7 @@ def test_public_trials_read_as_pandas_reads_them(name):
         assert list(trial.traits) == traits
         np.testing.assert_array_equal(np.transpose(list(trial.traits.values())), kept[traits])
         assert list(trial.standard_errors) == ["yield"] * ("se" in frame)
-        assert trial.notes == ()
+        assert [(n.topic, n.warning) for n in trial.notes] == [("trait", False)] * (len(traits) > 1)
 
 
 @pytest.mark.parametrize("seed", range(220))

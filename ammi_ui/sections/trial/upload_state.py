@@ -17,7 +17,7 @@ from ammi_ui.shell.saved import open_saved
 from ammi_ui.shell.state import Work, open_trial, work
 
 _KEY = "trial refusal"  # forgotten, like every key that starts so, when a trial opens
-_KEPT_EXTRAS = ("example", "markers", "marker files", "population")
+_KEPT_EXTRAS = ("example", "markers", "marker files", "marker options", "population")
 
 
 @dataclass(frozen=True, eq=False)
