@@ -24,5 +24,5 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
 
 if scan := qtl_scans.run(analysis, markers, settings, settings.method):
     show_answer(*scan_finding(scan).sentences)
-    show_notes(scan.notes)
+    show_notes(sorted(scan.notes, key=lambda note: not note.warning))
     qtl_results.show_results(current, analysis, settings, scan)

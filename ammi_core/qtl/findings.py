@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from ammi_core._util.errors import Note, counted, listing
-from ammi_core.qtl.influence import REMAINING
 from ammi_core.qtl.mixed import SEPARATION
 from ammi_core.qtl.populations import POPULATIONS
 from ammi_core.qtl.results import Peak, QtlScan
@@ -56,7 +55,7 @@ def peak_warnings(scan: QtlScan) -> list[Note]:
         subject = f"peaks on {places} rest" if peaks[1:] else f"peak on {places} rests"
         texts.append(
             f"The {subject} on {counted(len(lines), 'line')}: {listing(lines)}. The other lines "
-            f"give less than {REMAINING:.0%} of the score, and no peak. Check the values and "
+            f"alone show no peak there. Check the values and "
             f"calls of {listing(lines)}."
         )
     unsupported = [peak for peak in scan.peaks if peak.supported is False]
@@ -111,7 +110,7 @@ def marker_summary(scan: QtlScan) -> str:
 def effect_meaning(scan: QtlScan) -> str:
     """The sentence that says which way round an effect is taken."""
     first, second = scan.markers.codes
-    return f"An effect is the mean of lines called {second} minus that of lines called {first}."
+    return f"An effect is the mean of lines with genotype {second} minus that with {first}."
 
 
 def _reach(scan: QtlScan, sound: list[Peak], top: Peak) -> str:

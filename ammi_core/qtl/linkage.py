@@ -62,11 +62,14 @@ def persistence(marked: Flags, pairs: tuple[Integers, Integers]) -> float:
 def map_scale(
     calls: Calls, groups: Integers, positions: Floats, population: Population
 ) -> float | None:
-    """Centimorgans per unit of position; None where too little linkage shows to tell.
+    """Centimorgans per unit of position; None where the calls cannot tell.
 
     Least squares fits |correlation| = 1 − 2r, with r from Haldane's map function, to pairs that
     lie 1, 2, 4, … markers apart. Distant pairs keep wrong calls from inflating a dense map.
     """
+    balance = np.abs(calls.sum(axis=0)) / np.maximum(np.count_nonzero(calls, axis=0), 1)
+    if np.median(balance) > 0.45:  # as in introgression lines, which that function does not fit
+        return None
     gaps, seen = [np.empty(0)], [np.empty(0)]
     for power in range(int(np.bincount(groups).max() - 1).bit_length()):
         left, right = neighbours(groups, positions, 2**power)

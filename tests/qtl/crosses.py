@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,8 @@ from ammi_core.qtl.genome import infer_genome, lay_out
 from ammi_core.reading import Upload
 from ammi_core.simulation.pepper import example_pepper
 from tests.shared import expected, trial_file
+
+FILES = Path(__file__).parent / "files"
 
 pepper = cache(example_pepper)
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from ammi_core._util.examples import EXAMPLES
 from ammi_core.qtl import QtlSettings
-from tests.qtl.crosses import pepper
+from tests.qtl.crosses import FILES, pepper
 from tests.ui.app import button, go_to, open_page, settle, words
 
 ODD = "<b>A*B*C</b>"
@@ -66,3 +66,22 @@ def test_a_scan_follows_the_model_and_says_when_no_line_matches():
     lines = tuple(f"x{line}" for line in pepper().markers.lines)
     current.extras["markers"] = replace(pepper().markers, lines=lines)
     assert "share 0 lines" in words(settle(app))
+
+
+def test_the_page_says_what_it_read_and_takes_other_codes_and_units():
+    app = open_page("qtl", pd.read_csv(FILES / "trial_slipped_decimal.csv"), terms=0)
+    names = "calls_parent_initials.csv", "map_in_megabases.csv"
+    app.file_uploader[0].set_value([(n, (FILES / n).read_bytes(), "text/csv") for n in names])
+    said = words(settle(app))
+    assert "calls K and W were read" in said
+    assert "out of place: WL-008" in said
+    assert " Mb, near k2_05" in said
+
+    settle(labelled(app.text_input, "Codes").set_value("W,K"))
+    assert "genotype K minus that with W" in words(app)
+    settle(labelled(app.selectbox, "Unit of positions").set_value("cM"))
+    assert "are taken as centimorgans" in words(app)
+    settle(labelled(app.text_input, "Codes").set_value("X,Y"))
+    assert "The codes cannot be X and Y" in words(app)
+    settle(labelled(app.text_input, "Codes").set_value(""))
+    assert "evidence of QTL on chromosome 2" in words(app)

@@ -112,7 +112,7 @@ def _show_upload(current: Work) -> None:
         apologise(error)
     if not extras.get("marker files"):
         return
-    st.caption("These are read from the files, unless you give them.")
+    st.caption("How to read the files. What you leave empty is detected.")
     cells = [*st.columns(2), *st.columns(2)]
     for cell, (name, (label, example, about)) in zip(cells, _LISTS.items(), strict=False):
         given = ",".join(getattr(options, name))
