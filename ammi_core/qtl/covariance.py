@@ -23,6 +23,7 @@ Structure = Callable[[Floats], Floats]  # the Σ of its kind that best fits a sa
 
 
 def unstructured(sample: Floats) -> Floats:
+    """The best Σ with no constraint, which is the sample covariance itself."""
     return sample
 
 
@@ -67,6 +68,7 @@ class Cells:
 
     @cached_property
     def balanced(self) -> bool:
+        """Whether every cell is there, and equally precise within its environment."""
         return bool(self.seen.all() and not self.extra.any())
 
     @cached_property
@@ -78,6 +80,8 @@ class Cells:
 
 @dataclass(frozen=True, eq=False)
 class Regression:
+    """A fit by generalised least squares, on the scale of `Cells`."""
+
     sigma: Floats
     extra_scale: float  # the factor on d
     coefficients: Floats  # regressors × environments

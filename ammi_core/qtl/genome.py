@@ -26,6 +26,7 @@ class Loci:
         return len(self.position)
 
     def on(self, chromosome: int) -> slice:
+        """The loci of the chromosome with this number."""
         start, stop = np.searchsorted(self.chromosome, [chromosome, chromosome + 1])
         return slice(int(start), int(stop))
 
@@ -45,6 +46,7 @@ class Loci:
         return near
 
     def nearest_marker(self, locus: int) -> int:
+        """The column in the calls of the marker that is closest to a locus."""
         if self.marker[locus] >= 0:
             return int(self.marker[locus])
         return int(self.marker[np.where(self.marker >= 0, self.distances(locus), np.inf).argmin()])
@@ -52,6 +54,8 @@ class Loci:
 
 @dataclass(frozen=True, eq=False)
 class Genome:
+    """Each line's genotype probabilities along the map."""
+
     loci: Loci
     probabilities: Floats  # lines × loci: that the line has the second genotype
 

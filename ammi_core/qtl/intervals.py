@@ -17,6 +17,8 @@ PERFECT = 1 - 1e-12  # the most variance that a locus may explain, which keeps a
 
 @dataclass(frozen=True, eq=False)
 class IntervalScan:
+    """The LOD curves of several columns, and the cofactors chosen for each."""
+
     lod: Floats  # loci × columns
     cofactors: Integers  # columns × cofactors: loci in order of choice, −1 where none was left
 

@@ -23,6 +23,8 @@ SPARE_DF = 3  # left to every environment, beyond what the covariance and the QT
 
 @dataclass(frozen=True, eq=False)
 class MixedQtl:
+    """One QTL of the final model."""
+
     locus: int
     effects: tuple[Effect, ...]  # by environment
     interaction: float  # −log₁₀ p of the test that the effects are equal
@@ -30,6 +32,8 @@ class MixedQtl:
 
 @dataclass(frozen=True, eq=False)
 class MixedScan:
+    """The selected QTL, and the curves along the genome."""
+
     qtl: tuple[MixedQtl, ...]  # in map order
     entered: tuple[int, ...]  # the loci that forward selection took, in its order
     # Along the genome, given every QTL but the nearest one within SEPARATION:

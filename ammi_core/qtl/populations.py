@@ -11,6 +11,8 @@ DEFAULT_POPULATION = "doubled-haploid"
 
 @dataclass(frozen=True)
 class Population:
+    """A kind of cross, with its names and its chance of a crossover."""
+
     label: str
     phrase: str  # follows a count: "150 doubled haploid lines"
     inbred: bool = True  # no line should be heterozygous

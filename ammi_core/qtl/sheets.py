@@ -68,7 +68,7 @@ def numbers(texts: Texts) -> Floats:
             return float(re.sub(r"\D", "", text))
         return float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else np.nan
 
-    return np.array([number(text) for text in texts], dtype=float)
+    return np.array([number(text) for text in texts], dtype=float).clip(-1e15, 1e15)
 
 
 def mostly_numbers(texts: Texts) -> bool:

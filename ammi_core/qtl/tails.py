@@ -17,6 +17,7 @@ def f_tail(unexplained: Floats, df: int, error_df: float) -> Floats:
 
 
 def chi_squared_tail(statistic: Floats, df: int) -> Floats:
+    """−log₁₀ p of a χ² test, in the shape of `statistic`."""
     from scipy.special import gammaincc, gammaln
 
     a, z = df / 2, np.maximum(statistic / 2, SMALLEST)

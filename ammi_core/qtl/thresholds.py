@@ -56,6 +56,7 @@ def independent_tests(genome: Genome) -> float:
 
 
 def pointwise_level(alpha: float, tests: float) -> float:
+    """The level of one test among so many independent ones: 1 − (1 − α)^(1/tests)."""
     return -math.expm1(math.log1p(-alpha) / tests)
 
 

@@ -117,7 +117,7 @@ def _peak_table(
         caption += f" {_RESTS_ON}: the one or two lines without which the peak is gone."
     else:
         minor = [*minor, _RESTS_ON]
-    main = tuple(name for name in frame if name not in minor)
+    main = tuple(str(name) for name in frame if name not in minor)
     return ResultTable(title, frame, caption, main_columns=main)
 
 

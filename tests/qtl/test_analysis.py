@@ -19,7 +19,7 @@ from ammi_core.figures.qtl import curve_chart, effect_chart
 from ammi_core.figures.qtl_report import scan_charts
 from ammi_core.qtl import SCANS, QtlSettings
 from ammi_core.qtl.findings import answer
-from ammi_core.results.qtl import methods_text, qtl_finding
+from ammi_core.results.qtl import methods_text, qtl_finding, qtl_sources
 from ammi_core.simulation.pepper import TRUE_QTL
 from tests.qtl.crosses import pepper, predictions
 from tests.shared import expected, trial_file
@@ -172,3 +172,20 @@ def test_the_command_refuses_in_a_sentence(words, message):
     result = command(TRIAL, *words, "--json", code=2)
     assert message in result.stderr
     assert result.stdout == ""
+
+
+@pytest.mark.parametrize(
+    ("method", "settings", "cited"),
+    [
+        ("means", {"threshold": "series", "permutations": 19}, {"Haley", "Churchill"}),
+        ("aq", {"cofactors": 1}, {"Haley", "Zeng", "Gauch", "Li"}),
+        ("waq", {}, {"Haley", "Rodrigues", "Li"}),
+        ("scores", {}, {"Haley", "Romagosa", "Li"}),
+        ("mixed", {}, {"Malosetti", "Boer", "Li"}),
+    ],
+)
+def test_each_method_cites_its_own_sources(method, settings, cited):
+    scans = [scan(method, step=0, **settings)]
+    sources, text = qtl_sources(scans), methods_text(scans)
+    assert {source.short.split()[0] for source in sources} == cited | {"Broman"}
+    assert all(source.short in text for source in sources)
