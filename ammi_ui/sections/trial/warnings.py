@@ -52,7 +52,7 @@ def show_with_remedies(analysis: Analysis, notes: Iterable[Note], offered: set[s
                 for label in [label for label in remedies if label not in offered]:
                     key, changes = f"remedy {label}", remedies[label]
                     st.button(literal(label), key=key, on_click=change, kwargs=changes)
-            offered |= remedies.keys()
+            offered.update(remedies)
 
 
 def _suspects(analysis: Analysis) -> Sequence[SuspectPlot]:
