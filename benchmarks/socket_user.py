@@ -1,6 +1,8 @@
 """A user of the dashboard without a browser: it speaks Streamlit's websocket protocol."""
 
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
 import httpx
@@ -19,6 +21,33 @@ def socket_user(url):
         connect(address, subprotocols=["streamlit"], proxy=None, max_size=None) as socket,
     ):
         yield SocketUser(http, socket)
+
+
+@contextmanager
+def busy_users(url, count, pause=0.1):
+    """While it is open, so many users keep drawing a page again."""
+    over = threading.Event()
+
+    def keep_busy():
+        with socket_user(url) as user:
+            user.visit("")
+            user.visit("model")
+            while not over.wait(pause):
+                user.rerun()
+
+    with ThreadPoolExecutor(count) as pool:
+        runs = [pool.submit(keep_busy) for _ in range(count)]
+        try:
+            yield
+        finally:
+            over.set()
+        for run in runs:
+            run.result()
+
+
+def _is_finished(message):
+    finished = message.WhichOneof("type") == "script_finished"
+    return finished and message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN
 
 
 class SocketUser:
@@ -65,6 +94,31 @@ class SocketUser:
         self.states[state.id] = state
         self._run()
 
+    def download(self, label, latency=0.0, redrawing=False):
+        """The file, or None if it was lost. Each request takes `latency` seconds to arrive.
+
+        With `redrawing`, the click comes just after the user has had the page drawn again.
+        """
+        asked = BackMsg()
+        request = asked.backend_operation_request
+        request.request_id, request.session_id = label, self.session
+        request.deferred_file.file_id = self.find("download_button", label)[0].deferred_file_id
+        if redrawing:
+            self.socket.send(self._request().SerializeToString())
+        time.sleep(latency)
+        self.socket.send(asked.SerializeToString())
+        while not (answer := self._receive()).HasField("backend_operation_response"):
+            redrawing = redrawing and not _is_finished(answer)
+        time.sleep(latency)
+        address = answer.backend_operation_response.deferred_file.url
+        response = address and self.http.get(address)
+        while redrawing and not _is_finished(self._receive()):
+            pass
+        return response.content if response and response.is_success else None
+
+    def rerun(self):
+        self._run()
+
     def wait_for_jobs(self):
         """Polls as a browser does, until no progress bar is left."""
         while self.find("button", "Cancel"):
@@ -85,18 +139,18 @@ class SocketUser:
     def shown(self):
         return b"".join(element.SerializeToString() for element in self.elements.values())
 
-    def _run(self, *once, fragment=""):
+    def _request(self, *once, fragment=""):
         message = BackMsg()
         message.rerun_script.page_script_hash = self.page
         message.rerun_script.fragment_id = fragment
         message.rerun_script.is_auto_rerun = bool(fragment)
         message.rerun_script.widget_states.widgets.extend([*self.states.values(), *once])
-        self.socket.send(message.SerializeToString())
-        while True:
-            answer = self._receive()
-            finished = answer.WhichOneof("type") == "script_finished"
-            if finished and answer.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
-                return
+        return message
+
+    def _run(self, *once, fragment=""):
+        self.socket.send(self._request(*once, fragment=fragment).SerializeToString())
+        while not _is_finished(self._receive()):
+            pass
 
     def _receive(self):
         message = ForwardMsg.FromString(self.socket.recv(timeout=300))
