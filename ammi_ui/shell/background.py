@@ -4,7 +4,7 @@ A session has one job to a name. Its `inputs` are whatever the result depends on
 the settings have outdated is never returned. The work must not call Streamlit.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, TypeVar, cast
 
@@ -18,6 +18,9 @@ from ammi_ui.shell.text import literal
 
 Result = TypeVar("Result")
 
+AWAY = "This was stopped because your browser was away or lost its connection."
+_INTERRUPTED = "trial interrupted jobs"
+
 
 @dataclass
 class _Task:
@@ -30,6 +33,32 @@ class _Task:
 
 def _tasks() -> dict[str, _Task]:
     return cast(dict[str, _Task], st.session_state.setdefault("tasks", {}))
+
+
+def _interrupted() -> set[str]:
+    return cast(set[str], st.session_state.setdefault(_INTERRUPTED, set()))
+
+
+def unfinished_jobs() -> list[str]:
+    """The names of the jobs that would have to start again if this session ended now."""
+    jobs = {name: task.job for name, task in _tasks().items()}
+    running = {
+        name
+        for name, job in jobs.items()
+        if job.abandoned or not (job.cancelled or job.ended.is_set())
+    }
+    return sorted(running | _interrupted())
+
+
+def note_interrupted(names: Iterable[str]) -> None:
+    """These jobs ended with an earlier session, which their pages will say."""
+    _interrupted().update(names)
+
+
+def cancel_jobs_of(state: Any) -> None:
+    """End the jobs of a session that is over, given its state."""
+    for task in list(state["tasks"].values()) if "tasks" in state else ():
+        task.job.cancel()
 
 
 def in_background(
@@ -54,7 +83,9 @@ def in_background(
             if isinstance(job.error, AmmiError):  # the same inputs would be refused again
                 return None
         if job is None or job.cancelled or job.error:
-            if job and job.cancelled:
+            if job.abandoned if job else button and name in _interrupted():
+                st.info(AWAY)
+            elif job and job.cancelled:
                 st.caption("Cancelled.")
             if (job or button) and not st.button(
                 button or "Start again",
@@ -101,6 +132,7 @@ def start_job(
 ) -> Job[Result]:
     """Waits a moment, since most work is done before a progress bar would be of use."""
     forget(name)
+    _interrupted().discard(name)
     job = shared_pool().submit(work, asked)
     _tasks()[name] = _Task(job, inputs, label, st.session_state.get("page", ""), then)
     job.ended.wait(wait)

@@ -36,6 +36,7 @@ class Job(Generic[Result]):
         self.result: Result | None = None
         self.error: Exception | None = None
         self.cancelled = False
+        self.abandoned = False  # cancelled because its browser was away, not by the user
         self.ended = threading.Event()
         self.lane: _Lane | None = None
         self.seen = time.monotonic()
@@ -117,8 +118,9 @@ class Pool:
         own_thread = threading.current_thread()
 
         def check() -> None:
-            if job.cancelled or time.monotonic() - job.seen > self._patience:
-                job.cancelled = True
+            if not job.cancelled and time.monotonic() - job.seen > self._patience:
+                job.abandoned = job.cancelled = True
+            if job.cancelled:
                 raise _Cancelled
 
         def queue_in(lane: _Lane) -> None:

@@ -1,4 +1,4 @@
-"""One user's work. It lives in their session and nowhere else."""
+"""One user's work. It lives in their session, and `kept` copies it to their browser."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any, cast
@@ -28,6 +28,7 @@ class Work:
 
 
 def work() -> Work | None:
+    """The open trial with its choices, or None."""
     return cast(Work | None, st.session_state.get("work"))
 
 
@@ -35,12 +36,17 @@ def open_trial(trial: Trial, settings: Settings | None = None, **origin: Any) ->
     """Make this the trial that every page is about. `origin` fills the other fields of `Work`."""
     settings = settings or Settings()
     settings = replace(settings, trait=settings.trait or default_trait(trial, settings))
-    forget_all(keeping="learn")
-    for key in list(st.session_state):
-        if str(key).startswith("trial "):  # a widget whose choice belongs to one trial
-            del st.session_state[key]
+    close_trial()
     opened = st.session_state["work"] = Work(trial, settings, Memo(len(trial.plots)), **origin)
     return opened
+
+
+def close_trial() -> None:
+    """Drop the open trial, with its jobs and its widgets' choices."""
+    forget_all(keeping="learn")
+    for key in list(st.session_state):
+        if key == "work" or str(key).startswith("trial "):
+            del st.session_state[key]
 
 
 def change(**changes: Any) -> None:

@@ -83,6 +83,35 @@ def settle(page):
     page.wait_for_function(quiet)
 
 
+def as_file(name, text):
+    return {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
+
+
+def choose(page, label, option):
+    page.get_by_label(label).first.click()
+    page.get_by_role("option", name=option).first.click()
+    settle(page)
+
+
+def kept_parts(page):
+    """How many parts the browser's storage holds, for all its tabs."""
+    return page.evaluate("""async () => {
+        if (!(await indexedDB.databases()).length) return 0;
+        const result = (asked) => new Promise((done) => asked.onsuccess = () => done(asked.result));
+        const database = await result(indexedDB.open("ammi"));
+        const count = await result(database.transaction("parts").objectStore("parts").count());
+        database.close();
+        return count;
+    }""")
+
+
+def eventually(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+
+
 def upload(page, *files):
     page.locator("input[type=file]").first.set_input_files(list(files))
 

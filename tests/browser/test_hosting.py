@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from ammi_core._util.examples import EXAMPLES
-from tests.browser.driving import free_port, go_to, running_server, upload
+from tests.browser.driving import free_port, go_to, kept_parts, running_server, upload
 from tests.browser.nginx import running_nginx
 from tests.shared import unavailable
 
@@ -61,7 +61,7 @@ def test_signing_in_uploading_and_downloading_through_the_proxy(hosted, page):
     page.get_by_role("button", name="Sign in").click()
     expect(page.get_by_role("button", name="Sign out")).to_be_visible()
     upload(page, EXAMPLES["replicated"].path)
-    expect(page.get_by_text("2 interaction terms are real")).to_be_visible()
+    expect(page.get_by_text("2 interaction terms are")).to_be_visible()
     go_to(page, "Model")
     assert page.url == f"{hosted[0]}/model"
     expect(page.get_by_test_id("stDataFrame")).to_be_visible()
@@ -69,8 +69,13 @@ def test_signing_in_uploading_and_downloading_through_the_proxy(hosted, page):
     with page.expect_download() as download:
         page.get_by_role("button", name="CSV").first.click()
     assert b"Interaction" in download.value.path().read_bytes()
+    page.reload()
+    expect(page.get_by_text("simulated_replicated · yield")).to_be_visible()
+    assert kept_parts(page) == 1
     page.get_by_role("button", name="Sign out").click()
-    expect(page.get_by_role("button", name="Sign in")).to_be_visible()
+    page.get_by_role("button", name="Sign in").click()
+    expect(page.get_by_text("Or try an example")).to_be_visible()
+    assert kept_parts(page) == 0
 
 
 def test_the_health_check_follows_the_sub_path(hosted):

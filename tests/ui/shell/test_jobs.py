@@ -55,7 +55,7 @@ def test_long_jobs_hold_up_neither_a_quick_one_nor_each_other():
     for hog in hogs:
         assert not hog.ended.is_set()
         hog.cancel()
-    assert all(hog.ended.wait(30) for hog in hogs)
+    assert all(hog.ended.wait(30) and not hog.abandoned for hog in hogs)
 
 
 def test_a_page_does_not_wait_for_a_run_that_was_asked_for():
@@ -88,7 +88,7 @@ def test_a_run_gives_way_while_pages_queue():
 def test_a_job_that_nobody_watches_ends():
     job = Pool(1, 10, patience=0.05).submit(endless)
     assert job.ended.wait(30)
-    assert (job.cancelled, job.result, job.error) == (True, None, None)
+    assert (job.cancelled, job.abandoned, job.result, job.error) == (True, True, None, None)
 
 
 def test_a_full_pool_refuses_and_a_failure_frees_its_place():
