@@ -22,7 +22,13 @@ from ammi_core.terms.resampling import Sampling
 from benchmarks.tables import print_table
 
 SHAPES = [(9, 30), (18, 9), (24, 10), (70, 7), (50, 20), (150, 16), (300, 20)]
-TESTS = ["parametric-bootstrap", "permutation", "stratified-permutation", "sign-flip"]
+TESTS = [
+    "parametric-bootstrap",
+    "permutation",
+    "stratified-bootstrap",
+    "stratified-permutation",
+    "sign-flip",
+]
 LABELS = [TERM_TESTS[key].label for key in TESTS]
 KINDS = {**NOISES, "empty": replace(NOISES["sites"], label="Sites differ, 15% empty", empty=0.15)}
 SAMPLES = 39  # a Monte Carlo test at 5% has the same level with 39 samples as with endless ones
@@ -101,6 +107,8 @@ def false_axes(runs):
 
 
 def power(runs):
+    runs *= 2
+
     def row(shape, kind, strength):
         found = []
         for run in range(runs):
@@ -152,7 +160,7 @@ PARTS = {
 }
 
 
-def main(part="", runs="150"):
+def main(part="", runs="100"):
     hold_blas_to_one_thread()
     for name in [part] if part else PARTS:
         PARTS[name](int(runs))

@@ -158,3 +158,10 @@ def test_progress_cancels(key):
     values, replicates = replicated(trial((8, 5)))
     with pytest.raises(Cancelled):
         cross_validate(key, values, "ammi", replicates, progress=cancel)
+
+
+def test_w_is_the_gain_per_df_over_the_error_per_df():
+    """In a 9 × 6 table, terms 1 and 2 take 12 and 10 of the 40 df, and leave 28 and 18."""
+    result = cross_validate("eastment-krzanowski", trial((9, 6), (8,)), max_terms=2)
+    press = result.errors**2
+    np.testing.assert_allclose(result.w, -np.diff(press) / [12, 10] / (press[1:] / [28, 18]))

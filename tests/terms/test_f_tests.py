@@ -52,3 +52,20 @@ def test_variance_components_recover_a_known_random_interaction():
 def test_without_a_plot_error_the_remedy_is_named():
     with pytest.raises(AmmiError, match="error mean square"):
         run_test("fr", TermInputs(np.eye(4), "ammi"), Sampling())
+
+
+def test_a_known_error_variance_gives_a_chi_square_test():
+    table = np.random.default_rng(4).standard_normal((8, 5))
+    inputs = TermInputs(table, "ammi", PlotError(0.8, np.inf, 1))
+    expected = stats.chi2.sf(np.sum(centre(table, "ammi") ** 2) / 0.8, 28)
+    assert run_test("fr", inputs, Sampling())[0].p_value == pytest.approx(expected)
+
+
+def test_weighted_terms_are_those_of_the_scaled_table():
+    """GGE with a weight per environment is plain GGE of the columns times its root."""
+    rng = np.random.default_rng(5)
+    table, weights = rng.standard_normal((10, 6)), rng.uniform(0.2, 3, 6)
+    inputs = TermInputs(table, "gge", ERROR, np.tile(weights, (10, 1)))
+    squares = np.linalg.svd(centre(table * weights**0.5, "gge"), compute_uv=False) ** 2
+    found = [inputs.residual_ss(terms) for terms in range(3)]
+    assert found == pytest.approx([squares[terms:].sum() for terms in range(3)], rel=1e-5)

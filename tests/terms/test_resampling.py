@@ -156,3 +156,38 @@ def test_estimated_weights_widen_the_null_distribution_as_they_widen_t():
     estimates = rng.chisquare(df, (2000, 1, 8)) / df
     direct = plain_t(rng.standard_normal((2000, 30, 8)) / np.sqrt(estimates), "gge", 0)
     assert stats.ks_2samp(drawn, direct).pvalue > 0.01
+
+
+def test_another_seed_gives_other_samples():
+    inputs = TermInputs(np.random.default_rng(13).standard_normal((10, 6)), "ammi")
+    samplings = (Sampling(500, seed=seed, shown=0) for seed in range(4))
+    assert len({run_test("permutation", inputs, each)[0].exceedances for each in samplings}) > 1
+
+
+def test_sampling_goes_on_until_the_decision_is_safe():
+    inputs = TermInputs(np.random.default_rng(14).standard_normal((10, 6)), "ammi")
+    first = run_test("parametric-bootstrap", inputs, Sampling(), max_terms=1)[0]
+    near = first.interval(0.95)[1]
+    longer = run_test("parametric-bootstrap", inputs, Sampling(alpha=near), max_terms=1)[0]
+    assert first.samples == 2000 < longer.samples
+
+
+def test_a_sequential_test_stops_after_the_first_term_that_is_not_significant():
+    inputs = TermInputs(with_a_term(np.random.default_rng(7), (18, 9), 60), "ammi")
+    results = run_test("permutation", inputs, Sampling(200), sequential=True)
+    assert [result.p_value <= 0.05 for result in results] == [True, False]
+
+
+def test_each_environment_keeps_its_weights_and_df_in_any_order():
+    rng = np.random.default_rng(15)
+    table, weights = rng.standard_normal((10, 6)), np.tile(rng.uniform(0.5, 2, 6), (10, 1))
+    df = np.array([3.0, 5, 9, 20, 50, 200])
+    first, second = (
+        TermInputs(table[:, order], "ammi", None, weights[:, order], df[order])
+        for order in (np.arange(6), rng.permutation(6))
+    )
+    one, other = (
+        run_test("parametric-bootstrap", each, Sampling(500), max_terms=1)[0]
+        for each in (first, second)
+    )
+    assert one.null_statistics == pytest.approx(other.null_statistics)

@@ -156,3 +156,15 @@ def test_degenerate_tables_get_an_answer(model, empty):
         down, _, across = np.linalg.svd(inputs.null_model(0).residuals, full_matrices=False)
         found = confirm_axes(inputs, rows, 0.5, down, across.T, inputs.axes)
         assert (found.confirmed or 0) + len(found.unconfirmed) == inputs.axes
+
+
+def test_one_wild_site_does_not_hide_a_clear_term():
+    assert rate((40, 8), UnequalNoise("", noisy_site=100), 1, 1, 30) >= 0.8
+
+
+@pytest.mark.parametrize("terms", [0, 1])
+def test_free_shares_add_up_to_the_residual_df_with_empty_cells(terms):
+    inputs = TermInputs(trial((30, 10), UnequalNoise("", empty=0.2), terms, 9), "ammi")
+    shares = inputs.variance_model(terms).free_shares
+    assert not shares[np.isnan(inputs.values)].any()
+    assert shares.sum() == pytest.approx(inputs.residual_df(terms), rel=0.02)
