@@ -4,10 +4,11 @@ import streamlit as st
 
 from ammi_core.figures import VIEWS
 from ammi_core.figures.of_analysis import analysis_for
-from ammi_ui.sections.biplots import biplot_details, biplot_options
+from ammi_ui.sections.biplots import biplot_details, biplot_options, covariates
 from ammi_ui.sections.model import fits
 from ammi_ui.shell.background import in_background
-from ammi_ui.shell.frame import start_page
+from ammi_ui.shell.frame import NEXT, start_page
+from ammi_ui.shell.places import page_script
 from ammi_ui.shell.text import literal
 
 analysis = start_page("What does the pattern look like?")
@@ -26,18 +27,27 @@ with controls:
         st.stop()
     own = shown.settings == analysis.settings
     chart = biplot_details.chart_with_regions(shown, view, options, own)
-    st.caption("Click a point for its profile. Zoom with the buttons at the plot's top right.")
+    st.caption(
+        "Click a point to see its data. To zoom, use the buttons at the top right of the plot."
+    )
 with picture:
     st.markdown(f"**{literal(chart.finding)}**")
+    if VIEWS[view].names_winners:
+        st.page_link(
+            page_script("selection"), label="For advice on what to grow, see Selection", icon=NEXT
+        )
     biplot_details.show_biplot(analysis, chart)
     fits.show_meaning(analysis)
 
-scores, profiles, heat_map = st.tabs(
-    ["Scores", "Profiles", "Heat maps"], key="trial biplot tab", on_change="rerun"
+scores, explaining, profiles, heat_map = st.tabs(
+    ["Scores", "Covariates", "Profiles", "Heat maps"], key="trial biplot tab", on_change="rerun"
 )
 if scores.open:
     with scores:
         biplot_details.show_scores(shown, view, options)
+if explaining.open:
+    with explaining:
+        covariates.show_covariates(shown, view, options)
 if profiles.open:
     with profiles:
         biplot_details.show_profile(analysis)

@@ -7,6 +7,7 @@ import numpy as np
 from ammi_core._util.errors import AmmiError, counted
 from ammi_core._util.methods import choose
 from ammi_core._util.progress import Progress, silent, span
+from ammi_core.analysis.covariates import covariates_of
 from ammi_core.analysis.pipeline import Analysis
 from ammi_core.figures.biplots.biplot import DEFAULTS, biplot, drawn_axes
 from ammi_core.figures.biplots.inputs import BiplotInput, BiplotOptions, Side
@@ -45,7 +46,9 @@ def analysis_biplot(
     key = view or default_view(analysis.settings.model, analysis.terms)
     options = replace(options, scaled=options.scaled and choose(VIEWS, key, "view").model == "gge")
     fit = drawn_fit(analysis, key, options)
-    inputs = biplot_input(analysis, fit)
+    axes = drawn_axes(VIEWS[key], options, analysis.completed.shape)
+    covariates = covariates_of(analysis, fit, max(axes))
+    inputs = replace(biplot_input(analysis, fit), covariates=covariates)
     if fit.model != analysis.settings.model or options.scaled:
         inputs = replace(inputs, kept=None, significant=None, confirmed=None)
     if bootstrap and (resampled or own_fit(analysis)) == fit_to_resample(analysis, key, options):
@@ -56,7 +59,7 @@ def analysis_biplot(
 def analysis_for(
     analysis: Analysis, view: str, options: BiplotOptions = DEFAULTS, progress: Progress = silent
 ) -> Analysis:
-    """Does the slow part of a view: the other model's term test if it needs one, and its fit."""
+    """The analysis to draw a view from, with its fit made: the other model's, if it needs that."""
     model = choose(VIEWS, view, "view").model
     if model != analysis.settings.model and analysis.recommendation:
         testing = span(progress, 0, 0.7)
@@ -81,13 +84,14 @@ def drawn_fit(
 
 
 def own_fit(analysis: Analysis) -> FitKey:
+    """The terms and model of the analysis itself."""
     return analysis.terms, analysis.settings.model
 
 
 def fit_to_resample(
     analysis: Analysis, view: str, options: BiplotOptions = DEFAULTS
 ) -> FitKey | None:
-    """The fit whose bootstrap speaks for this view's points; None if it can have no regions."""
+    """The fit whose bootstrap gives this view's confidence regions; None if it can have none."""
     fit, own = drawn_fit(analysis, view, options), analysis.fit
     axes = drawn_axes(VIEWS[view], options, analysis.completed.shape)
     if (
@@ -135,11 +139,13 @@ def analysis_heat_map(analysis: Analysis, show: str = "centred", ordered: bool =
 
 
 def analysis_scree(analysis: Analysis) -> Chart:
+    """The share of each term of the analysis's fit."""
     fit = analysis.fit if analysis.fit.axes else analysis.fit_with(1)
     return scree(fit.shares, analysis.fit.terms, fit.model, analysis.means.trait)
 
 
 def analysis_profile(analysis: Analysis, side: Side, name: str) -> Chart:
+    """The data and fitted values of one genotype or one environment."""
     return profile(biplot_input(analysis, analysis.fit), analysis.means, side, name)
 
 
@@ -161,7 +167,7 @@ def standard_charts(
 
 def biplot_input(analysis: Analysis, fit: Fit) -> BiplotInput:
     """What `biplot` needs to draw `fit`, which is a fit of this analysis's table."""
-    means, settings, trial = analysis.means, analysis.settings, analysis.table.trial
+    means, settings, trial = analysis.means, analysis.settings, analysis.trial
     filled, tested = int(np.sum(~means.observed)), analysis.recommendation
     remarks = (
         "weighted fit" * (analysis.weights is not None),

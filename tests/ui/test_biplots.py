@@ -53,7 +53,7 @@ def test_every_view_draws_with_its_reading(shape, terms):
 
 def test_options_reach_the_plot_and_survive_a_page_change():
     app = open_page("biplots", trial(), terms=2)
-    app = choose(choose(app, "Axis up", 3), "Scaling", "genotype")
+    app = choose(choose(app, "Vertical axis", 3), "Scaling", "genotype")
     app = choose(app, "Colour genotypes by", "family")
     app = settle(widget(app.multiselect, "Search and highlight").set_value(["genotype:<b>x</b>"]))
     app = go_to(go_to(app, "model"), "biplots")
@@ -88,3 +88,19 @@ def test_confidence_regions_come_from_a_background_job(view):
 def test_the_tabs_below(tab, title):
     app = open_page("biplots", trial(), {"trial biplot tab": tab}, terms=1)
     assert title in layout(app, 1)["title"]["text"]
+
+
+def test_a_table_of_covariates_is_added_refused_and_removed():
+    def send(app, text):
+        return settle(app.file_uploader[0].upload("sites.csv", text.encode()))
+
+    app = open_page("biplots", trial(), {"trial biplot tab": "Covariates"}, terms=2)
+    app = send(app, "site,rain\n" + "".join(f"Site {at},{at**2}\n" for at in range(5)))
+    assert labels(app)["rain"] == "required"
+    assert "gave rain for 5 of 5 environments" in printed(app)
+    app.session_state["trial biplot tab"] = "Covariates"
+    app = send(app, "site,wind\nLima,1\nOslo,2\n")
+    assert "No column in the table of covariates" in printed(app)
+    assert list(app.session_state["work"].trial.environment_covariates) == ["rain"]
+    app.session_state["trial biplot tab"] = "Covariates"
+    assert "rain" not in labels(settle(widget(app.button, "Remove the added covariates").click()))

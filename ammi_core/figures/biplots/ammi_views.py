@@ -29,6 +29,7 @@ def _trait_title(inputs: BiplotInput, what: str) -> str:
 
 
 def means_and_scores(plot: ViewPoints) -> ViewLayers:
+    """AMMI1: means across, and scores on the first axis up."""
     means, scores = plot.genotypes.points.T
     grand = Rule(x=float(means.mean()), name="Trial mean", width=0.8)
     good = merit(means - means.mean(), plot.inputs.lower_is_better) / (means.std() or 1)
@@ -43,6 +44,7 @@ def means_and_scores(plot: ViewPoints) -> ViewLayers:
 
 
 def interactions(plot: ViewPoints) -> ViewLayers:
+    """AMMI2: scores on two axes, with a line to each environment."""
     lengths = plot.genotypes.lengths
     return ViewLayers(
         f"On these axes {plot.first('genotype', lengths)} interacts most and "
@@ -58,7 +60,7 @@ def nominal_lines(plot: ViewPoints) -> ViewLayers:
     inputs, lower = plot.inputs, plot.inputs.lower_is_better
     sign = plot.environments.factors[0]
     heights = inputs.fit.additive.mean(axis=1)
-    slopes = merit(plot.genotypes.points[:, 0], lower)  # undoes the turning about
+    slopes = merit(plot.genotypes.points[:, 0], lower)  # undoes the reversal
     places = plot.environments.points[:, 0]
     ends = np.array([places.min(), places.max()]) if np.ptp(places) else np.array([-1.0, 1.0])
     values = heights[:, None] + np.outer(slopes, ends)
@@ -121,7 +123,7 @@ def nominal_lines(plot: ViewPoints) -> ViewLayers:
         winners_sentence(inputs, winners),
         layers,
         caption=other_winners(inputs, 1)
-        + (f" The lead passes between {crossings}." if crossings else ""),
+        + (f" The winner changes between {crossings}." if crossings else ""),
         sides=("environment",),
         winners=winners,
         y=Axis(_trait_title(inputs, "Nominal")),

@@ -1,4 +1,4 @@
-"""A view of a fit as a chart that says, on its face, what it shows and how far to trust it."""
+"""A view of a fit as a chart, with a caption that describes it and warnings about noise."""
 
 from dataclasses import replace
 
@@ -6,8 +6,16 @@ import numpy as np
 
 from ammi_core._util.errors import AmmiError, counted, listing
 from ammi_core._util.methods import choose
+from ammi_core.figures.biplots.covariate_arrows import covariate_arrows
 from ammi_core.figures.biplots.geometry import Coordinates, coordinates
-from ammi_core.figures.biplots.inputs import LABELS, REGIONS, SCALINGS, BiplotInput, BiplotOptions
+from ammi_core.figures.biplots.inputs import (
+    COVARIATE_ARROWS,
+    LABELS,
+    REGIONS,
+    SCALINGS,
+    BiplotInput,
+    BiplotOptions,
+)
 from ammi_core.figures.biplots.point_layers import PointLayers
 from ammi_core.figures.biplots.view_parts import ViewPoints
 from ammi_core.figures.biplots.views import VIEWS, View
@@ -21,6 +29,7 @@ NOT_ADVICE = "The winners show what happened in these trials. They are not advic
 
 
 def drawn_axes(view: View, options: BiplotOptions, shape: tuple[int, ...]) -> tuple[int, int]:
+    """The axes drawn across and up, counted from 1; 0 is an axis in the trait's units."""
     if "axes" not in view.needs:
         return view.axes
     most = max(min(free_dimensions(shape, view.model)), 2)
@@ -33,9 +42,11 @@ def drawn_axes(view: View, options: BiplotOptions, shape: tuple[int, ...]) -> tu
 
 
 def biplot(inputs: BiplotInput, view: str, options: BiplotOptions = DEFAULTS) -> Chart:
+    """The chart of one of `VIEWS`. The fit in `inputs` must be of that view's model."""
     kind, fit = choose(VIEWS, view, "The view"), inputs.fit
     choose(LABELS, options.labels, "labels")
     choose(REGIONS, options.regions, "regions")
+    choose(COVARIATE_ARROWS, options.covariates, "covariates")
     if kind.model != fit.model:
         raise AmmiError(f"The view {view!r} needs a fit of the {kind.model.upper()} model.")
     key = options.scaling if options.scaling and "scaling" in kind.needs else kind.scaling
@@ -63,7 +74,7 @@ def biplot(inputs: BiplotInput, view: str, options: BiplotOptions = DEFAULTS) ->
     if genotypes in sides:
         if inputs.lower_is_better:
             sentences.append(
-                "Lower is better, so the genotypes' scores are reversed: each still does well "
+                "Lower is better, so the genotypes' scores are reversed. Each still does well "
                 f"in the {inputs.columns_are}s on its side."
             )
         if inputs.thin is not None and inputs.thin.any():
@@ -77,12 +88,14 @@ def biplot(inputs: BiplotInput, view: str, options: BiplotOptions = DEFAULTS) ->
                 f"The regions may be too small: {_axes_are(doubtful)} not well separated from "
                 "the other axes or from noise."
             )
+    arrows, meaning = covariate_arrows(plot, view_layers.sides)
+    sentences.append(meaning)
     paragraphs = [" ".join(filter(None, sentences)), *(side.key for side in sides)]
     return Chart(
         f"{view_layers.subject or inputs.worded(kind.label)} · {inputs.trait}",
         view_layers.x or _axis(inputs, axes[0]),
         view_layers.y or _axis(inputs, axes[1]),
-        [*under, *regions, *(layer for side in sides for layer in side.layers())],
+        [*under, *regions, *(layer for side in sides for layer in side.layers()), *arrows],
         "\n".join(filter(None, paragraphs)),
         warnings,
         equal_units=kind.equal_units,

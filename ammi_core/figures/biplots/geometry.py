@@ -41,7 +41,7 @@ def scores(fit: Fit, vectors: Floats, axes: tuple[int, int], power: float) -> Fl
 def coordinates(
     fit: Fit, axes: tuple[int, int], power: float, signs: Floats, reverse: bool, balance: bool
 ) -> tuple[Coordinates, Coordinates]:
-    """Genotypes and environments. `reverse` turns the genotypes about, for lower-is-better traits.
+    """Genotypes and environments. `reverse` negates the genotypes, for lower-is-better traits.
 
     `balance` multiplies one side by a constant so that both can be seen. That changes no angle,
     no order of projections and no winner.
@@ -121,6 +121,7 @@ def clip(polygon: Floats, values: Floats) -> Floats:
 
 
 def area(polygon: Floats) -> float:
+    """The area of a polygon (corners × 2), by the shoelace formula."""
     x, y = polygon.T
     return float(abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) / 2)
 
@@ -137,6 +138,7 @@ def clear_of_zero(points: Floats, offsets: Floats, both_axes: bool) -> Flags:
 
 
 def rectangle(low: Floats, high: Floats) -> Floats:
+    """The four corners (4 × 2) between two opposite ones."""
     return np.array([low, (high[0], low[1]), high, (low[0], high[1])])
 
 

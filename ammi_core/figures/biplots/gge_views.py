@@ -38,6 +38,7 @@ NO_AVERAGE = "The environments cancel out in this plane, so it has no average-en
 
 
 def plain(plot: ViewPoints) -> ViewLayers:
+    """Scores on two axes, with a line to each environment."""
     return ViewLayers(
         f"{plot.first('genotype', plot.merits)} has the best mean. On these axes "
         f"{plot.first('environment', plot.environments.lengths)} separates the genotypes most.",
@@ -46,6 +47,7 @@ def plain(plot: ViewPoints) -> ViewLayers:
 
 
 def which_won_where(plot: ViewPoints) -> ViewLayers:
+    """The polygon of the outermost genotypes, and the sector that each wins."""
     points, level = plot.genotypes.points, np.zeros(len(plot.genotypes.points))
     if not points.any():
         return ViewLayers("No genotype wins anywhere.")
@@ -65,6 +67,7 @@ def which_won_where(plot: ViewPoints) -> ViewLayers:
 
 
 def mean_and_stability(plot: ViewPoints) -> ViewLayers:
+    """Genotypes projected on the average-environment axis."""
     unit = _average(plot)
     if unit is None:
         return _without_average(plot)
@@ -94,6 +97,7 @@ def mean_and_stability(plot: ViewPoints) -> ViewLayers:
 
 
 def discrimination(plot: ViewPoints) -> ViewLayers:
+    """The environments' lengths, and their angles to the average-environment axis."""
     unit, environments = _average(plot), plot.environments
     layers = [*ORIGIN, _rings(np.zeros(2), environments.lengths.max()), *vectors(plot)]
     if unit is None:
@@ -114,25 +118,30 @@ def discrimination(plot: ViewPoints) -> ViewLayers:
 
 
 def rank_genotypes(plot: ViewPoints) -> ViewLayers:
+    """Circles around the ideal genotype."""
     return _ranking(plot, "genotype", "environment")
 
 
 def rank_environments(plot: ViewPoints) -> ViewLayers:
+    """Circles around the ideal environment."""
     return _ranking(plot, "environment", "genotype")
 
 
 def one_genotype(plot: ViewPoints) -> ViewLayers:
+    """Environments ranked along one genotype's axis; by default the best genotype's."""
     row = plot.find("genotype", plot.options.genotype, int(plot.merits.argmax()))
     return _one(plot, "genotype", "environment", row, _advantages(plot)[row])
 
 
 def one_environment(plot: ViewPoints) -> ViewLayers:
+    """Genotypes ranked along one environment's axis; by default the longest."""
     longest = int(plot.environments.lengths.argmax())
     column = plot.find("environment", plot.options.environment, longest)
     return _one(plot, "environment", "genotype", column, _advantages(plot)[:, column])
 
 
 def two_genotypes(plot: ViewPoints) -> ViewLayers:
+    """The line on which two genotypes are equal; by default the best two."""
     best = np.argsort(-plot.merits, kind="stable")[:2].tolist()
     first = plot.find("genotype", plot.options.genotype, best[0])
     second = plot.find("genotype", plot.options.rival, best[best[0] == first])
@@ -172,6 +181,7 @@ def two_genotypes(plot: ViewPoints) -> ViewLayers:
 
 
 def relations(plot: ViewPoints) -> ViewLayers:
+    """The environments alone, to compare their angles."""
     rings = _rings(np.zeros(2), plot.environments.lengths.max())
     lengths = plot.environments.lengths
     units = plot.environments.points / np.where(lengths > 0, lengths, 1)[:, None]
@@ -264,8 +274,10 @@ def _agreement(plotted: Floats, observed: Floats, what: str) -> tuple[str, list[
     correlation = np.corrcoef(plotted, observed)[0, 1]
     figure = f"r = {correlation:.2f}".replace("-", "−")
     if correlation >= LOWEST_AGREEMENT:
-        return f"Places along the arrow follow {what} with {figure}.", []
-    return "", [f"Places along the arrow follow {what} poorly ({figure}): go by the table."]
+        return f"Positions along the arrow agree with {what}: {figure}.", []
+    return "", [
+        f"Positions along the arrow agree poorly with {what} ({figure}). Use the table instead."
+    ]
 
 
 def _average(plot: ViewPoints) -> Floats | None:

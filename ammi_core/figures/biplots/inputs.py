@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Literal
 
 from ammi_core._util.arrays import Flags, Floats, Integers
+from ammi_core.analysis.covariates import Covariate
 from ammi_core.models.fit import Fit
 from ammi_core.selection.bootstrap import Bootstrap
 from ammi_core.selection.winners import tie_order
@@ -25,16 +26,21 @@ SCALINGS = {
     "environment": Scaling("Environment-focused", 0.0),
 }
 LABELS = {
-    "auto": "Those that matter, if there are many",
+    "auto": "Automatic: more as you zoom in",
     "all": "All that fit",
     "numbers": "Numbers with a key",
     "none": "Only the highlighted",
+}
+COVARIATE_ARROWS = {
+    "usual": "All numbers, and significant groups",
+    "significant": "Only the significant",
+    "none": "None",
 }
 REGIONS = {
     "all": "Genotypes and environments",
     "genotype": "Genotypes",
     "environment": "Environments",
-    "apart": "Those clear of a zero score",
+    "apart": "Those that exclude a score of zero",
 }
 
 
@@ -58,6 +64,7 @@ class BiplotInput:
     confirmed: int | None = None  # leading axes that the sign-flip test confirms; None: not run
     winners: tuple[str, ...] = ()  # genotypes that always get a label, as do the checks
     checks: tuple[str, ...] = ()
+    covariates: tuple[Covariate, ...] = ()  # correlated with the axes of this fit
     columns_are: Literal["environment", "location"] = "environment"  # the word in all text
 
     def names(self, side: Side) -> tuple[str, ...]:
@@ -97,6 +104,7 @@ class BiplotOptions:
     rival: str | None = None
     environment: str | None = None
     regions: str = "all"  # where the input has a bootstrap
+    covariates: str = "usual"  # which of them get an arrow
     height: int = 440
 
 
@@ -106,5 +114,6 @@ def point_id(side: Side, name: str) -> str:
 
 
 def parse_point_id(text: str) -> tuple[Side, str]:
+    """The side and the name: the reverse of `point_id`."""
     side, _, name = text.partition(":")
     return "genotype" if side == "genotype" else "environment", name

@@ -147,6 +147,7 @@ class PointLayers:
         return [entries.get(value, (f"Other {self.noun}s", "muted")) for value in values]
 
     def layers(self) -> list[Layer]:
+        """The points, in one layer for each kind of marker and label."""
         thin = self.plot.inputs.thin if self.side == "genotype" else None
         hover, count = self._hover(), len(self.names)
         kinds: dict[tuple[Group, bool, bool, bool], list[int]] = {}

@@ -12,6 +12,7 @@ from ammi_core.selection.winners import merit
 
 
 def profile(inputs: BiplotInput, means: CellMeans, side: Side, name: str) -> Chart:
+    """The observed and fitted values of one genotype, or of one environment."""
     names = inputs.names(side)
     if name not in names:
         raise AmmiError(f"There is no {side} {name!r}. Choose {listing(names)}.")

@@ -32,6 +32,7 @@ class ViewPoints:
     environments: Coordinates
 
     def coordinates(self, side: Side) -> Coordinates:
+        """The points of the genotypes or of the environments."""
         return self.genotypes if side == "genotype" else self.environments
 
     @property
@@ -48,6 +49,7 @@ class ViewPoints:
         return shorten(self.inputs.names(side)[int(values.argmax())])
 
     def find(self, side: Side, name: str | None, otherwise: int) -> int:
+        """The index of a name, or `otherwise` for None."""
         names = self.inputs.names(side)
         if name is not None and name not in names:
             raise AmmiError(
@@ -89,6 +91,7 @@ def strokes(starts: Floats, ends: Floats, colour: Colour, dash: Dash = "solid") 
 
 
 def vectors(plot: ViewPoints) -> list[Layer]:
+    """A line from the origin to each environment."""
     colour: Colour = "muted" if plot.options.environment_group else 1
     return strokes(np.zeros(2), plot.environments.points, colour)
 
@@ -109,10 +112,12 @@ def shaded(regions: Mapping[int, Floats], winners: Integers) -> list[Layer]:
 
 
 def borders(regions: Mapping[int, Floats]) -> Layer:
+    """The outlines of the regions."""
     return Line(*joined(list(regions.values())), colour="muted", width=0.7, framed=False)
 
 
 def winners_sentence(inputs: BiplotInput, winners: Integers) -> str:
+    """Says who wins in how many environments; `winners` has a row for each environment."""
     wins = [
         (shorten(inputs.genotypes[row]), sum(winners == row)) for row in winner_colours(winners)
     ]

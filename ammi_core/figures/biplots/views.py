@@ -31,9 +31,9 @@ VIEWS = {
         "ammi",
         ammi_views.means_and_scores,
         (
-            "Left to right is the mean; up and down is the main pattern of interaction.",
-            "A genotype does especially well in environments on its own side of the zero line, "
-            "and one near that line is stable.",
+            "The horizontal axis is the mean. The vertical axis is the main interaction.",
+            "A genotype does better than its mean suggests in environments on its own side of "
+            "the zero line. A genotype near that line is stable.",
         ),
         axes=(0, 1),
     ),
@@ -44,7 +44,7 @@ VIEWS = {
         (
             "A genotype does better than its mean suggests in environments that lie in its "
             "direction, and worse in those opposite.",
-            "Near the centre is stable, not good: means are not in this plot.",
+            "A genotype near the centre is stable. It may still be poor: means are not shown.",
         ),
         needs=("axes", "scaling"),
     ),
@@ -54,8 +54,8 @@ VIEWS = {
         ammi_views.nominal_lines,
         (
             "Each line is a genotype: its mean plus its interaction, along the first axis.",
-            "Each environment sits on the line that is best there; where the best lines cross, "
-            "the winner changes.",
+            "Each environment is drawn on the line of its winner. The winner changes where the "
+            "best lines cross.",
         ),
         axes=(1, 0),
         needs=(),
@@ -67,8 +67,8 @@ VIEWS = {
         ammi_views.regions,
         (
             "Each region is won by the genotype named in it, counting both mean and interaction.",
-            "Environments in one region share a winner; near a border, the neighbour is almost "
-            "as good.",
+            "Environments in one region have the same winner. Near a border, the winner of the "
+            "next region is almost as good.",
         ),
         needs=(),
         names_winners=True,
@@ -79,8 +79,8 @@ VIEWS = {
         gge_views.plain,
         (
             "A genotype is better than average in environments that lie in its direction.",
-            "Genotypes close together perform alike; environments in one direction rank them "
-            "alike.",
+            "Genotypes close together perform similarly. Environments in the same direction rank "
+            "the genotypes similarly.",
         ),
         needs=("axes", "scaling"),
     ),
@@ -121,7 +121,7 @@ VIEWS = {
         gge_views.rank_genotypes,
         (
             "The star is an ideal genotype: the best mean of the trial, and perfectly stable.",
-            "The nearer a genotype is to the star, the better; the rings help to compare.",
+            "The nearer a genotype is to the star, the better it is. Circles show the distance.",
         ),
         "genotype",
     ),
@@ -131,8 +131,8 @@ VIEWS = {
         gge_views.rank_environments,
         (
             "The star is an ideal test site: as discriminating as any, and perfectly typical.",
-            "The nearer an environment is to the star, the better it serves to select for the "
-            "whole region.",
+            "The nearer an environment is to the star, the more useful it is for selecting "
+            "genotypes for the whole region.",
         ),
         "environment",
     ),
@@ -164,8 +164,8 @@ VIEWS = {
         "gge",
         gge_views.two_genotypes,
         (
-            "On the dashed line the two are equally good; each is ahead on the side that it "
-            "points to.",
+            "On the dashed line, the two genotypes are equally good. The colour of an "
+            "environment shows which one is better there.",
             "The farther an environment is from that line, the greater the difference.",
         ),
         needs=("scaling", "genotype", "rival"),
@@ -175,8 +175,8 @@ VIEWS = {
         "gge",
         gge_views.relations,
         (
-            "Environments at a narrow angle rank the genotypes alike; at a right angle they are "
-            "unrelated; opposite, they disagree.",
+            "A small angle between two environments means similar rankings of the genotypes. A "
+            "right angle means unrelated rankings, and a wider angle means opposite rankings.",
             "A short line means small differences there, or ones that these axes do not show.",
         ),
         "environment",
@@ -185,7 +185,7 @@ VIEWS = {
 
 
 def default_view(model: Model, terms: int) -> str:
-    """With fewer than two terms, a view that does not rest on the second axis."""
+    """The key of a view. With fewer than two terms, it does not depend on the second axis."""
     if model == "ammi":
         return "ammi2" if terms >= 2 else "ammi1"
     return "which-won-where" if terms >= 2 else "mean-stability"

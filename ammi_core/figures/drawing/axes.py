@@ -36,17 +36,20 @@ class Scale:
     log: bool
 
     def place(self, values: Numbers) -> Floats:
+        """The pixel of each value, counted from the start of the axis."""
         return (_linear(values, self.log) - self.start) / (self.end - self.start) * self.pixels
 
     def linear(self, value: float) -> float:
         return float(_linear([value], self.log)[0])
 
     def value(self, pixel: float) -> float:
+        """The value at a pixel: the reverse of `place`."""
         linear = self.start + pixel / self.pixels * (self.end - self.start)
         return float(10**linear if self.log else linear)
 
 
 def floats(values: float | Numbers) -> Floats:
+    """A number or a sequence as a one-dimensional array."""
     return np.atleast_1d(np.asarray(values, dtype=float))
 
 
@@ -75,6 +78,7 @@ def limits(chart: Chart) -> tuple[tuple[float, float], tuple[float, float]]:
 
 
 def scales(chart: Chart, width: float, height: float) -> tuple[Scale, Scale]:
+    """The x and y axes laid along a plotting area of that many pixels."""
     (x0, x1), (y0, y1) = limits(chart)
     if chart.equal_units:
         unit = max(abs(x1 - x0) / width, abs(y1 - y0) / height)
@@ -109,6 +113,7 @@ def shorten(name: str) -> str:
 
 
 def wrap(text: str, width: float, measure: Measure) -> list[str]:
+    """The text as lines of at most `width` pixels, broken at spaces."""
     lines: list[str] = []
     space = measure("n n") - measure("nn")
     for paragraph in text.splitlines():
@@ -125,6 +130,7 @@ def wrap(text: str, width: float, measure: Measure) -> list[str]:
 
 
 def colour_limits(layer: HeatMap) -> tuple[float, float]:
+    """The values at the two ends of the colour scale."""
     values = layer.values[np.isfinite(layer.values)]
     if layer.limits or not values.size:
         return layer.limits or (0.0, 1.0)

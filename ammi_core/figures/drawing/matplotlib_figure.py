@@ -71,7 +71,7 @@ class ChartFigure(Figure):
 
 
 def lay_out(chart: Chart, width_mm: float, monochrome: bool, needs_fonts: bool) -> ChartFigure:
-    """The chart as a figure. With `needs_fonts`, it says on its face if a font is missing."""
+    """The chart as a figure. With `needs_fonts`, it carries a warning if a font is missing."""
     pixel = 7 / SIZE if width_mm < 110 else 8 / SIZE  # 7 or 8 point text, as journals ask
     palette = MONOCHROME if monochrome else LIGHT
     if needs_fonts and (note := missing_font_note(chart_texts(chart))):

@@ -65,6 +65,7 @@ class LayerDrawer:
     measure_number: Measure  # of a heat map's cell
 
     def draw(self, layer: Layer, order: int) -> Entries:
+        """Draw a layer above those of lower `order`, and return its entries for the legend."""
         colour = self.palette.of(layer.colour)
         common: dict[str, Any] = {"zorder": 2 + order / 1000}
         match layer:

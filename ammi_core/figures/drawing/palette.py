@@ -29,6 +29,7 @@ class Palette:
     diverging: tuple[str, ...]
 
     def of(self, colour: Colour) -> str:
+        """The colour as #rrggbb."""
         if isinstance(colour, str):
             return str(getattr(self, colour))
         return self.series[colour % len(self.series)]
@@ -39,15 +40,18 @@ class Palette:
 
 
 def blend(colour: str, other: str, share: float) -> str:
+    """A #rrggbb colour moved towards another by `share`, from 0 to 1."""
     pairs = zip(bytes.fromhex(colour[1:]), bytes.fromhex(other[1:]), strict=True)
     return "#" + bytes(round(a + (b - a) * share) for a, b in pairs).hex()
 
 
 def shape_of(colour: Colour) -> Shape:
+    """The marker that goes with a series' colour."""
     return "circle" if isinstance(colour, str) else SHAPES[colour % len(SHAPES)]
 
 
 def dash_of(colour: Colour) -> Dash:
+    """The dash pattern that goes with a series' colour."""
     return "solid" if isinstance(colour, str) else DASHES[colour % len(DASHES)]
 
 

@@ -40,6 +40,7 @@ WIDTHS = {
 
 
 def text_width(text: str, bold: bool = False, size: float = SIZE) -> float:
+    """An upper estimate of the text's width in pixels."""
     total = 0.0
     for letter in text:
         ems = WIDTHS.get(letter) or (1.05 if unicodedata.east_asian_width(letter) in "WF" else 0.85)

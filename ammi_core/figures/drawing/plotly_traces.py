@@ -51,6 +51,7 @@ def literal(text: str) -> str:
 
 
 def stroke(colour: str, width: float, dash: Dash) -> Spec:
+    """Plotly's description of a line."""
     pattern = ",".join(f"{length * max(width, 1):g}px" for length in DASH_PATTERNS[dash])
     return {"color": colour, "width": width, "dash": pattern or "solid"}
 

@@ -37,8 +37,9 @@ def chart_with_regions(analysis: Analysis, view: str, options: BiplotOptions, ow
     wanted = st.toggle(
         "95% confidence regions",
         disabled=resampled is None,
-        help="From a bootstrap of the fit; highlight points to see only theirs. There are none "
-        f"for nominal lines, for scaled environments or beyond axis {MOST_AXES}.",
+        help="Ellipses that show how uncertain each point is, from a bootstrap of the fit. If you "
+        "highlight points, only those get one. Not available for nominal lines, for scaled "
+        f"environments or after axis {MOST_AXES}.",
         **remembered("regions"),
     )
     if not wanted or resampled is None:
@@ -66,6 +67,7 @@ def _profile_dialog(analysis: Analysis, point: str) -> None:
 
 
 def show_profile(analysis: Analysis) -> None:
+    """A menu of genotypes and environments, and the chosen one's profile."""
     point = pick("Genotype or environment", point_ids(analysis), "profile", point_name)
     show_chart(analysis_profile(analysis, *parse_point_id(point)), "profile")
 
@@ -85,6 +87,7 @@ def show_scores(analysis: Analysis, view: str, options: BiplotOptions) -> None:
 
 
 def show_heat_map(analysis: Analysis) -> None:
+    """A menu of heat maps, and the chosen one."""
     kinds = [key for key in HEAT_MAPS if key != "weights" or analysis.weights is not None]
     with st.container(horizontal=True, vertical_alignment="bottom"):
         kind = pick("Show", kinds, "heat map", HEAT_MAPS.__getitem__)

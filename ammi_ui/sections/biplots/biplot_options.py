@@ -6,9 +6,17 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
+from ammi_core.analysis.covariates import covariates_of, fit_for_covariates
 from ammi_core.analysis.pipeline import Analysis
 from ammi_core.figures import VIEWS, BiplotOptions
-from ammi_core.figures.biplots.inputs import LABELS, SCALINGS, Side, parse_point_id, point_id
+from ammi_core.figures.biplots.inputs import (
+    COVARIATE_ARROWS,
+    LABELS,
+    SCALINGS,
+    Side,
+    parse_point_id,
+    point_id,
+)
 from ammi_core.figures.biplots.views import default_view
 from ammi_core.models.fit import free_dimensions
 from ammi_core.selection.winners import merit
@@ -19,6 +27,7 @@ SIDES: tuple[Side, ...] = ("genotype", "environment")
 
 
 def remembered(name: str) -> dict[str, Any]:
+    """Keywords that keep a widget's value until another trial is opened."""
     return {"key": f"trial biplot {name}", "persist_state": "session"}
 
 
@@ -30,7 +39,7 @@ def pick(
     index: int = 0,
     help: str | None = None,
 ) -> Option:
-    """A menu that falls back on its default when the choice has left the trial."""
+    """A menu's choice. It returns to its default if that choice is no longer offered."""
     keys = remembered(name)
     if keys["key"] in st.session_state and st.session_state[keys["key"]] not in options:
         del st.session_state[keys["key"]]
@@ -39,16 +48,19 @@ def pick(
 
 
 def point_ids(analysis: Analysis) -> list[str]:
+    """The id of every genotype, then of every environment."""
     sides = zip(SIDES, (analysis.means.genotypes, analysis.means.environments), strict=True)
     return [point_id(side, name) for side, names in sides for name in names]
 
 
 def point_name(identity: str) -> str:
+    """A point's id as a menu shows it."""
     side, name = parse_point_id(identity)
     return f"{name} ({side})"
 
 
 def choose_view(analysis: Analysis) -> str:
+    """Draw the menu of views, and return the chosen key of `VIEWS`."""
     model = analysis.settings.model
     keys = sorted(VIEWS, key=lambda key: VIEWS[key].model != model)
     default = default_view(model, analysis.terms)
@@ -61,6 +73,7 @@ def _view_name(key: str) -> str:
 
 
 def choose_options(analysis: Analysis, view: str) -> BiplotOptions:
+    """Draw the controls that apply to the view, and return what they say."""
     options = _subjects(analysis, VIEWS[view].needs)
     points, keys = point_ids(analysis), remembered("highlight")
     if keys["key"] in st.session_state:
@@ -77,7 +90,7 @@ def choose_options(analysis: Analysis, view: str) -> BiplotOptions:
         with st.popover("Axes and scaling"):
             options = _geometry(analysis, view, options)
         with st.popover("Labels and colours"):
-            options = _looks(analysis, options)
+            options = _labels_and_colours(analysis, options)
     return replace(options, highlight=tuple(highlight))
 
 
@@ -101,8 +114,8 @@ def _geometry(analysis: Analysis, key: str, options: BiplotOptions) -> BiplotOpt
     most = min(free_dimensions(analysis.completed.shape, view.model))
     if "axes" in view.needs and most >= 2:
         axes = range(1, most + 1)
-        across = pick("Axis across", axes, "x axis")
-        up = pick("Axis up", [axis for axis in axes if axis != across], "y axis")
+        across = pick("Horizontal axis", axes, "x axis")
+        up = pick("Vertical axis", [axis for axis in axes if axis != across], "y axis")
         options = replace(options, axes=(across, up))
     if "scaling" in view.needs:
         scaling = pick(
@@ -111,14 +124,14 @@ def _geometry(analysis: Analysis, key: str, options: BiplotOptions) -> BiplotOpt
             f"scaling {view.scaling}",
             lambda choice: SCALINGS[choice].label,
             list(SCALINGS).index(view.scaling),
-            "Focus on the side whose distances and angles you want to compare. "
-            "Who wins where is the same under all three.",
+            "To compare genotypes by distance and angle, choose genotype-focused. To compare "
+            "environments, choose environment-focused. The winners do not change.",
         )
         options = replace(options, scaling=scaling)
     if view.model == "gge":
         scaled = st.toggle(
             "Scale each environment",
-            help="Divides each environment by its standard deviation, so that all count alike.",
+            help="Divides each environment by its standard deviation, to give all equal weight.",
             **remembered("scaled"),
         )
         options = replace(options, scaled=scaled)
@@ -130,8 +143,8 @@ def _geometry(analysis: Analysis, key: str, options: BiplotOptions) -> BiplotOpt
     )
 
 
-def _looks(analysis: Analysis, options: BiplotOptions) -> BiplotOptions:
-    trial = analysis.table.trial
+def _labels_and_colours(analysis: Analysis, options: BiplotOptions) -> BiplotOptions:
+    trial = analysis.trial
     labels = pick("Labels", list(LABELS), "labels", LABELS.__getitem__)
     genotypes, environments = (
         pick(f"Colour {side}s by", [None, *columns], f"{side} colour", lambda c: c or "No column")
@@ -143,4 +156,8 @@ def _looks(analysis: Analysis, options: BiplotOptions) -> BiplotOptions:
     )
     if not (trial.genotype_groups or trial.environment_groups):
         st.caption("To colour by group, add a column such as family or region to your file.")
+    if covariates_of(analysis, fit_for_covariates(analysis)):
+        texts = COVARIATE_ARROWS
+        arrows = pick("Arrows for covariates", list(texts), "arrows", texts.__getitem__)
+        options = replace(options, covariates=arrows)
     return replace(options, labels=labels, genotype_group=genotypes, environment_group=environments)
