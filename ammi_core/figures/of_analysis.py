@@ -126,8 +126,8 @@ def analysis_heat_map(analysis: Analysis, show: str = "centred", ordered: bool =
         values,
         means.genotypes,
         means.environments,
-        title=f"{label} · {means.trait}",
-        scale_title="Weight" if show == "weights" else means.trait,
+        title=f"{label} · {analysis.trait_label}",
+        scale_title="Weight" if show == "weights" else analysis.trait_label,
         filled=~means.observed,
         suspect=analysis.fit.outliers,
         diverging=show not in ("means", "weights"),
@@ -141,7 +141,9 @@ def analysis_heat_map(analysis: Analysis, show: str = "centred", ordered: bool =
 def analysis_scree(analysis: Analysis) -> Chart:
     """The share of each term of the analysis's fit."""
     fit = analysis.fit if analysis.fit.axes else analysis.fit_with(1)
-    return scree(fit.shares, analysis.fit.terms, fit.model, analysis.means.trait)
+    return scree(
+        fit.shares, analysis.fit.terms, fit.model, analysis.trait_label, _confirmed(analysis, fit)
+    )
 
 
 def analysis_profile(analysis: Analysis, side: Side, name: str) -> Chart:
@@ -165,6 +167,13 @@ def standard_charts(
     }
 
 
+def _confirmed(analysis: Analysis, fit: Fit) -> int | None:
+    """In a trial that is too small for the sign-flip test, every axis is unconfirmed."""
+    own = fit.model == analysis.settings.model
+    confirmation = analysis.confirmation_of(fit) if own else None
+    return confirmation.confirmed or 0 if confirmation else None
+
+
 def biplot_input(analysis: Analysis, fit: Fit) -> BiplotInput:
     """What `biplot` needs to draw `fit`, which is a fit of this analysis's table."""
     means, settings, trial = analysis.means, analysis.settings, analysis.trial
@@ -179,7 +188,7 @@ def biplot_input(analysis: Analysis, fit: Fit) -> BiplotInput:
         analysis.completed,
         means.genotypes,
         means.environments,
-        means.trait,
+        analysis.trait_label,
         analysis.lower_is_better,
         kept=analysis.terms,
         significant=tested.terms if tested and tested.test else None,
@@ -187,5 +196,7 @@ def biplot_input(analysis: Analysis, fit: Fit) -> BiplotInput:
         thin=analysis.thin_genotypes,
         genotype_groups=trial.genotype_groups,
         environment_groups=trial.environment_groups,
+        confirmed=_confirmed(analysis, fit),
+        checks=analysis.checks,
         winners=tuple(dict.fromkeys(analysis.winners.values())),
     )

@@ -136,3 +136,12 @@ def test_the_default_heat_map_hides_site_fertility_and_follows_the_first_axis():
     assert chart.layers[0].values.sum(axis=0) == pytest.approx([0] * 6)
     scores = dict(zip(analysis.means.genotypes, analysis.fit.genotype_scores[:, 0], strict=True))
     assert chart.y.categories == sorted(scores, key=scores.get, reverse=True)
+
+
+def test_the_axes_of_an_analysis_say_whether_they_are_confirmed():
+    analysis = analysis_of(trial_file("wheat"))
+    chart = of.analysis_biplot(analysis, "ammi2")
+    words = [axis.title.partition(", ")[2] for axis in (chart.x, chart.y)]
+    confirmed = analysis.confirmed_terms
+    assert words == ["confirmed"] * confirmed + ["unconfirmed"] * (2 - confirmed)
+    assert "confirmed" not in of.analysis_biplot(analysis, "gge").x.title

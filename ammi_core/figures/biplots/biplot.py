@@ -69,7 +69,7 @@ def biplot(inputs: BiplotInput, view: str, options: BiplotOptions = DEFAULTS) ->
     if view_layers.winners is not None:
         sentences.append(NOT_ADVICE)
     if any(_confirmation(inputs, axis) == "unconfirmed" for axis in axes):
-        sentences.append("An unconfirmed axis may come from unequal noise, such as one noisy site.")
+        sentences.append("An unconfirmed axis may be noise, for example from one noisy site.")
     warnings = [*_noise_warnings(inputs, axes), *view_layers.warnings]
     if genotypes in sides:
         if inputs.lower_is_better:
