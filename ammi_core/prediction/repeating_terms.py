@@ -6,6 +6,7 @@ changed.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from ammi_core._util.arrays import Floats, Integers
@@ -34,7 +35,7 @@ def repeating_terms(data: SeriesData, seed: int, progress: Progress) -> tuple[fl
         within = rows.T @ rows
         totals = _signed_totals(rows, genotypes, np.ones((1, len(rows))))[0]
         sizes, axes = np.linalg.eigh(totals.T @ totals - within)
-        least = _statistic(np.asarray(sizes, float), term) - 1e-9 * np.trace(within)
+        least = _statistic(sizes, term) - 1e-9 * np.trace(within)
         work = count * rows.shape[1] ** 2 + rows.shape[1] ** 3 + 10 * rows.size
         samples = int(np.clip(_WORK // work, FEWEST_SAMPLES, MOST_SAMPLES))
         rng, above, drawn = generator(seed, term), 0, 0
@@ -55,7 +56,7 @@ def repeating_terms(data: SeriesData, seed: int, progress: Progress) -> tuple[fl
     return tuple(p_values)
 
 
-def _statistic(eigenvalues: Floats, term: int) -> Floats:
+def _statistic(eigenvalues: NDArray[np.floating], term: int) -> Floats:
     """The first test asks whether anything repeats, so it counts G×location without pattern too."""
     statistic: Floats = eigenvalues[..., -1] + (eigenvalues.sum(axis=-1) if term == 0 else 0.0)
     return statistic

@@ -33,14 +33,17 @@ def means_of(plots):
     return first_stage(trial_of(long_table({"yield": plots})), "yield").means
 
 
-def season_of(plots):
-    means = means_of(plots)
-    rows, columns = np.argsort(means.genotypes), np.argsort(means.environments)
-    errors = cell_errors(means)
-    errors = replace(errors, variances=errors.variances[rows][:, columns])
-    values = means.values[rows][:, columns]
-    terms = analysis_of(long_table({"yield": plots})).terms if means.error is None else 0
-    return predict_season(values, errors, terms=terms)
+def season_of(trial):
+    """The prediction, and the truth in its order. A table of means needs the terms chosen."""
+    if trial.plots.shape[2] > 1:
+        means = means_of(trial.plots)
+        prediction = predict_season(means.values, cell_errors(means))
+    else:
+        analysis = analysis_of(long_table({"yield": trial.plots}), confirm=False, samples=199)
+        means, prediction = analysis.means, analysis.advice.prediction
+    names = means.genotypes, means.environments
+    rows, columns = ([int(name[1:]) - 1 for name in each] for each in names)
+    return prediction, trial.truth[np.ix_(rows, columns)]
 
 
 def against_truth(prediction, truth):
@@ -52,6 +55,10 @@ def against_truth(prediction, truth):
         "right": np.mean(picks == best),
         "listed": np.mean([best[at] in prediction.places[at].shortlist for at in places]),
         "covered": np.mean(np.abs(error - error.mean(axis=0)) <= 1.645 * prediction.se),
+        "named": float(len(prediction.overall.shortlist) == 1),
+        "named rightly": float(
+            prediction.overall.shortlist.tolist() == [truth.mean(axis=1).argmax()]
+        ),
         "gain": prediction.gain,
         "true gain": np.mean(truth[picks, places] - truth[prediction.overall.order[0]]),
         "interaction": float(prediction.support.interaction),
@@ -61,7 +68,7 @@ def against_truth(prediction, truth):
 
 def season_study(model, runs):
     trials = (simulate_trial(model, 13, run) for run in range(runs))
-    return pd.DataFrame(against_truth(season_of(t.plots), t.truth) for t in trials).mean()
+    return pd.DataFrame(against_truth(*season_of(trial)) for trial in trials).mean()
 
 
 def series_study(model, runs):
@@ -80,9 +87,8 @@ def left_out_replicate(plots):
     plots = plots.dropna(subset="yield")
     for replicate in plots["replicate"].unique():
         held = plots["replicate"] == replicate
-        analysis = analysis_of(plots[~held])
-        means = analysis.means
-        predicted = predict_season(means.values, cell_errors(means), terms=analysis.terms).predicted
+        analysis = analysis_of(plots[~held], year="none", confirm=False)
+        means, predicted = analysis.means, analysis.advice.prediction.predicted
         seen = plots[held].pivot_table(index="genotype", columns="environment", values="yield")
         seen = seen.reindex(index=means.genotypes, columns=means.environments).to_numpy()
         for at, table in enumerate([predicted, analysis.fit.fitted]):
@@ -128,7 +134,7 @@ def later_years(table, most=None):
         if several:
             prediction = predict_series(values, locations, past_years).prediction
         else:
-            prediction = predict_season(values, terms=analysis_of(long_form(values)).terms)
+            prediction = analysis_of(long_form(values)).advice.prediction
         places = list(np.unique(past.columns.get_level_values(0)))
         centred = past - past.mean()
         overall = centred.mean(axis=1)
