@@ -76,6 +76,11 @@ def scan_analysis(
     It carries `notes` on the trial; by default, those on the file and its table of means.
     """
     method, means = settings.method, analysis.means
+    if settings.uses_fit and not analysis.has_fit:
+        raise AmmiError(
+            f"This scan needs a fitted model, and too many cells of {means.trait} are empty for "
+            "one. Scan the cell means (--method means) or use the mixed model (--method mixed)."
+        )
     if method in ("aq", "waq"):
         analysis = _refitted(analysis, method == "waq", span(progress, 0, 0.1))
     data = Phenotypes(
@@ -84,6 +89,7 @@ def scan_analysis(
         means.values,
         first_scores=_first_scores(analysis),
         trait=means.trait,
+        transformed="" if analysis.trait_label == means.trait else analysis.trait_label,
         notes=analysis.table.notes if notes is None else notes,
     )
     if method == "mixed":
@@ -103,11 +109,9 @@ def scan_analysis(
 
 
 def _first_scores(analysis: Analysis) -> Floats | None:
-    """The environments' scores on the first axis. A trial with no fit can still be scanned."""
-    try:
-        scores = analysis.fit_with(max(analysis.terms, 1)).environment_scores
-    except AmmiError:
+    if not analysis.has_fit:
         return None
+    scores = analysis.fit_with(max(analysis.terms, 1)).environment_scores
     return scores[:, 0] if scores.size else None
 
 

@@ -109,7 +109,7 @@ def curve_chart(
         layers.append(
             Points(track.at(true), heights, labels, hover, shape="nabla", name=TRUE, colour="muted")
         )
-    trait = f"QTL for {lead.phenotypes.trait}"
+    trait = f"QTL for {lead.phenotypes.title}"
     return Chart(
         f"{trait}: {lead.curve_names[curve]}",
         Axis(track.title, track.limits, ticks=track.ticks),
@@ -153,7 +153,7 @@ def effect_chart(
     scanned = scan.phenotypes.model or "the cell means"
     ordered = scan.phenotypes.first_scores is not None and scan.phenotypes.summaries is None
     return Chart(
-        f"Effects on {scan.phenotypes.trait} along the genome ({scan.label})",
+        f"Effects on {scan.phenotypes.title} along the genome ({scan.label})",
         # The space keeps a tick such as "3" from being taken for the column of that number.
         Axis(
             track.title,

@@ -19,6 +19,8 @@ def answer(scan: QtlScan) -> list[str]:
             f"still exist: {counted(scan.lines, 'line')} cannot show them all.",
         ]
     sound = [peak for peak in scan.peaks if not peak.rests_on]
+    if scan.phenotypes.predictions is None:  # an extreme value can lower a threshold almost to 0
+        sound = [peak for peak in sound if peak.supported is not False]
     if not sound:
         return ["There is no sound evidence of QTL.", *_fragile(scan)]
     top = max(sound, key=lambda peak: peak.score)
@@ -110,7 +112,8 @@ def marker_summary(scan: QtlScan) -> str:
 def effect_meaning(scan: QtlScan) -> str:
     """The sentence that says which way round an effect is taken."""
     first, second = scan.markers.codes
-    return f"An effect is the mean of lines with genotype {second} minus that with {first}."
+    scale = scan.phenotypes.transformed and f", on the transformed scale, {scan.phenotypes.title}"
+    return f"An effect is the mean of lines with genotype {second} minus that with {first}{scale}."
 
 
 def _reach(scan: QtlScan, sound: list[Peak], top: Peak) -> str:

@@ -31,6 +31,12 @@ class Phenotypes:
     trait: str = ""
     model: str = ""  # of the predictions or summaries: "weighted AMMI2"
     notes: tuple[Note, ...] = ()  # on the trial, which the scan carries along
+    transformed: str = ""  # what was scanned in place of the trait: "log(yield)"
+
+    @property
+    def title(self) -> str:
+        """The trait as it was scanned."""
+        return self.transformed or self.trait
 
 
 @dataclass(frozen=True)

@@ -157,6 +157,11 @@ class QtlSettings:
         """Whether the threshold comes from permutations."""
         return self.threshold != "li-ji"
 
+    @property
+    def uses_fit(self) -> bool:
+        """Whether the scan is of a model's predictions or scores, and not of the cell means."""
+        return self.method not in ("means", "mixed")
+
     def for_method(self, method: str) -> "QtlSettings":
         """The same choices for another method, less those that it does not use."""
         if method == "mixed":

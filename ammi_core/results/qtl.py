@@ -32,7 +32,9 @@ def scan_with_notes(
     analysis: Analysis, markers: Markers, settings: QtlSettings, progress: Progress = silent
 ) -> QtlScan:
     """Return the scan, with the notes on the trial's file and every warning on what is scanned."""
-    apart = {"winners", "terms"} if settings.method in ("means", "mixed") else {"winners"}
+    apart = {"winners", "advice"}
+    if not settings.uses_fit:
+        apart |= {"terms", "unconfirmed", "hidden pattern"}
     notes = tuple(
         note
         for note in notes_of(analysis)
@@ -43,7 +45,7 @@ def scan_with_notes(
 
 def scan_heading(scan: QtlScan) -> tuple[str, str]:
     """Return what was scanned and how, and the size of the population and its map."""
-    title = ", ".join(filter(None, [scan.phenotypes.trait, scan.label, scan.phenotypes.model]))
+    title = ", ".join(filter(None, [scan.phenotypes.title, scan.label, scan.phenotypes.model]))
     return title, marker_summary(scan)
 
 

@@ -1,6 +1,7 @@
 import json
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from ammi_core._util.examples import EXAMPLES
@@ -85,3 +86,30 @@ def test_the_page_says_what_it_read_and_takes_other_codes_and_units():
     assert "The codes cannot be X and Y" in words(app)
     settle(labelled(app.text_input, "Codes").set_value(""))
     assert "evidence of QTL on chromosome 2" in words(app)
+
+
+def test_a_cross_file_needs_no_second_upload():
+    cross = FILES / "cross_with_phenotypes.csv"
+    app = open_page("trial")
+    settle(app.file_uploader[0].upload(cross.name, cross.read_bytes()))
+    assert "evidence of QTL on chromosome 2" in words(go_to(app, "qtl"))
+
+
+def test_a_table_with_no_fit_is_scanned_on_its_cell_means():
+    rng, markers = np.random.default_rng(0), pepper().markers
+    cells = [
+        (
+            line,
+            f"E{(row + step * (1 + row // 12 % 11)) % 12}",
+            9 + markers.calls[row, 5] + rng.normal(0, 0.3),
+        )
+        for row, line in enumerate(markers.lines)
+        for step in (0, 1)
+    ]
+    frame = pd.DataFrame(cells, columns=["genotype", "environment", "yield"])
+    app = open_page("qtl", frame, transform="log")
+    app.session_state["work"].extras["markers"] = markers
+    said = words(settle(app))
+    assert app.button_group(key="qtl method").options == ["Cell means", "Mixed model"]
+    assert "evidence of QTL on chromosome 1" in said
+    assert "transformed scale, log(yield)" in said

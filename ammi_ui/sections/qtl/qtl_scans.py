@@ -23,6 +23,8 @@ _BY_ENVIRONMENT = ("means", "aq", "waq", "fit")
 
 def offered(analysis: Analysis) -> list[str]:
     """WAQ needs weights, and the current fit differs from AQ and WAQ only if it is robust."""
+    if not analysis.has_fit:
+        return [method for method in SCANS if not QtlSettings(method).uses_fit]
     absent = {"waq": not weighting_for_waq(analysis), "fit": analysis.settings.robust == "none"}
     return [method for method in SCANS if not absent.get(method)]
 
@@ -44,7 +46,9 @@ def show_method(current: Work, analysis: Analysis) -> None:
     """Draw the choice of what to scan."""
     methods = offered(analysis)
     about = [f"**{SCANS[method].label}.** {SCANS[method].summary}" for method in methods]
-    if "waq" not in methods:
+    if not analysis.has_fit:
+        about.append("The other scans need a fitted model, which this sparse table does not have.")
+    elif "waq" not in methods:
         about.append("**WAQ** needs replicates, standard errors or weights.")
     st.segmented_control(
         "Scan",
