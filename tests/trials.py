@@ -33,6 +33,29 @@ def one_term_trial(seed=1, shape=(12, 7), replicates=3, empty=0, genotypes=None)
     return long_form(table + 0.7 * rng.standard_normal((replicates, *shape)), genotypes)
 
 
+def sparse_series(years=12, entries=8, seed=0):
+    """Three locations. Entries stay three years beside one check, and improve by 0.3 a year."""
+    rng, rows = np.random.default_rng(seed), []
+    first_years = {f"L{year}-{n}": year for year in range(years) for n in range(entries)}
+    for name, first in (first_years | {"Old": 0}).items():
+        merit = 0.3 * first + 0.5 * rng.standard_normal() + 0.3 * rng.standard_normal(3)
+        for year in range(first, years if name == "Old" else min(first + 3, years)):
+            values = 20 + merit + [0, 2, 4] + np.sin(year) + 0.5 * rng.standard_normal(3)
+            rows += [
+                (name, place, 2000 + year, value)
+                for place, value in zip("ABC", values, strict=True)
+            ]
+    return pd.DataFrame(rows, columns=["genotype", "location", "year", "yield"])
+
+
+def scattered_trial(genotypes=150, sites=40, seed=0):
+    """Each genotype is at three sites, chosen at random, so that no part is well covered."""
+    rng = np.random.default_rng(seed)
+    table = 20 + 2 * rng.standard_normal((genotypes, 1)) + rng.standard_normal((genotypes, sites))
+    table[rng.random(table.shape).argsort(axis=1) >= 3] = np.nan
+    return long_form(table).dropna()
+
+
 def analysis_of(source, **options):
     """The internal `Analysis` behind `analyze`."""
     opened = open_source(source, options)

@@ -55,7 +55,9 @@ def print_results(items: Iterable[Item], most_rows: int | None = MOST_ROWS) -> N
         more = f" {rest:,} more rows are in the workbook (--workbook)." * bool(rest)
         console.print(printable(item.title), style="bold", soft_wrap=True)
         console.print(table, crop=False)
-        console.print(printable(item.explanation + more), end="\n\n", soft_wrap=True)
+        console.print(printable(item.explanation + more), soft_wrap=True)
+        if item.explanation or more:
+            console.print()
 
 
 def print_notes(notes: Iterable[Note]) -> None:

@@ -51,6 +51,7 @@ def as_json(analysis: Analysis, reading: ReadOptions | None = None) -> dict[str,
         "winners": analysis.winners,
         "notes": [note.text for note in notes_of(analysis)],
         "settings": _plain(options_used(analysis.settings, reading)),
+        "columns": list(map(asdict, analysis.trial.columns)),
         "confirmed_terms": analysis.confirmed_terms,
         "genotype_tests": [
             {"against": test.against, "f": _number(test.f), "p_value": _number(test.p_value)}

@@ -23,7 +23,7 @@ from ammi_core._util.progress import Progress, silent
 from ammi_core.imputation.auto import auto
 from ammi_core.imputation.biplot import biplot
 from ammi_core.imputation.blup import blup
-from ammi_core.imputation.coverage import SUBSET_EMPTY, connected
+from ammi_core.imputation.coverage import connected
 from ammi_core.imputation.dfmi import dfmi
 from ammi_core.imputation.em_ammi import em_ammi
 from ammi_core.imputation.em_svd import em_svd
@@ -188,11 +188,6 @@ def _notes(result: Imputation, empty: Flags) -> tuple[Note, ...]:
         f"filled by {result.phrase}."
     )
     warnings = []
-    if empty.mean() > SUBSET_EMPTY:
-        warnings.append(
-            f"{empty.mean():.0%} of the cells are filled in, not observed, so the biplots and the "
-            "winners lean heavily on predictions. Treat them as leads to check in the field."
-        )
     if not result.converged:
         warnings.append(
             "The filled values had not settled when the method stopped, so they depend on its "

@@ -63,8 +63,8 @@ def _coverage(means: CellMeans) -> Iterator[str]:
         return
     if (share := 1 - observed.mean()) >= _EMPTY_SHARE:
         yield (
-            f"{share:.0%} of the table is empty, so much of any pattern rests on filled cells. "
-            "Compare the result with that of a well-covered part of the trial."
+            f"{share:.0%} of the table is empty, so the biplots depend much on filled-in values. "
+            "Compare them with those of a well-covered part of the trial."
         )
     genotypes, environments = thinly_tested(means)
     for names, noun, other in (
@@ -183,7 +183,7 @@ def _unequal_precision(means: CellMeans, screened: Floats) -> UnequalPrecision |
                 f"The error variance of {noisy} is {ratio:,.0f} times that of {quiet}"
                 f"{'' if as_tabled else ', suspect plots aside'}, so its noise can pass for "
                 "pattern.",
-                "Weight the fit by error variance, and rely on the stratified tests.",
+                "Weight the fit by error variance (--weights error-variance).",
             )
     if means.given_weights is not None and np.isfinite(means.given_weights).all():
         low, high = np.quantile(means.given_weights[means.observed], [0.1, 0.9])

@@ -115,6 +115,7 @@ SECTIONS: dict[str, dict[str, Entry]] = {
         "imputation_tests": Entry(comparisons.wilcoxon_table, WORKBOOK, "imputations"),
     },
     "The data": {
+        "columns": Entry(data.columns_table, TERMINAL, "analysis"),
         "edited_plots": Entry(plots.edits_table, TERMINAL, "analysis"),
         "environments": Entry(data.environments_table, takes="analysis"),
         "suspect_plots": Entry(plots.suspect_plots_table, takes="analysis"),

@@ -26,7 +26,7 @@ def imputation_finding(analysis: Analysis, comparison: Comparison) -> Finding:
         f"{imputer(comparison.winner).label} ranks first for restoring the deleted cells.",
         f"Not clearly worse: {', '.join(close)}."
         if close
-        else "Every other method was clearly worse." * (len(comparison.methods) > 1),
+        else "Every other method was clearly worse.",
     )
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ammi_core._util.arrays import Flags, Floats
-from ammi_core._util.errors import counted, listing
+from ammi_core._util.errors import counted, listing, without_flags
 from ammi_core._util.progress import Progress, silent
 from ammi_core.analysis.fit_choice import suspects_of
 from ammi_core.analysis.pipeline import Analysis
@@ -61,6 +61,16 @@ def matrix(
     frame = pd.DataFrame(values, genotype_index(analysis), list(analysis.means.environments))
     marks = filled if filled is not None and filled.any() else None
     return ResultTable(title, frame, explanation, filled=marks, matrix="number")
+
+
+def columns_table(analysis: Analysis) -> ResultTable | None:
+    rows = [
+        ("Sheet " * each.is_sheet + each.name, each.role, without_flags(each.detail))
+        for each in analysis.trial.columns
+    ]
+    frame = pd.DataFrame(rows, columns=["Column", "Role", "Remark"]).set_index("Column")
+    frame = frame if frame["Remark"].any() else frame[["Role"]]
+    return ResultTable("How the file was read", frame) if rows else None
 
 
 def environments_table(analysis: Analysis) -> ResultTable:

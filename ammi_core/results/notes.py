@@ -1,5 +1,7 @@
 """Every note on an analysis, once, the gravest first."""
 
+from dataclasses import replace
+
 from ammi_core._util.errors import Note, counted, listing
 from ammi_core.analysis.fit_choice import suspects_of
 from ammi_core.analysis.pipeline import Analysis
@@ -17,6 +19,11 @@ _GRAVITY = (
 def notes_of(analysis: Analysis, outliers: bool = True) -> tuple[Note, ...]:
     """Return the warnings and then the other notes. Looking for `outliers` can be slow."""
     notes = [*analysis.notes, *advice_notes(analysis)]
+    if analysis.means.trait != next(iter(analysis.trial.traits), None):  # so the user chose it
+        notes = [note for note in notes if note.topic != "trait"]
+    if analysis.advice.series:  # where entries come and go, one warning of that is enough
+        later = [note for note in notes if note.topic == "coverage"][1:]
+        notes = [replace(note, warning=False) if note in later else note for note in notes]
     if analysis.has_fit:
         notes += [*term_notes(analysis), *winner_notes(analysis)]
         if outliers and analysis.settings.robust == "none":

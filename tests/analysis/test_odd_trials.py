@@ -27,10 +27,6 @@ def methods(analysis):
     return described.methods(Contents(analysis))
 
 
-def report(analysis):
-    return html_report(Contents(analysis))
-
-
 def said(analysis):
     return " ".join(as_json(analysis)["notes"])
 
@@ -199,10 +195,10 @@ def test_a_plain_table_lists_its_filled_cells():
     ]
 
 
-@pytest.mark.parametrize("export", [report, workbook])
+@pytest.mark.parametrize("export", [html_report, workbook])
 def test_exports_report_progress_and_name_no_flags(export):
     analysis, done = analysis_of(one_term_trial(), max_terms=1, samples=99), []
-    made = export(analysis, progress=done.append)
+    made = export(Contents(analysis), progress=done.append)
     if export is workbook:
         made = ZipFile(io.BytesIO(made)).read("xl/sharedStrings.xml").decode()
     assert "Raise the number of terms to test to look for more" in made

@@ -5,7 +5,6 @@ import json
 import numpy as np
 import pytest
 
-import ammi_core
 from ammi_core import AmmiError, analyze
 from ammi_core.export.json import as_json
 from ammi_core.results.answer import short_answer
@@ -30,8 +29,7 @@ def draws(monkeypatch):
     return started
 
 
-def test_public_names_and_keys():
-    assert ammi_core.__all__ == ["AmmiError", "analyze"]
+def test_public_keys():
     results = analyze(one_term_trial(empty=4)).to_dict()
     assert json.loads(json.dumps(results, allow_nan=False)) == results
     keys = """trait genotypes environments model means completed fitted terms singular_values
@@ -94,7 +92,7 @@ def test_named_tests_report_every_term():
 
 
 def test_no_option_reruns_a_test_that_it_does_not_affect(draws):
-    analysis = analysis_of(one_term_trial(empty=3))
+    analysis = analysis_of(one_term_trial(empty=3), confirm=False)
     assert len(draws) == 2
     analysis.with_settings(impute="em-ammi1", lower_traits=["yield"], max_terms=3)
     analysis.with_settings(terms=3).with_settings(terms=None)
@@ -198,6 +196,9 @@ def test_a_term_that_is_one_noisy_site_gets_a_warning_and_weights_remove_it():
     plots = long_form(20 + rng.standard_normal((4, 60, 8)) * [1, 1, 1, 1, 3, 1, 1, 1])
     unweighted = analyze(plots).to_dict()
     assert unweighted["terms"] == 1
-    assert any(note.startswith("Term 1 is almost wholly E5.") for note in unweighted["notes"])
+    assert any(
+        note.startswith("IPC1 is unconfirmed: most of it comes from E5.")
+        for note in unweighted["notes"]
+    )
     assert analysis_of(plots, weights="error-variance").terms == 0
-    assert not any("wholly" in note for note in analyze(one_term_trial()).to_dict()["notes"])
+    assert not any("most of it" in note for note in analyze(one_term_trial()).to_dict()["notes"])

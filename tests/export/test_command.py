@@ -23,6 +23,9 @@ from tests.trials import analysis_of
         {"terms": 0, "lower_is_better": True, "without_environments": ["-1"]},
         {"terms": 1, "without_genotypes": ["it's", "$a_$"], **FITS["imputed"]},
         {"terms": 1, "environment_weights": {"a=b": 0.5, "-1": 2}, "joint": True},
+        {"confirm": False, "samples": 50, "check": ["007"], "transform": "sqrt"},
+        {"terms": 1, "without_plots": [("=SUM(A1)", "a=b", "#1")]},
+        {"terms": 1, "corrected_plots": [("NA", "-1", "#2", TRAIT, -2.5)]},
         {"terms": 1, "index": {TRAIT: 1, "days": -0.5}},
     ],
 )
@@ -37,7 +40,7 @@ def test_the_command_repeats_the_analysis(options, tmp_path, monkeypatch):
     words = shlex.split(command_line([name], analysis.settings, reading))
     result = CliRunner().invoke(app, [*words[1:], "--json"])
     assert result.exit_code == 0, result.output
-    assert json.loads(result.stdout) == as_json(analysis)
+    assert json.loads(result.stdout) == as_json(analysis, reading)
 
 
 NAMES = ["it's $HOME `echo x` * ; (a, b) @c & d | e", "50% of %PATH%", "$“G’1”", "-1.5", "007"]

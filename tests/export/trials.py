@@ -1,5 +1,6 @@
 """A small trial whose names look like formulas, markup and numbers."""
 
+import base64
 from functools import cache
 from itertools import product
 
@@ -14,6 +15,10 @@ from ammi_core.analysis.settings import Settings
 GENOTYPES = ("=SUM(A1)", "<b>x</b>", "</script>", "A*B*C", "$a_$", "007", "NA", "it's", "São")
 ENVIRONMENTS = ("Genotype", "p", "-1", "@home", "a=b", "<i>&amp;")
 TRAIT = "<u>yield</u>"
+# The smallest PNG file, for tests that need not draw.
+PIXEL = base64.b64decode(
+    "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAAAAAA6fptVAAAACklEQVR4nGNgAAAAAgABSK+kcQAAAABJRU5ErkJggg=="
+)
 FITS = {
     "classical": {},
     "gge": {"model": "gge"},
