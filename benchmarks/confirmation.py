@@ -43,8 +43,8 @@ def simulate(shape, kind, terms, run, model="ammi", strength=1.5):
     return TermInputs(table, model), truth, Sampling(SAMPLES, seed=run, shown=0)
 
 
-def rejections(inputs, term, sampling):
-    return [TERM_TESTS[key].run(inputs, term, sampling, silent).p_value <= 0.05 for key in TESTS]
+def rejections(inputs, term, sampling, tests=TESTS):
+    return [TERM_TESTS[key].run(inputs, term, sampling, silent).p_value <= 0.05 for key in tests]
 
 
 def confirmation(inputs, sampling, kept=None):
@@ -69,12 +69,12 @@ def axis_outcome(inputs, truth, sampling):
     return kept > true, found.confirmed > true, found.significant > 0
 
 
-def print_grid(title, header, outcome, runs, kinds=KINDS):
+def print_grid(title, header, outcome, runs):
     """A row per kind of noise: each rate's mean over the table sizes, and its highest."""
     rates = {}
 
     def rows():
-        for kind in kinds:
+        for kind in KINDS:
             rates[kind] = np.array(
                 [np.mean([outcome(s, kind, run) for run in range(runs)], axis=0) for s in SHAPES]
             )
@@ -87,13 +87,13 @@ def print_grid(title, header, outcome, runs, kinds=KINDS):
     print_table(f"{title}: mean (highest) over 7 sizes, {runs} runs each", header, rows())
 
 
-def false_terms(runs, terms=0, model="ammi"):
+def false_terms(runs, terms=0, model="ammi", tests=TESTS):
     def outcome(shape, kind, run):
         inputs, _, sampling = simulate(shape, kind, terms, run, model)
-        return rejections(inputs, terms + 1, sampling)
+        return rejections(inputs, terms + 1, sampling, tests)
 
     title = f"{model.upper()}, false {'second' if terms else 'first'} term"
-    print_grid(title, ["Noise", *LABELS], outcome, runs)
+    print_grid(title, ["Noise", *(TERM_TESTS[key].label for key in tests)], outcome, runs)
 
 
 def false_axes(runs):
@@ -152,9 +152,9 @@ def speed(runs):
 
 PARTS = {
     "first": false_terms,
-    "second": lambda runs: false_terms(runs, terms=1),
+    "second": lambda runs: false_terms(runs, terms=1, tests=TESTS[-2:]),
     "axes": false_axes,
-    "gge": lambda runs: false_terms(runs, model="gge"),
+    "gge": lambda runs: false_terms(runs, model="gge", tests=TESTS[-2:]),
     "power": power,
     "speed": speed,
 }

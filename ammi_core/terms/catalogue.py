@@ -88,7 +88,7 @@ TERM_TESTS = {
     "stratified-bootstrap": TermTest(
         "Stratified bootstrap",
         "Redraws residuals within each environment. It misses more true terms than "
-        "stratified permutation, and one very noisy site can still mislead it.",
+        "stratified permutation, and erratic genotypes or a very noisy site can still mislead it.",
         "a bootstrap of the residuals within environments",
         (MALIK,),
         partial(resampling_test, noise="bootstrap", stratified=True),

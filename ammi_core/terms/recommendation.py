@@ -175,7 +175,7 @@ def disagreements(results: Results, alpha: float) -> list[str]:
         reasons.append(
             "A stratified test keeps fewer terms than one that resamples across the whole table. "
             "One or two environments that vary more than the rest look like a pattern to the "
-            "latter. Prefer the stratified test unless the environments are equally variable."
+            "latter. Prefer the stratified test, and check its terms with the sign-flip test."
         )
     if within and across and max(within) > min(across):
         reasons.append(
@@ -185,7 +185,8 @@ def disagreements(results: Results, alpha: float) -> list[str]:
     if stratified[1:] and stratified[1] < stratified[0]:
         reasons.append(
             "The stratified bootstrap keeps fewer terms than stratified permutation. It is the "
-            "most cautious of all the tests, and misses true terms. Prefer the permutation test."
+            "more cautious of the two, and misses more true terms. Check the extra terms with the "
+            "sign-flip test."
         )
     if stratified[1:] > within or len(set(across)) > 1:
         reasons.append(

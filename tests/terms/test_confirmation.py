@@ -4,12 +4,14 @@ import numpy as np
 import pytest
 
 from ammi_core._util.batches import generator
+from ammi_core.simulation.trials import TrialModel, long_table, simulate_trial
 from ammi_core.simulation.unequal_noise import NOISES, clear_term
 from ammi_core.terms.catalogue import run_test
 from ammi_core.terms.confirmation import Confirmation, UnconfirmedAxis, confirm_axes
 from ammi_core.terms.inputs import TermInputs
 from ammi_core.terms.resampling import Sampling
 from tests.shared import trial_table
+from tests.trials import analysis_of
 
 
 def labels(table, kept, model="ammi", samples=None):
@@ -74,3 +76,16 @@ def test_a_noise_axis_in_front_of_a_true_term_is_seldom_confirmed():
 )
 def test_public_trials(name, kept, confirmed):
     assert labels(trial_table(name).to_numpy(), kept).confirmed == confirmed
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"weights": "error-variance"}, {"robust": "cellwise"}, {"model": "gge"}],
+    ids=str,
+)
+@pytest.mark.parametrize("terms", [(), (0.8,)])
+def test_every_kind_of_fit_has_its_true_axes_confirmed_and_no_others(options, terms):
+    spreads = (1.2, *[0.4] * 9)
+    model = TrialModel(30, 10, 3, genotype_sd=0, terms=terms, noise=spreads, empty=0.1)
+    plots = long_table({"yield": simulate_trial(model, 1).plots})
+    assert analysis_of(plots, **options).confirmed_terms == len(terms)

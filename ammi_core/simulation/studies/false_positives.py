@@ -221,9 +221,9 @@ STUDY = Study(
     "A naive test takes filled cells for data; the mask-aware one, which the other pages use, "
     "gives every resample the same empty cells.",
     lesson="Gollob's test fails even under ideal errors, and the parametric bootstrap under skewed "
-    "or unequal ones. Resampling within environments helps, but with noisy sites or erratic "
-    "genotypes only the sign-flip test stays near 5% (compare “Unequal noise”). Never test a "
-    "filled table as if it were complete: the filling creates the pattern that the test finds.",
+    "or unequal ones. Resampling within environments helps, but only the sign-flip test stays "
+    "at or below about 5% with both noisy sites and erratic genotypes (compare “Unequal noise”). "
+    "Never test a filled table as if it were complete: the filling creates a pattern.",
     paper="The paper prints no rates. It reports that bootstrap and permutation are "
     "alike and nearer 5% than the parametric bootstrap under skewed or unequal errors; with "
     "unequal environments, stratified permutation does best and the stratified bootstrap is "
