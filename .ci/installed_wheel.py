@@ -16,7 +16,7 @@ ammi = Path(sys.executable).with_name("ammi")
 assert subprocess.check_output([ammi, "--version"]).decode().strip() == VERSION
 
 app = AppTest.from_file(str(MAIN), default_timeout=120).run()
-next(button for button in app.button if "Barley" in button.label).click().run()
+next(button for button in app.button if "barley" in button.label).click().run()
 while any(button.label == "Cancel" for button in app.button):
     app.run()
 assert not app.exception

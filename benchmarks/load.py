@@ -1,9 +1,10 @@
-"""A class on one server: `python -m benchmarks.load [ROUNDS] [one|seven] [shared|apart]`.
+"""A class on one server: `python -m benchmarks.load [ROUNDS] [one|all] [shared|apart] [USERS]`.
 
 Thirty users start at once, two of them in Chromium. Each uploads a trial of their own, runs the
-permutation test or all seven, and changes a biplot, pausing up to 5 s before each step. An
+permutation test or all the tests, and changes a biplot, pausing up to 5 s before each step. An
 interaction lasts until the page has answered: for tests, until results or a progress bar show.
-With `apart`, the server has one processor to itself and the users have the rest.
+With `apart`, the server has one processor to itself and the users have the rest. The
+server's memory is read before the first round, at its peak, and after the users have left.
 """
 
 import random
@@ -17,12 +18,13 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import psutil
 
+from ammi_ui.shell.housekeeping import SWEEP_SECONDS
 from benchmarks.socket_user import socket_user
 from benchmarks.tables import print_table
 from tests.browser.driving import new_page, running_chromium, running_server, settle, upload
 from tests.trials import one_term_trial
 
-USERS, IN_CHROMIUM, PAUSE = 30, 2, 5
+IN_CHROMIUM, PAUSE, MEGABYTE = 2, 5, 2**20
 # The image's malloc setting. Sessions expire at once, so that rounds show leaks and not the TTL.
 SERVER = {"MALLOC_ARENA_MAX": "2", "STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "1"}
 
@@ -33,7 +35,7 @@ class Visit:
     def __init__(self, number, tests, start, pause=PAUSE):
         self.tag, self.pause, self.start = f"user{number}x", pause, start
         self.one_test = tests == "one"
-        self.charts = {"one": 2, "seven": 7}[tests]  # the deciding test is always shown
+        self.charts = {"one": 3, "all": 8}[tests]  # the deciding and confirming tests always show
         self.random, self.seconds, self.results_after = random.Random(number), {}, 0.0
         names = [f"{self.tag}{index}" for index in range(18)]
         trial = one_term_trial(number, (18, 9), genotypes=names)
@@ -61,6 +63,7 @@ def over_socket(url, visit):
 
         def step(name, action):
             visit.step(name, action)
+            user.keep()
             visit.check(user.shown.decode("latin-1"), user.errors)
 
         def run_tests():
@@ -115,11 +118,11 @@ def in_chromium(url, visit):
         visit.check(page.inner_text("body"), errors)
 
 
-def one_round(url, server, first, tests):
-    start = threading.Barrier(USERS, timeout=300)
-    visits = [Visit(first + number, tests, start) for number in range(USERS)]
+def one_round(url, server, first, tests, users):
+    start = threading.Barrier(users, timeout=300)
+    visits = [Visit(first + number, tests, start) for number in range(users)]
     peak = 0
-    with ThreadPoolExecutor(USERS) as pool:
+    with ThreadPoolExecutor(users) as pool:
         runs = [
             pool.submit(in_chromium if number < IN_CHROMIUM else over_socket, url, visit)
             for number, visit in enumerate(visits)
@@ -129,10 +132,10 @@ def one_round(url, server, first, tests):
             time.sleep(0.2)
         for run in runs:
             run.result()
-    return visits, peak / 2**20
+    return visits, peak
 
 
-def round_rows(rounds, tests, processors, everyone):
+def round_rows(rounds, tests, processors, users, everyone):
     own = psutil.Process()  # what it starts inherits its processors
     every = own.cpu_affinity()
     for_server, for_users = {"shared": (every, every), "apart": (every[:1], every[1:])}[processors]
@@ -141,24 +144,27 @@ def round_rows(rounds, tests, processors, everyone):
         own.cpu_affinity(for_users)
         over_socket(url, Visit(0, tests, threading.Barrier(1), pause=0))  # a warm server
         server = psutil.Process(process.pid)
+        at_start = server.memory_info().rss
         for number in range(1, rounds + 1):
             before = psutil.cpu_times()
-            visits, peak = one_round(url, server, 100 * number, tests)
+            visits, peak = one_round(url, server, 100 * number, tests, users)
             spent = type(before)(*np.subtract(psutil.cpu_times(), before))
             # On a virtual machine: the share of the time wanted that its host gave to others.
             stolen = getattr(spent, "steal", 0) / (sum(spent) - spent.idle)
             seconds = [each for visit in visits for each in visit.seconds.values()]
             results = np.percentile([visit.results_after for visit in visits], 95)
             figures = [*np.percentile(seconds, [50, 95, 100]), results]
-            yield [number, *(f"{each:.2f}" for each in figures), f"{peak:.0f}", f"{stolen:.0%}"]
+            time.sleep(2 * SWEEP_SECONDS + 2)
+            memory = [size // MEGABYTE for size in (at_start, peak, server.memory_info().rss)]
+            yield [number, *(f"{each:.2f}" for each in figures), *memory, f"{stolen:.0%}"]
             everyone += visits
 
 
-def main(rounds="4", tests="one", processors="shared"):
+def main(rounds="3", tests="one", processors="shared", users="30"):
     everyone = []
     times = ["Median s", "95% within s", "Slowest s", "Test results, 95% within s"]
-    header = ["Round", *times, "Peak MB", "CPU stolen"]
-    print_table("", header, round_rows(int(rounds), tests, processors, everyone))
+    header = ["Round", *times, "MB at the start", "Peak MB", "MB after leaving", "CPU stolen"]
+    print_table("", header, round_rows(int(rounds), tests, processors, int(users), everyone))
     steps = {step: [visit.seconds[step] for visit in everyone] for step in everyone[0].seconds}
     rows = [[step, *np.percentile(each, [50, 95]).round(2)] for step, each in steps.items()]
     rows.append(["all", *np.percentile(list(steps.values()), [50, 95]).round(2)])

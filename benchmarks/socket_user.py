@@ -1,5 +1,6 @@
 """A user of the dashboard without a browser: it speaks Streamlit's websocket protocol."""
 
+import json
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -53,7 +54,7 @@ def _is_finished(message):
 class SocketUser:
     def __init__(self, http, socket):
         self.http, self.socket = http, socket
-        self.session, self.page = "", ""
+        self.session, self.page, self.kept = "", "", set()
         self.elements, self.pages, self.states, self.timers = {}, {}, {}, {}
 
     def visit(self, page):
@@ -115,6 +116,15 @@ class SocketUser:
         while redrawing and not _is_finished(self._receive()):
             pass
         return response.content if response and response.is_success else None
+
+    def keep(self):
+        """Fetches the parts that a browser would keep."""
+        for component in self.find("bidi_component"):
+            order = json.loads(component.json or "{}")
+            for part in set(order.get("parts", ())) - self.kept:
+                token = {"X-Ammi-Token": order["token"]}
+                self.http.get(f"/_kept/{part}", headers=token).raise_for_status()
+                self.kept.add(part)
 
     def rerun(self):
         self._run()

@@ -65,6 +65,7 @@ def _end_sessions(runtime: Any, known: dict[str, Any]) -> bool:
         if sessions.get_session_info(name) is None:
             cancel_jobs_of(state)
             known.pop(name).shutdown()
+            state.clear()
             ended = True
     return ended
 

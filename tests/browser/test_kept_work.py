@@ -1,7 +1,9 @@
 """Work outlives the session, because the browser keeps it."""
 
 import time
+from functools import partial
 
+import httpx
 import pytest
 from playwright.sync_api import expect
 
@@ -116,9 +118,13 @@ def test_tabs_keep_their_own_trials_and_a_new_tab_gets_none(server, page):
 
 def test_going_back_to_a_tab_that_was_left_asks_first_and_old_copies_expire(server, page):
     """A browser that reopens a closed tab loads it in the same way."""
+    fetched = fetched_parts(page)
     page.goto(server)
     open_trial(page, "private")
+    ask = partial(httpx.get, fetched[0].url, headers=fetched[0].headers, trust_env=False)
+    assert ask().is_success
     page.goto("about:blank")
+    eventually(lambda: ask().status_code == 404)  # the server's copy has gone
     page.go_back()
     shows(page, "A trial was open in this tab")
     page.reload()
