@@ -1,7 +1,8 @@
 """Downloads lost on a slow network and a busy server: `python -m benchmarks.downloads`.
 
 Ten users each download a table of their own 20 times, every fourth time while their page is being
-drawn again. Each request is 250 ms late, and eight other users keep the server busy.
+drawn again. Each request is 250 ms late, and eight other users keep the server busy. With the argument
+`plain`, the server runs without app.py, and so with Streamlit's own handling of downloads.
 """
 
 import subprocess
@@ -16,12 +17,8 @@ from tests.browser.driving import AMMI, running_server
 from tests.trials import one_term_trial
 
 USERS, EACH, BUSY, LATENCY = 10, 20, 8, 0.25
-# The main script alone, without app.py, has Streamlit's own handling of files.
 _PLAIN = f"from ammi_ui.shell import launcher; launcher.APP = {str(MAIN)!r}; launcher.main()"
-SERVERS = {
-    "Streamlit alone": [sys.executable, "-c", _PLAIN],
-    "AMMI Workbench": AMMI,
-}
+SERVERS = {"ammi": AMMI, "plain": [sys.executable, "-c", _PLAIN]}
 
 
 def lost_by(url, number):
@@ -38,16 +35,16 @@ def lost_by(url, number):
         return lost
 
 
-def rows():
+def main(server="ammi"):
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    for name, command in SERVERS.items():
-        with (
-            running_server(command=command, **quiet) as (url, _),
-            busy_users(url, BUSY, pause=0.25),
-            ThreadPoolExecutor(USERS) as pool,
-        ):
-            yield name, USERS * EACH, sum(pool.map(partial(lost_by, url), range(USERS)))
+    with (
+        running_server(command=SERVERS[server], **quiet) as (url, _),
+        busy_users(url, BUSY, pause=0.5),
+        ThreadPoolExecutor(USERS) as pool,
+    ):
+        lost = sum(pool.map(partial(lost_by, url), range(USERS)))
+    print_table("", ["Server", "Downloads", "Lost"], [(server, USERS * EACH, lost)])
 
 
 if __name__ == "__main__":
-    print_table("", ["Server", "Downloads", "Lost"], rows())
+    main(*sys.argv[1:])

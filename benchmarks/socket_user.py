@@ -108,8 +108,11 @@ class SocketUser:
             self.socket.send(self._request().SerializeToString())
         time.sleep(latency)
         self.socket.send(asked.SerializeToString())
-        while not (answer := self._receive()).HasField("backend_operation_response"):
-            redrawing = redrawing and not _is_finished(answer)
+        try:
+            while not (answer := self._receive(40)).HasField("backend_operation_response"):
+                redrawing = redrawing and not _is_finished(answer)
+        except TimeoutError:
+            return None
         time.sleep(latency)
         address = answer.backend_operation_response.deferred_file.url
         response = address and self.http.get(address)
@@ -162,8 +165,8 @@ class SocketUser:
         while not _is_finished(self._receive()):
             pass
 
-    def _receive(self):
-        message = ForwardMsg.FromString(self.socket.recv(timeout=300))
+    def _receive(self, seconds=300):
+        message = ForwardMsg.FromString(self.socket.recv(timeout=seconds))
         if message.HasField("new_session"):
             self.session = message.new_session.initialize.session_id
         elif message.HasField("navigation"):  # a whole run starts, and not a fragment's

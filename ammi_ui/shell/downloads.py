@@ -1,7 +1,8 @@
 """Makes every download arrive, whichever page's `st.download_button` offers it.
 
 Streamlit makes a file at the click, and drops it once any two runs of any users have ended, often
-before a distant browser has asked for it. It also forgets a button while its page is drawn again.
+before a distant browser has asked for it. When the user's own page starts to be drawn again, it
+also forgets the button, and drops an answer to the click that it has not yet sent.
 """
 
 import sys
@@ -9,7 +10,12 @@ import time
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from streamlit.runtime import media_file_manager, memory_media_file_storage, runtime
+from streamlit.runtime import (
+    forward_msg_queue,
+    media_file_manager,
+    memory_media_file_storage,
+    runtime,
+)
 from streamlit.runtime.media_file_storage import MediaFileStorage, MediaFileStorageError
 
 FETCH_SECONDS = 60  # how long a file waits for the browser to start fetching it
@@ -60,5 +66,7 @@ class PatientFileManager(media_file_manager.MediaFileManager):
 def hold_downloads() -> None:
     """Call before the server starts."""
     vars(runtime)["MediaFileManager"] = PatientFileManager
+    answers = {"backend_operation_response", "file_urls_response"}  # the second starts an upload
+    vars(forward_msg_queue)["_LIFECYCLE_MSG_TYPES"] |= answers
     # Streamlit tells large files apart by three samples, and would serve one for another.
     vars(memory_media_file_storage)["_PARTIAL_HASH_THRESHOLD"] = sys.maxsize

@@ -3,6 +3,8 @@
 import threading
 
 import pytest
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from streamlit.runtime import forward_msg_queue, memory_media_file_storage, runtime
 from streamlit.runtime.media_file_manager import MediaFileManager
 from streamlit.runtime.media_file_storage import MediaFileStorageError
 from streamlit.runtime.memory_media_file_storage import MemoryMediaFileStorage
@@ -45,6 +47,33 @@ def test_a_click_while_the_page_is_drawn_again_gets_the_new_file(manager):
     manager.clear_session_refs()
     threading.Timer(0.1, offer, (manager, lambda: b"new")).start()
     assert fetch(manager, manager.execute_deferred(button)) == b"new"
+
+
+@pytest.fixture
+def held(monkeypatch):
+    """As in the server, until the test ends."""
+    for module, name in (
+        (runtime, "MediaFileManager"),
+        (forward_msg_queue, "_LIFECYCLE_MSG_TYPES"),
+        (memory_media_file_storage, "_PARTIAL_HASH_THRESHOLD"),
+    ):
+        monkeypatch.setattr(module, name, getattr(module, name))
+    downloads.hold_downloads()
+
+
+def test_the_answer_to_a_click_outlasts_the_start_of_a_run(held):
+    queue, answer = forward_msg_queue.ForwardMsgQueue(), ForwardMsg()
+    answer.backend_operation_response.deferred_file.url = "/media/a"
+    queue.enqueue(answer)
+    queue.clear(retain_lifecycle_msgs=True)
+    assert queue.flush() == [answer]
+
+
+def test_large_files_that_differ_in_one_digit_are_told_apart(held, manager):
+    for digit in (b"1", b"2"):
+        file = bytes(2**19) + digit + bytes(2**21)
+        address = manager.execute_deferred(offer(manager, lambda file=file: file))
+        assert fetch(manager, address) == file
 
 
 def test_a_failure_or_a_button_that_is_gone_ends_the_click(manager, monkeypatch):
