@@ -5,6 +5,7 @@ Streamlit may drop a message that arrives while the page is being drawn.
 """
 
 import hashlib
+import logging
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -169,9 +170,10 @@ def _reopen(keeper: Keeper, read_again: Callable[[tuple[Upload, ...], ReadOption
     except AmmiError as error:
         keeper.failure = str(error)
         return
-    except Exception:
-        keeper.stop_asking()  # or every later run would fail in the same way
-        raise
+    except Exception:  # every later run would fail in the same way
+        logging.getLogger(__name__).exception("A kept trial did not open")
+        keeper.failure = DAMAGED
+        return
     note_interrupted(snapshot.jobs)
     for key, value in snapshot.choices.items():
         st.session_state.setdefault(key, value)

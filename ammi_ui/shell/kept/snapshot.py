@@ -35,6 +35,8 @@ def _texts(values: Sequence[object]) -> list[str]:
     return [_text(value) for value in values]
 
 
+# The entries of `Work.extras` that are lists of uploads.
+EXTRA_FILES = ("marker files", "covariate files")
 # The small entries of `Work.extras`: how each becomes JSON, and how it is checked on its return.
 EXTRAS: dict[str, tuple[Callable[[Any], Any], Callable[[Any], Any]]] = {
     "example": (str, _text),
@@ -84,7 +86,7 @@ def written(snapshot: Snapshot, before: Mapping[str, Part]) -> tuple[str, dict[s
             "read": asdict(work.read_options),
             "saved": None if from_files and "markers" not in extras else named(_saved_part(work)),
             "settings": asdict(work.settings),
-            "marker files": files(extras.get("marker files", ())),
+            "extra files": {key: files(extras[key]) for key in EXTRA_FILES if key in extras},
             "markers removed": "markers" in work.extras and "markers" not in extras,
             "extras": {key: EXTRAS[key][0](extras[key]) for key in EXTRAS if key in extras},
         }
@@ -108,8 +110,8 @@ def read(contents: Mapping[str, bytes]) -> tuple[Snapshot, dict[str, Part]]:
         work, unread = None, None
         if kept := index.get("work"):
             work = _work(kept, files(kept["files"]), contents)
-            if marker_files := files(kept["marker files"]):
-                work.extras["marker files"] = list(marker_files)
+            extra = kept["extra files"]
+            work.extras |= {key: files(extra[key]) for key in EXTRA_FILES if key in extra}
             if kept["saved"]:
                 parts[kept["saved"]] = _saved_part(work)
         if kept := index.get("unread"):

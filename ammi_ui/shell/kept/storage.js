@@ -14,6 +14,7 @@ let report = null; // what the server has yet to hear
 let tab = null; // {name, key, owner, index, parts, left}
 let unasked = true; // whether the kept trial may open without a click
 let done = ""; // the last order carried out
+let tooLarge = null; // the parts that did not fit, which are not fetched again
 let queue = null;
 
 export default function ({ data, setTriggerValue }) {
@@ -41,12 +42,14 @@ async function carryOut() {
   const wanted = JSON.stringify({ ...current, heard: null });
   if (wanted === done) return;
   done = wanted;
+  if (current.do !== "send") document.body.classList.remove("ammi-reopening");
   const outcome = await { send, keep, forget, erase }[current.do](current).catch((error) => {
     if (current.do === "send") return "damaged";
     if (current.do !== "keep") return "";
     return error.name === "QuotaExceededError" ? "full" : error.outcome ?? "blocked";
   });
   document.body.classList.toggle("ammi-reopening", outcome === "sent");
+  if (outcome === "full") tooLarge = String(current.parts);
   // An older copy must not come back as if it were the present one.
   if (outcome === "full" || outcome === "blocked") await forget().catch(() => {});
   if (outcome === "unfetched") {
@@ -76,6 +79,7 @@ async function send({ token, owner, tries }) {
 
 async function keep({ token, owner, index, parts }) {
   unasked = true;
+  if (String(parts) === tooLarge) return "full";
   if (tab?.owner !== owner) remember({ name: random(16), key: random(32), owner, parts: [] });
   const own = tab;
   if (parts.every((name) => own.parts.includes(name))) remember({ ...own, index, parts });

@@ -34,7 +34,8 @@ def work():
     extras = {
         "example": "barley",
         "label moves": LabelMoves.from_plain([["plot", "label", 1.5, -2]]),
-        "marker files": [MARKERS],
+        "marker files": (MARKERS,),
+        "covariate files": (Upload("rain.csv", b"environment,rain\nE1,3\n"),),
         "marker options": MarkerOptions(codes="A,B"),
         "markers": read_markers(MARKERS),
         "qtl overlays": ["means"],
