@@ -1,8 +1,8 @@
 """Downloads lost on a slow network and a busy server: `python -m benchmarks.downloads`.
 
 Ten users each download a table of their own 20 times, every fourth time while their page is being
-drawn again. Each request is 250 ms late, and eight other users keep the server busy. With the argument
-`plain`, the server runs without app.py, and so with Streamlit's own handling of downloads.
+drawn again. Each request is 250 ms late, and eight other users keep the server busy. With the
+argument `plain`, the server runs without app.py, and so handles downloads as Streamlit does.
 """
 
 import subprocess
