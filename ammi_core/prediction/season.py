@@ -14,6 +14,7 @@ from ammi_core.prediction.season_model import main_effects, season_posterior
 
 LEAST_ERROR = 1e-9  # variance, in standardised units: an exact table still needs a weight
 MOST_EMPTY = 0.6  # shrunken AMMI needs a filled table, so beyond this the BLUP stands alone
+FEW_TERMS = 5  # with more, the interaction has no simple pattern
 LEAST_RESIDUAL = 0.2  # share of the interaction's df; the last few terms understate the error
 
 
@@ -54,14 +55,17 @@ def predict_season(
 
     posterior = season_posterior(table, variances, df, span(progress, 0.1, 0.6))
     blup = posterior.mean
-    shift = (_shrunken_ammi(table, variances, blup[:, :-1]) - blup[:, :-1]) / 2
-    shift = np.column_stack([shift, shift.mean(axis=1)])
+    shrunken, kept = _shrunken_ammi(table, variances, blup[:, :-1])
+    shift = (np.column_stack([shrunken, shrunken.mean(axis=1)]) - blup) / 2
+    # The variance of the interaction is the mean of the two methods' too.
+    local = np.maximum(posterior.variances - posterior.variances[:, :, -1:], 0.0)
+    saved = local * (1 - _relative_variance(table, variances, kept)) / 2
     genotype_p, interaction_p = _tests(table, variances * errors.inflation, df)
     if errors.source == "residual":
         interaction_p = None
     interaction = terms > 0 if interaction_p is None else interaction_p <= ALPHA
     return summarise(
-        replace(posterior, means=posterior.means + shift),
+        replace(posterior, means=posterior.means + shift, variances=posterior.variances - saved),
         levels=levels,
         unit=unit,
         trials=trials.astype(np.int64),
@@ -135,16 +139,16 @@ def _regress(table: Floats, weights: Floats, scores: Floats) -> Floats:
     return np.linalg.solve(equations, ((weights * table) @ design)[:, :, None])[:, :, 0]
 
 
-def _shrunken_ammi(table: Floats, variances: Floats, blup: Floats) -> Floats:
+def _shrunken_ammi(table: Floats, variances: Floats, blup: Floats) -> tuple[Floats, int]:
     """AMMI with every term, each shrunk by how much of it noise explains; `blup` if too sparse.
 
     Sites are scaled to an error variance of 1. With a and b the df of genotypes and sites, a term
     with the sum of squares s keeps the share √((s − a − b)² − 4ab) / s. It is dropped where
-    s < (√a + √b)², the most that noise gives.
+    s < (√a + √b)², the most that noise gives. Also returns the number of terms that stay.
     """
     observed = np.isfinite(variances)
     if observed.mean() < 1 - MOST_EMPTY:
-        return blup
+        return blup, 0
     sites = np.where(observed, variances, 0.0).sum(axis=0) / observed.sum(axis=0)
     precision, sd = np.sum(1 / sites), np.sqrt(sites)
     a, b = (length - 1 for length in table.shape)
@@ -159,4 +163,20 @@ def _shrunken_ammi(table: Floats, variances: Floats, blup: Floats) -> Floats:
         sizes *= np.sqrt(np.maximum((squares - a - b) ** 2 - 4 * a * b, 0.0)) / squares
         effects *= 1 - a / max(precision * np.sum(effects**2), a)
         fitted = levels + effects + (left * sizes) @ right * sd
-    return fitted
+    return fitted, int(np.sum(squares > edge))
+
+
+def _relative_variance(table: Floats, variances: Floats, terms: int) -> float:
+    """The error variance of an interaction fitted with `terms` terms, over that of the BLUP's.
+
+    Each df of the terms keeps its whole error. The other df keep the share of their mean square
+    that is not error, as all do in the BLUP.
+    """
+    if not 0 < terms <= FEW_TERMS:
+        return 1.0
+    (whole, whole_df, _), (left, left_df, _) = (
+        _residual_error(table, variances, k) for k in (0, terms)
+    )
+    if whole <= 1:
+        return 1.0
+    return min((1 - left_df / whole_df / max(left, 1.0)) / (1 - 1 / whole), 1.0)
