@@ -135,7 +135,9 @@ def _regress(table: Floats, weights: Floats, scores: Floats) -> Floats:
     design = np.column_stack([np.ones(len(scores)), scores])
     size = design.shape[1]
     products = (design[:, :, None] * design[:, None]).reshape(len(design), -1)
-    equations = (weights @ products).reshape(-1, size, size) + 1e-8 * np.eye(size)
+    # A small ridge, in any units, settles the rows that have fewer cells than unknowns.
+    equations = (weights @ products).reshape(-1, size, size) * (1 + 1e-9 * np.eye(size))
+    equations += 1e-8 * np.eye(size)
     return np.linalg.solve(equations, ((weights * table) @ design)[:, :, None])[:, :, 0]
 
 
