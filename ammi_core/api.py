@@ -1,5 +1,6 @@
 """The public functions."""
 
+import os
 from collections.abc import Callable, Mapping, Sequence
 from functools import wraps
 from typing import Literal, ParamSpec
@@ -16,6 +17,7 @@ from ammi_core.result import Result
 
 Names = str | Sequence[str]
 Weights = Mapping[str, float] | Sequence[tuple[str, float]]
+Covariates = str | os.PathLike[str] | pd.DataFrame
 Options = ParamSpec("Options")
 
 
@@ -64,6 +66,8 @@ def analyze(
     missing_codes: Names | None = None,
     corrections: Names | None = None,
     duplicates: Literal["mean", "first", "last", "keep"] | None = None,
+    environment_covariates: Covariates | None = None,
+    genotype_covariates: Covariates | None = None,
     # The table
     design: Literal["auto", "blocks", "randomised"] | None = None,
     lower_is_better: bool | None = None,

@@ -13,7 +13,7 @@ import pytest
 import ammi_core
 from ammi_core import AmmiError, analyze, load_example
 from ammi_core._util.examples import EXAMPLES, FOLDER
-from ammi_core.analysis.options import OPTION_NAMES
+from ammi_core.analysis.options import COVARIATE_NAMES, OPTION_NAMES
 from tests.trials import AWKWARD_NAMES, long_form, one_term_trial
 
 FRAMES = "means completed fitted residuals anova tests axes genotype_scores environment_scores"
@@ -39,7 +39,7 @@ def test_the_public_names():
 def test_every_option_is_a_typed_keyword_that_takes_none(result):
     options = dict(inspect.signature(analyze).parameters)
     del options["source"]
-    assert set(options) == OPTION_NAMES == set(result.settings)
+    assert set(options) == OPTION_NAMES == {*result.settings, *COVARIATE_NAMES}
     assert all(each.kind is each.KEYWORD_ONLY for each in options.values())
     assert all(each.annotation is not each.empty for each in options.values())
     plots = one_term_trial(shape=(5, 4))
@@ -146,3 +146,14 @@ result.to_dict(), repr(result)
 assert state() == before
 """
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_covariates_from_a_second_table_are_used_and_saved(tmp_path):
+    plots = one_term_trial()
+    rainfall = pd.DataFrame(
+        {"site": plots["environment"].unique(), "rainfall": range(300, 1000, 100)}
+    )
+    result = analyze(plots, environment_covariates=rainfall, samples=99)
+    assert "rainfall" in result.tables["covariates"].to_string()
+    result.save(tmp_path / "s.ammi")
+    assert analyze(tmp_path / "s.ammi").tables["covariates"].equals(result.tables["covariates"])

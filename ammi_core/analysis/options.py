@@ -3,14 +3,19 @@
 from collections.abc import Iterable
 from dataclasses import asdict, fields
 from difflib import get_close_matches
-from typing import Any
+from typing import Any, Literal
 
 from ammi_core._util.errors import AmmiError
 from ammi_core.analysis.settings import SETTING_NAMES, Settings
 from ammi_core.reading import ReadOptions
 
 READ_NAMES = tuple(field.name for field in fields(ReadOptions))
-OPTION_NAMES = {*READ_NAMES, *SETTING_NAMES, "lower_is_better"} - {"lower_traits"}
+# These name further files, whose contents become part of the trial.
+COVARIATE_NAMES: dict[str, Literal["environment", "genotype"]] = {
+    "environment_covariates": "environment",
+    "genotype_covariates": "genotype",
+}
+OPTION_NAMES = {*READ_NAMES, *COVARIATE_NAMES, *SETTING_NAMES, "lower_is_better"} - {"lower_traits"}
 
 
 def check_names(names: Iterable[str]) -> None:

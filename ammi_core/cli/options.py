@@ -69,6 +69,10 @@ OPTIONS: dict[str, dict[str, tuple[Any, str]]] = {
         "seed": (int, "The seed of the random draws. Default: a fixed one."),
         "confirm": (bool, "Run the sign-flip test beside the default test. Default: yes."),
     },
+    "Covariates, to explain the axes": {
+        "environment_covariates": (Path, "A table with a row for each environment or location."),
+        "genotype_covariates": (Path, "A table with a row for each genotype."),
+    },
     "The advice": {
         "check": (list[str], "A check, or none. Default: those in the file. May be repeated."),
     },

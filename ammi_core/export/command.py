@@ -4,6 +4,7 @@ import re
 import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
+from pathlib import PurePath
 from typing import Any
 
 from ammi_core.analysis.settings import Settings
@@ -32,6 +33,7 @@ def spelled(command: str, files: Sequence[str], options: Mapping[str, Any]) -> s
     """The line for a POSIX shell that runs `ammi COMMAND` on these files with these options."""
     words = ["ammi", command, *(f"./{name}" if name.startswith("-") else name for name in files)]
     for name, value in options.items():
+        value = value.name if isinstance(value, PurePath) else value  # a report is handed on
         words += _flags(name, value)
     return shlex.join(words)
 

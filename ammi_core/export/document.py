@@ -23,8 +23,6 @@ from ammi_core.results.description import Finding, ResultTable
 from ammi_core.results.methods import Methods, methods
 from ammi_core.results.notes import notes_of
 
-# A report is for reading: the workbook holds every table whole.
-MOST_ROWS = 60
 _MOST_BLOCKS = 3
 _QUICK_TO_VALIDATE = 3000  # cells
 
@@ -130,7 +128,7 @@ def _charts(contents: Contents, moves: LabelMoves) -> dict[str, Iterable[Chart]]
 def blocks(table: ResultTable, across: int) -> Iterator[list[list[Cell]]]:
     """Yield the table as rows of cells, header first, in blocks of at most `across` columns."""
     named = table.frame.index.name is not None
-    part = replace(table, frame=table.frame.iloc[:MOST_ROWS, : across * _MOST_BLOCKS])
+    part = replace(table, frame=table.frame.iloc[: table.report_rows, : across * _MOST_BLOCKS])
     columns = []
     for place, (column, texts) in enumerate(part.texts(), -named):
         number = column.kind != "text"
@@ -149,7 +147,10 @@ def blocks(table: ResultTable, across: int) -> Iterator[list[list[Cell]]]:
 def caption(table: ResultTable, across: int) -> str:
     """Return the table's explanation, and what `blocks` leaves out of it."""
     sizes = zip(
-        ("rows", "columns"), table.frame.shape, (MOST_ROWS, across * _MOST_BLOCKS), strict=True
+        ("rows", "columns"),
+        table.frame.shape,
+        (table.report_rows, across * _MOST_BLOCKS),
+        strict=True,
     )
     cuts = [f"{most} of {count:,} {noun}" for noun, count, most in sizes if count > most]
     shortened = f" The first {' and '.join(cuts)} are shown; the workbook has all." * bool(cuts)

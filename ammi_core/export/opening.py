@@ -8,12 +8,13 @@ from typing import Any
 from ammi_core._util.errors import AmmiError, listing
 from ammi_core._util.trial import Trial
 from ammi_core.analysis.option_values import switch
-from ammi_core.analysis.options import READ_NAMES, check_names
+from ammi_core.analysis.options import COVARIATE_NAMES, READ_NAMES, check_names
 from ammi_core.analysis.pipeline import default_trait
 from ammi_core.analysis.settings import SETTING_NAMES, Settings
 from ammi_core.export.saved import Saved, is_saved, load
 from ammi_core.means import INDEX
 from ammi_core.reading import ReadOptions, Source, Upload, as_upload, read_trial
+from ammi_core.reading.covariates import add_covariates
 
 
 def open_source(source: Source, options: Mapping[str, Any]) -> Saved:
@@ -35,7 +36,11 @@ def open_source(source: Source, options: Mapping[str, Any]) -> Saved:
     else:
         opened = _read(source, Settings(**chosen), reading)
     settings = _with_direction(opened.trial, opened.settings, given.get("lower_is_better"))
-    return replace(opened, settings=settings)
+    trial = opened.trial
+    for name, side in COVARIATE_NAMES.items():
+        if name in given:
+            trial = add_covariates(trial, given[name], side)
+    return replace(opened, trial=trial, settings=settings)
 
 
 def _read(source: Source, settings: Settings, reading: dict[str, Any]) -> Saved:

@@ -22,7 +22,7 @@ from ammi_core.results.description import ResultTable
 from ammi_core.results.methods import SOFTWARE
 
 _TEXT_WIDTH, _TALLEST_FIGURE = 174, 215  # millimetres, on A4
-_ACROSS = 11
+_MOST_ACROSS = 12
 # What fits on the first page beside the answer.
 _SUMMARY_ROWS, _SUMMARY_WARNINGS = 8, 3
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -89,19 +89,24 @@ class _Writer:
         page, styles = self.file.sections[0], self.file.styles
         page.page_width, page.page_height = Mm(210), Mm(297)
         page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = Mm(18)
-        styles["Normal"].font.name, styles["Normal"].font.size = "Calibri", Pt(10.5)
+        styles["Normal"].font.name, styles["Normal"].font.size = "Arial", Pt(10)
         styles["Normal"].paragraph_format.space_after = Pt(6)
         styles["Normal"].paragraph_format.line_spacing = 1.05
         styles["Title"].font.size, styles["Subtitle"].font.size = Pt(20), Pt(10)
         styles["Caption"].font.bold, styles["Caption"].font.color.rgb = False, RGBColor(85, 91, 99)
         styles["Caption"].paragraph_format.space_after = Pt(4)
+        table_style = styles["Table Grid"].element
+        for side in table_style.xpath(".//w:tblCellMar/w:left | .//w:tblCellMar/w:right"):
+            side.set(qn("w:w"), "60")  # twentieths of a point
+        for border in table_style.xpath(".//w:tblBorders/*"):
+            border.set(qn("w:color"), "BFC5CC")
         self.cell_styles = {}
         for number in (False, True):
             style = styles.add_style(
                 "Table Number" if number else "Table Text", styles["Normal"].type
             )
-            style.base_style, style.font.size = styles["Normal"], Pt(8.5)
-            style.paragraph_format.space_after = Pt(1)
+            style.base_style, style.font.size = styles["Normal"], Pt(8)
+            style.paragraph_format.space_before = style.paragraph_format.space_after = Pt(1)
             style.paragraph_format.alignment = WD_ALIGN_PARAGRAPH.RIGHT if number else None
             self.cell_styles[number] = style.style_id
         footer = page.footer.paragraphs[0]
@@ -125,9 +130,10 @@ class _Writer:
 
     def table(self, table: ResultTable) -> None:
         self.heading(table.title, 2)
-        if text := caption(table, _ACROSS):
+        across = _across(table)
+        if text := caption(table, across):
             self.file.add_paragraph(_clean(text), "Caption").paragraph_format.keep_with_next = True
-        for rows in blocks(table, _ACROSS):
+        for rows in blocks(table, across):
             self._grid(rows)
             self.file.add_paragraph().paragraph_format.space_after = Pt(0)
 
@@ -162,15 +168,31 @@ class _Writer:
         return file.getvalue()
 
 
-def _widths(rows: list[list[Cell]]) -> list[Mm]:
-    """Each column gets its longest word, and then a share of what is left for its longest cell."""
+def _millimetres(text: str) -> float:
+    """A cell's width for this text in bold Arial of 8 points, with its margins."""
+    letters = (2.9 if ord(c) > 0x2E7F else 2.2 if c.isupper() or c in "mw%" else 1.62 for c in text)
+    return 2.8 + sum(letters)
 
-    def millimetres(texts: Iterable[str]) -> float:
-        return 4.2 + 1.65 * max(map(len, texts), default=1)
 
+def _column_widths(rows: list[list[Cell]]) -> tuple[list[float], list[float]]:
+    """Each column's width for its longest word, and for its longest cell."""
     columns = [[cell.text for cell in column] for column in zip(*rows, strict=True)]
-    least = [min(millimetres(" ".join(column).split()), 45) for column in columns]
-    more = [millimetres(column) - width for column, width in zip(columns, least, strict=True)]
+    words = (" ".join(column).split() or [""] for column in columns)
+    least = [min(max(map(_millimetres, column)), 45) for column in words]
+    return least, [max(map(_millimetres, column)) for column in columns]
+
+
+def _across(table: ResultTable) -> int:
+    """The most columns side by side that break no word."""
+    for across in range(_MOST_ACROSS, 3, -1):
+        if all(sum(_column_widths(rows)[0]) <= _TEXT_WIDTH for rows in blocks(table, across)):
+            return across
+    return 3
+
+
+def _widths(rows: list[list[Cell]]) -> list[Mm]:
+    """Each column gets its longest word, and then a share of the room that is left."""
+    least, most = _column_widths(rows)
     shrink = min(_TEXT_WIDTH / sum(least), 1)
-    share = min(max(_TEXT_WIDTH - sum(least), 0) / (sum(more) or 1), 1)
-    return [Mm(shrink * width + share * extra) for width, extra in zip(least, more, strict=True)]
+    share = min(max(_TEXT_WIDTH - sum(least), 0) / (sum(most) - sum(least) or 1), 1)
+    return [Mm(shrink * low + share * (high - low)) for low, high in zip(least, most, strict=True)]

@@ -68,10 +68,10 @@ def _same_everywhere(advice: Advice) -> str | None:
         )
     shown = "that repeats over the years " * bool(advice.series)
     if advice.prediction.support.interaction_p is None:
-        return "These data cannot show an interaction, so this list serves for every environment."
+        return "These data cannot show an interaction, so the advice is the same everywhere."
     return (
-        f"The data show no genotype × {advice.noun} interaction {shown}at the 5% level, so this "
-        f"advice serves for every {advice.noun}."
+        f"The data show no genotype × {advice.noun} interaction {shown}at the 5% level, so the "
+        f"advice is the same for every {advice.noun}."
     )
 
 

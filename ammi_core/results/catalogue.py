@@ -8,6 +8,7 @@ from ammi_core._util.progress import Progress, silent
 from ammi_core.results import (
     advice,
     comparisons,
+    covariates,
     data,
     fit,
     plots,
@@ -67,6 +68,8 @@ SECTIONS: dict[str, dict[str, Entry]] = {
     },
     "The pattern": {
         "fit_kind": Entry(fit.fit_kind_finding, TERMINAL),
+        "explained": Entry(covariates.covariates_finding, TERMINAL),
+        "covariates": Entry(covariates.covariates_table, TERMINAL),
     },
     "How many terms": {
         "terms": Entry(terms.terms_finding),

@@ -144,7 +144,7 @@ def filled_table(analysis: Analysis) -> ResultTable | None:
     frame = _cells(analysis, ~analysis.means.observed, columns)
     if "Far out" in frame:
         frame = frame.sort_values("Far out", ascending=False, kind="stable")
-    return ResultTable("Filled cells", frame, explanation) if len(frame) else None
+    return ResultTable("Filled cells", frame, explanation, report_rows=20) if len(frame) else None
 
 
 def suspect_cells_table(analysis: Analysis, progress: Progress = silent) -> ResultTable | None:

@@ -49,6 +49,7 @@ class ResultTable:
     explanation: str = ""
     kinds: Mapping[str, Kind] = field(default_factory=dict)  # where header and type do not tell
     main_columns: tuple[str, ...] = ()  # if given, the others are for the workbook and Python
+    report_rows: int = 60  # a report is for reading: the workbook holds every table whole
     filled: Flags | None = None  # the cells of `frame` that were filled in, not observed
     matrix: Kind | None = None  # set where all columns hold one quantity, under the user's names
 

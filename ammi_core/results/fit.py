@@ -111,6 +111,7 @@ def axes_table(analysis: Analysis) -> ResultTable | None:
         "Axes",
         pd.DataFrame(columns, pd.Index(_axis_names(fit), name="Axis")),
         f"Each axis is one term. {describe_shares(settings.weights, settings.robust)}",
+        report_rows=max(fit.terms + 2, 8),
     )
 
 

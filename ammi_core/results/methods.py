@@ -12,9 +12,11 @@ from ammi_core.analysis.selection import stability_of
 from ammi_core.imputation import imputer
 from ammi_core.means import INDEX, TRANSFORMS, describe_plot
 from ammi_core.models import ROBUST_FITS, WEIGHTINGS
+from ammi_core.models.covariates import PERMUTATIONS
 from ammi_core.results import qtl
 from ammi_core.results.advice import standard
 from ammi_core.results.contents import Contents
+from ammi_core.results.covariates import covariates_table
 from ammi_core.selection.stability import STABILITY_INDICES
 from ammi_core.terms.catalogue import TERM_TESTS
 
@@ -28,6 +30,17 @@ _MODELS = {
         "An environment-centred genotype plus genotype-by-environment (GGE) model",
         works.YAN_2000,
     ),
+}
+# Where an index's column header would not do in a sentence.
+_INDICES = {
+    "asv": "the AMMI stability value",
+    "gge": "the GGE distance",
+    "wricke": "Wricke's ecovalence",
+    "shukla": "the stability variance",
+    "kang": "Kang's rank sum",
+    "slope": "the regression slope",
+    "deviation": "the deviation from regression",
+    "lin_binns": "Lin and Binns's superiority measure",
 }
 
 
@@ -57,12 +70,12 @@ class _Citations:
 def methods(contents: Contents) -> Methods:
     """Return the paragraphs, and the references that they cite: no more and no fewer."""
     analysis, cite = contents.analysis, _Citations()
-    sentences = [*_data(analysis, cite), *_advice(analysis, cite)]
+    parts = [_data(analysis, cite), _advice(analysis, cite)]
     if analysis.has_fit:
-        sentences += [*_fit(analysis, cite), *_checks(contents, cite)]
+        parts.append([*_fit(analysis, cite), *_checks(contents, cite)])
     seed = analysis.settings.seed
-    sentences.append(f"The analysis was made with {SOFTWARE} and random seed {seed}.")
-    paragraphs = [" ".join(sentences)]
+    parts[-1].append(f"The analysis was made with {SOFTWARE} and random seed {seed}.")
+    paragraphs = [" ".join(sentences) for sentences in parts]
     if contents.scans:
         paragraphs.append(qtl.methods_text(contents.scans))
         cite.sources += qtl.qtl_sources(contents.scans)
@@ -154,14 +167,20 @@ def _fit(analysis: Analysis, cite: _Citations) -> list[str]:
             f"Genotypes were ranked by their fitted values, the {best} being best, and "
             f"environments were {grouped}."
         )
-    indices = [STABILITY_INDICES[key] for key in stability_of(analysis).values]
-    named = [cite(index.label, *index.sources) for index in indices]
-    sentences.append(f"Stability was described by these indices: {listing(named, len(named))}.")
+    indices = {key: STABILITY_INDICES[key] for key in stability_of(analysis).values}
+    named = [cite(_INDICES.get(key, index.label), *index.sources) for key, index in indices.items()]
+    sentences.append(f"Stability was described by {listing(named, len(named))}.")
     return sentences
 
 
 def _checks(contents: Contents, cite: _Citations) -> list[str]:
     sentences = []
+    if covariates_table(contents.analysis):
+        sentences.append(
+            "Covariates were correlated with the scores on the axes, with p-values from "
+            f"{PERMUTATIONS:,} permutations, adjusted for all correlations by the maximum "
+            "statistic."
+        )
     if contents.validation:
         how = cite.method(contents.validation.method)
         sentences.append(f"The number of terms was also assessed by {how}.")
@@ -249,7 +268,7 @@ def _terms(analysis: Analysis, tests: dict[str, str]) -> list[str]:
     if analysis.confirmed_terms is not None and CONFIRMING_TEST in tests:
         sentences.append(
             f"The axes were checked against unequal noise by {tests.pop(CONFIRMING_TEST)}, which "
-            f"confirmed {analysis.confirmed_terms} of the {analysis.terms} kept."
+            f"confirmed {analysis.confirmed_terms} of {counted(analysis.terms, 'kept term')}."
         )
     if tests:
         sentences.append(f"They were also tested by {listing(tests.values(), len(tests))}.")

@@ -69,7 +69,6 @@ STABILITY_INDICES: Mapping[str, StabilityIndex] = {
         indices.ysi,
         "Yield stability index: the genotype's rank for the mean plus its rank for ASV.",
         "rank of the mean + rank of ASV",
-        sources=(PURCHASE,),
         includes_mean=True,
     ),
     "sipc": StabilityIndex(
@@ -117,7 +116,6 @@ STABILITY_INDICES: Mapping[str, StabilityIndex] = {
         indices.kang,
         "Rank sum: the genotype's rank for the mean plus its rank for Shukla's variance.",
         "rank of the mean + rank of Shukla's variance",
-        sources=(SHUKLA,),
         includes_mean=True,
     ),
     "slope": StabilityIndex(
