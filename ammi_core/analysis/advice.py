@@ -70,6 +70,7 @@ class Advice:
     check_rows: tuple[int, ...]
     scale: TraitScale | None
     series: Series | None
+    series_limit: str = ""  # why a series had to be treated as one season
 
     @property
     def noun(self) -> str:

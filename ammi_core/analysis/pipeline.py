@@ -9,7 +9,7 @@ import numpy as np
 
 from ammi_core._util.arrays import Flags, Floats, Integers
 from ammi_core._util.batches import one_blas_thread
-from ammi_core._util.errors import AmmiError, Note, counted
+from ammi_core._util.errors import AmmiError, LimitError, Note, counted
 from ammi_core._util.memo import Memo
 from ammi_core._util.progress import Progress, silent, span
 from ammi_core._util.trial import CellMeans, PlotError, Trial
@@ -365,13 +365,18 @@ def _advice(
     outliers = None
     if fitted and fitted.screen:
         outliers = memo.call(advice.outlying_cells, whole, fitted.table, fitted.screen)
+    limit = ""
     if layout := memo.call(advice.series_layout, whole):
         inputs = whole, layout, outliers, lower, settings.seed
-        series = memo.call(advice.series_of, *inputs, progress=progress)
-        prediction = series.fit.prediction
-        return Advice(means.genotypes, layout.locations, prediction, rows, whole.scale, series)
+        try:
+            series = memo.call(advice.series_of, *inputs, progress=progress)
+        except LimitError as error:  # such a trial can still be advised as one season
+            limit = str(error)
+        else:
+            prediction = series.fit.prediction
+            return Advice(means.genotypes, layout.locations, prediction, rows, whole.scale, series)
     errors, terms = memo.call(advice.errors_of, whole, _typed_error(settings, whole)), 0
     if fitted and errors.source == "residual":  # GGE's first term is mostly the genotype effect
         terms = max(fitted.terms - (settings.model == "gge"), 0)
     season = memo.call(advice.season_of, whole, errors, terms, outliers, lower, progress=progress)
-    return Advice(means.genotypes, means.environments, season, rows, whole.scale, None)
+    return Advice(means.genotypes, means.environments, season, rows, whole.scale, None, limit)

@@ -66,11 +66,11 @@ def _same_everywhere(advice: Advice) -> str | None:
             "No location was tested in enough years to tell its effect from the weather, so the "
             "advice is the same for all locations."
         )
-    shown = "that repeats over the years " * bool(advice.series)
+    shown = "that repeats over the years" if advice.series else "at the 5% level"
     if advice.prediction.support.interaction_p is None:
         return "These data cannot show an interaction, so the advice is the same everywhere."
     return (
-        f"The data show no genotype × {advice.noun} interaction {shown}at the 5% level, so the "
+        f"The data show no genotype × {advice.noun} interaction {shown}, so the "
         f"advice is the same for every {advice.noun}."
     )
 
@@ -126,6 +126,9 @@ def _has_true_zero(analysis: Analysis) -> bool:
 def advice_notes(analysis: Analysis) -> Iterator[Note]:
     """Yield what the advice had to assume, and the checks that it uses or lacks."""
     advice, support = analysis.advice, analysis.advice.prediction.support
+    if advice.series_limit:
+        text = f"The advice is for each environment, and not for next year. {advice.series_limit}"
+        yield Note(text, warning=True, topic="advice")
     if not advice.series and support.error_source == "residual":
         kept = f" and {counted(support.error_terms, 'term')}" * bool(support.error_terms)
         yield Note(

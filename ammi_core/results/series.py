@@ -21,7 +21,7 @@ SOURCES = {
 def repeating_finding(analysis: Analysis, series: Series) -> Finding:
     """How much of the interaction repeats, the heritability, and what cannot be estimated."""
     fit, support = series.fit, series.fit.prediction.support
-    share, p_value = fit.variances.repeatable_share, support.interaction_p
+    share = fit.variances.repeatable_share
     if share is None:
         opening = ["These data cannot show whether any interaction repeats at the same locations."]
     elif not share:
@@ -35,8 +35,7 @@ def repeating_finding(analysis: Analysis, series: Series) -> Finding:
     else:
         opening = [
             "No interaction is shown to repeat at the same locations.",
-            f"The estimate is {share:.0%} of the interaction, but it can be chance"
-            + (f" ({p_clause(p_value)})." if p_value is not None else "."),
+            f"The estimate is {share:.0%} of the interaction, but it can be chance.",
         ]
     lost = [
         f"The {SOURCES[name]} variance cannot be estimated from these locations and years; it is "

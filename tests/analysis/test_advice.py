@@ -142,3 +142,10 @@ def test_one_year_left_is_one_season():
     plots = load_example("barley")
     gone = [f"{site} 1931" for site in plots["site"].unique()]
     assert analyze(plots, without_environments=gone, **QUICK).series is None
+
+
+def test_a_series_past_its_limit_is_advised_as_one_season(monkeypatch):
+    monkeypatch.setenv("AMMI_MAX_SERIES_PAIRS", "10")
+    result = analyze(load_example("barley"), **QUICK)
+    assert (result.series, len(result.advice.places)) == (None, 12)
+    assert "AMMI_MAX_SERIES_PAIRS" in result.summary()
