@@ -8,16 +8,19 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
-from ammi_core import analyze
+import ammi_core
+from ammi_core import Result, analyze
 from ammi_core.analysis.options import OPTION_NAMES
 from ammi_core.cli.options import OPTIONS
 from ammi_core.imputation import IMPUTERS
 from ammi_core.models import ROBUST_FITS, WEIGHTINGS
+from ammi_core.result_advice import AdviceResult
+from ammi_core.result_qtl import QtlResult
 from ammi_core.terms.catalogue import TERM_TESTS
 from ammi_ui.shell.launcher import app
 
 ROOT = Path(__file__).parents[1]
-DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+DOCS = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def text_of(name):
@@ -73,3 +76,14 @@ def test_every_limit_is_documented_with_its_default():
     manual = text_of("docs/hosting.md")
     for variable, default in re.findall(r'Limit\(\s*"(\w+)",\s*([\d_]*)', source):
         assert f"| `{variable}` | {f'{int(default):,} ' if default else ''}" in manual
+
+
+def test_the_python_page_names_all_that_is_public():
+    manual = text_of("docs/python.md")
+    for kind in (Result, AdviceResult, QtlResult):
+        public = [name for name in vars(kind) if not name.startswith("_")]
+        assert [name for name in public if not re.search(rf"`{name}[`(]", manual)] == []
+
+
+def test_the_citation_file_has_the_version():
+    assert f"version: {ammi_core.__version__}\n" in text_of("CITATION.cff")
