@@ -106,9 +106,10 @@ def _residual_error(table: Floats, variances: Floats, terms: int) -> tuple[float
     """The weighted mean square that an AMMI fit leaves, its df, and the terms of that fit."""
     weights = 1 / variances
     observed = weights > 0
-    least = max(LEAST_RESIDUAL * _residual_df(observed, 0), 1)
+    most = _residual_df(observed, 0)  # the count can pass this if rows have fewer cells than terms
+    least = max(LEAST_RESIDUAL * most, 1)
     terms = min(terms, min(table.shape) - 1)
-    while terms and _residual_df(observed, terms) < least:
+    while terms and not least <= _residual_df(observed, terms) < most:
         terms -= 1
     if (df := _residual_df(observed, terms)) < 1:
         return 1.0, 1.0, 0  # no contrast is seen twice, so all of the spread may be error

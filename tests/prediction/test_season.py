@@ -164,6 +164,12 @@ def test_a_large_table_gets_nearly_the_advice_that_the_grid_gives(monkeypatch):
     assert mode.se.mean(axis=0) == pytest.approx(grid.se.mean(axis=0), rel=0.03)
 
 
+@pytest.mark.parametrize("seed", [78, 87, 91, 231, 237])
+def test_a_table_with_fewer_cells_than_its_terms_need_keeps_its_uncertainty(seed):
+    values = odd_series(seed)[0]
+    assert np.all(predict_season(values, known(values, 1e-9)).se > 0)
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_any_small_table_gets_finite_advice(seed):
     values, shares = odd_series(seed)[0], []
