@@ -1,15 +1,18 @@
 """How long figures take to build and draw, and whether their labels overlap in Chromium.
 
-python -m benchmarks.figures [speed | browser]
+python -m benchmarks.figures [speed | browser | zoom]
 """
 
 import sys
 import time
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from statistics import median
+from tempfile import TemporaryDirectory
 
 from ammi_core.figures import VIEWS, Chart, Points, biplot, table_heat_map, to_file, to_plotly
+from benchmarks.tables import print_table
 from tests.figures.samples import layers, random_table, scene_of, view_of
 from tests.shared import trial_table
 
@@ -77,8 +80,46 @@ def browser() -> None:
             print(f"| {key} | {taken:.2f} |")
 
 
+def zoom() -> None:
+    """The browser's own CPU time for each action, so that other work does not disturb it."""
+    from tests.browser.driving import new_page, running_chromium, running_server, settle
+    from tests.browser.test_biplots import LABELS, made_up_trial, open_biplots, open_trial
+
+    with running_server() as (url, _), running_chromium() as chromium, TemporaryDirectory() as tmp:
+        page = new_page(chromium)
+        open_trial(page, url, made_up_trial(Path(tmp) / "trial.csv", 2000))
+        open_biplots(page)
+        session = page.context.new_cdp_session(page)
+        session.send("Performance.enable", {"timeDomain": "threadTicks"})
+
+        def used() -> float:
+            metrics = session.send("Performance.getMetrics")["metrics"]
+            return next(each["value"] for each in metrics if each["name"] == "TaskDuration")
+
+        def row(name: str, action: Callable[[], object], times: int = 1) -> list[object]:
+            start = used()
+            action()
+            page.wait_for_timeout(1500)
+            return [name, f"{1000 * (used() - start) / times:.0f}", page.locator(LABELS).count()]
+
+        def press_plot() -> None:
+            frame = page.locator(".nsewdrag").first.bounding_box()
+            page.mouse.move(frame["x"] + 5, frame["y"] + frame["height"] - 5)
+            page.mouse.down()
+
+        button = page.locator('[data-title="Zoom in"]').first.bounding_box()
+        rows = [row("Nothing", lambda: None)]
+        click = partial(page.mouse.click, button["x"] + 5, button["y"] + 5)
+        rows += [row(f"Zoom in to {factor} ×", click) for factor in (2, 4, 8)]
+        press_plot()
+        rows.append(row("One step of a pan", partial(page.mouse.move, 800, 500, steps=30), 30))
+        rows.append(row("End of the pan", page.mouse.up))
+        settle(page)
+    print_table("A biplot of 2,000 genotypes", ["Action", "CPU milliseconds", "Labels"], rows)
+
+
 if __name__ == "__main__":
-    parts = {"speed": speed, "browser": browser}
+    parts = {"speed": speed, "browser": browser, "zoom": zoom}
     for name in sys.argv[1:] or parts:
         parts[name]()
         print()

@@ -286,8 +286,7 @@ class ChartLabels {
 }
 
 export default function (component) {
-  const { parentElement, data } = component;
-  if (!data) return undefined; // mounted only to load this script
+  const { parentElement } = component;
   if (!controllers.has(parentElement)) controllers.set(parentElement, new ChartLabels(parentElement));
   controllers.get(parentElement).update(component);
   return () => {

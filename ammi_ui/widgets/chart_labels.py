@@ -4,7 +4,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import streamlit as st
 
@@ -30,13 +29,6 @@ def label_moves() -> LabelMoves:
     current = work()
     moves: LabelMoves = current.extras.get(MOVES, NO_MOVES) if current else NO_MOVES
     return moves
-
-
-def mount_labels(key: str, **options: Any) -> Any:
-    """The component itself. With no `data` it only loads its script."""
-    # Registered at each use: the registry belongs to the server, which can be newer than we are.
-    component = st.components.v2.component("chart_labels", html=_HINT, js=_SCRIPT)
-    return component(key=key, **options)
 
 
 def show_labels(
@@ -68,7 +60,9 @@ def show_labels(
         "clickable": clickable,
     }
     save = partial(_save_moves, chart, {label.id for label in labels}, key)
-    result = mount_labels(key, data=data, on_moved_change=save, on_clicked_change=lambda: None)
+    # Registered at each use, because the registry belongs to the running server.
+    component = st.components.v2.component("chart_labels", html=_HINT, js=_SCRIPT)
+    result = component(key=key, data=data, on_moved_change=save, on_clicked_change=lambda: None)
     return result.clicked if isinstance(result.clicked, str) else None
 
 

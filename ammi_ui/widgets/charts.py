@@ -1,7 +1,8 @@
 """A chart as every page shows it, with its downloads."""
 
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
+from pathlib import Path
 
 import streamlit as st
 
@@ -13,11 +14,12 @@ from ammi_core.figures.drawing.palette import DARK, LIGHT
 from ammi_core.figures.drawing.plotly_figure import WIDTH, page_figure
 from ammi_ui.shell.background import pooled
 from ammi_ui.shell.text import literal
-from ammi_ui.widgets.chart_labels import label_moves, mount_labels, offer_undo, show_labels
+from ammi_ui.widgets.chart_labels import label_moves, offer_undo, show_labels
 from ammi_ui.widgets.downloads import file_name
 
 _CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["toImage", "select2d", "lasso2d"]}
-_HIDDEN = "<style>div:has(> .st-key-chart-scripts), .st-key-chart-scripts {display: none}</style>"
+# Streamlit's names for what the Trial page shows first. One that it no longer has is skipped.
+_FIRST_ELEMENTS = ("PlotlyChart", "axios", "Selectbox", "Checkbox", "PageLink", "DownloadButton")
 
 
 def show_chart(
@@ -49,12 +51,17 @@ def show_chart(
 
 
 def load_chart_scripts() -> None:
-    """Make the browser fetch and compile Plotly now, out of sight, so the first chart is quick."""
-    st.html(_HIDDEN)
-    with st.container(key="chart-scripts"):
-        empty = page_figure(Chart("", Axis(), Axis(), []), LIGHT, WIDTH)
-        st.plotly_chart(empty, key="chart scripts", theme=None)
-        mount_labels("label script")
+    """Make the browser fetch and compile Plotly now, so that the first chart comes sooner."""
+    script = Path(__file__).with_name("chart_scripts.js").read_text(encoding="utf-8")
+    st.components.v2.component("chart_scripts", js=script)(data=_prepare(), height=1)
+
+
+@cache
+def _prepare() -> list[str]:
+    """Import Plotly on the server, and return the files of the scripts that a result needs."""
+    page_figure(Chart("", Axis(), Axis(), []), LIGHT, WIDTH).to_json()
+    folder = Path(st.__file__).parent / "static" / "static" / "js"
+    return [file.name for name in _FIRST_ELEMENTS for file in folder.glob(f"{name}.*.js")]
 
 
 def _offer_file(chart: Chart, key: str) -> None:

@@ -28,6 +28,8 @@ def made_up_trial(path, genotypes, environments=10):
 def open_trial(page, server, path):
     page.goto(server)
     settle(page)
+    page.wait_for_function("window.Plotly")  # loaded while the user picks a file
+    assert page.locator(".js-plotly-plot").count() == 0
     upload(page, path)
     page.wait_for_selector(LABELS)
     settle(page)
