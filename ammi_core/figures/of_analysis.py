@@ -178,6 +178,8 @@ def biplot_input(analysis: Analysis, fit: Fit) -> BiplotInput:
     """What `biplot` needs to draw `fit`, which is a fit of this analysis's table."""
     means, settings, trial = analysis.means, analysis.settings, analysis.trial
     filled, tested = int(np.sum(~means.observed)), analysis.recommendation
+    likeliest = analysis.advice.chance_best.argmax(axis=0)
+    advised = [analysis.advice.genotypes[row] for row in likeliest]
     remarks = (
         "weighted fit" * (analysis.weights is not None),
         f"robust fit ({settings.robust})" * (settings.robust != "none"),
@@ -198,5 +200,5 @@ def biplot_input(analysis: Analysis, fit: Fit) -> BiplotInput:
         environment_groups=trial.environment_groups,
         confirmed=_confirmed(analysis, fit),
         checks=analysis.checks,
-        winners=tuple(dict.fromkeys(analysis.winners.values())),
+        winners=tuple(dict.fromkeys([*analysis.winners.values(), *advised])),
     )

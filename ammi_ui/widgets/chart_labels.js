@@ -22,7 +22,7 @@ function svgNode(parent, tag, attributes, style = {}) {
 /** The plotting area as it is now, also in the middle of a pan. */
 function frameOf(plot) {
   const { xaxis, yaxis } = plot._fullLayout;
-  const share = (axis, value) => (axis.d2l(value) - axis.range[0]) / (axis.range[1] - axis.range[0]);
+  const share = ({ d2l, range }, value) => (d2l(value) - range[0]) / (range[1] - range[0]);
   return {
     left: xaxis._offset,
     top: yaxis._offset,
@@ -77,7 +77,8 @@ function fitHeading(plot, { title, font }) {
   const top = Math.round(12 + underToolbar + TITLE_LINE * lines.length + legend);
   const escaped = (line) => line.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
   const text = lines.map(escaped).join("<br>");
-  if (!window.Plotly || (Math.abs(top - margin.t) < 4 && text === plot.layout.title.text)) return false;
+  const fitted = Math.abs(top - margin.t) < 4 && text === plot.layout.title.text;
+  if (fitted || !window.Plotly) return false;
   const pad = underToolbar + (lines.length > 1 ? 18 : 6);
   window.Plotly.relayout(plot, { "title.text": text, "title.pad.t": pad, "margin.t": top });
   return true;
@@ -168,7 +169,7 @@ class ChartLabels {
     for (const place of this.places) this.drawLabel(place, lines);
     const count = `${this.places.length} of ${labels.length.toLocaleString("en")}`;
     this.hint.textContent = [
-      this.places.length < labels.length ? `${count} points are labelled. Zoom in to see more.` : "",
+      this.places.length < labels.length ? `${count} points are labelled. Zoom in for more.` : "",
       draggable && this.places.length ? "Drag a label to move it." : "",
     ].join(" ");
   }
@@ -287,10 +288,11 @@ class ChartLabels {
 
 export default function (component) {
   const { parentElement } = component;
-  if (!controllers.has(parentElement)) controllers.set(parentElement, new ChartLabels(parentElement));
-  controllers.get(parentElement).update(component);
+  const controller = controllers.get(parentElement) ?? new ChartLabels(parentElement);
+  controllers.set(parentElement, controller);
+  controller.update(component);
   return () => {
-    controllers.get(parentElement)?.stop();
+    controller.stop();
     controllers.delete(parentElement);
   };
 }

@@ -3,10 +3,13 @@ from xml.etree import ElementTree
 
 import pytest
 
-from ammi_core import AmmiError
+from ammi_core import AmmiError, analyze, load_example
 from ammi_core import figures as f
+from ammi_core.export.saved import Saved
 from ammi_core.figures.drawing.labels import wanted_labels
+from ammi_core.figures.of_analysis import analysis_biplot
 from tests.figures.samples import random_table, view_of
+from tests.trials import analysis_of
 
 TABLE = random_table(1)
 
@@ -58,3 +61,12 @@ def test_a_moved_label_is_drawn_there_even_if_only_zooming_had_named_it(width):
     (x0, y0), (x1, y1) = place(-30, 0), place(30, 48)
     point = (7 if width == 85 else 8) / 12  # 12-pixel text on screen is 7 or 8 points in print
     assert (x1 - x0, y0 - y1) == pytest.approx((60 * point, 48 * point), abs=0.01)
+
+
+def test_a_saved_move_reaches_the_figure_of_the_reopened_analysis(tmp_path):
+    analysis = analysis_of(load_example("barley"), terms=2)
+    moves = f.LabelMoves().with_move(analysis_biplot(analysis), "genotype:Trebi", 31, -27)
+    path = tmp_path / "barley.ammi"
+    path.write_bytes(Saved(analysis.trial, analysis.settings, moves=moves).content())
+    notes = analyze(path).biplot(backend="plotly").layout.annotations
+    assert [note.ay for note in notes if note.text == "Trebi"] == [pytest.approx(27)]
