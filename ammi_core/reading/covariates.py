@@ -1,9 +1,10 @@
 """A second, small table that describes a trial's environments or genotypes, matched by name."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 
@@ -65,6 +66,22 @@ def add_covariates(trial: Trial, source: Source, side: Side | None = None) -> Tr
         text = f"No covariates were read from {listing(unused)}: no names of the trial are there."
         trial = replace(trial, notes=(*trial.notes, Note(text, topic=TOPIC)))
     return replace(trial, notes=tuple(dict.fromkeys(trial.notes)))
+
+
+def without_covariates(trial: Trial, sources: Iterable[Source]) -> Trial:
+    """The trial without the columns and notes that `add_covariates` took from these tables."""
+    empty: dict[str, Any] = {
+        f"{side}_{kind}": {} for side in get_args(Side) for kind in ("covariates", "groups")
+    }
+    added = replace(trial, **empty)
+    for source in sources:
+        with suppress(AmmiError):  # then it added nothing
+            added = add_covariates(added, source)
+    kept: dict[str, Any] = {
+        field: {k: v for k, v in getattr(trial, field).items() if k not in getattr(added, field)}
+        for field in empty
+    }
+    return replace(trial, notes=tuple(note for note in trial.notes if note.topic != TOPIC), **kept)
 
 
 def _names(trial: Trial, side: Side) -> list[str]:

@@ -4,7 +4,7 @@ import pytest
 
 from ammi_core import AmmiError
 from ammi_core.reading import Upload, read_trial
-from ammi_core.reading.covariates import add_covariates
+from ammi_core.reading.covariates import add_covariates, without_covariates
 
 SITES = ["Ames", "Évora", "Njoro", "Obregón"]
 
@@ -44,6 +44,12 @@ def test_a_series_takes_rows_by_location_or_by_location_and_year():
         latitude = trial.environment_covariates["latitude"].get(name)
         assert latitude == {"Ames": 42, "Njoro": -0.3}.get(site)
         assert trial.environment_covariates["rain"][name] == int(series.years[name]) + len(site)
+
+
+def test_removing_a_table_leaves_the_other_covariates():
+    second = Upload("more.csv", b"site,wind\nAmes,1\nNjoro,2\n")
+    trial = add_covariates(added("site,rain\nAmes,5\nNjoro,7\n"), second)
+    assert list(without_covariates(trial, [second]).environment_covariates) == ["rain"]
 
 
 def test_a_dataframe_of_genotypes_with_numbers_for_names():

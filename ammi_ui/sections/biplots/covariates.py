@@ -11,7 +11,7 @@ from ammi_core.figures import VIEWS, BiplotOptions
 from ammi_core.figures.biplots.biplot import drawn_axes
 from ammi_core.figures.of_analysis import drawn_fit
 from ammi_core.reading import Upload
-from ammi_core.reading.covariates import TOPIC, add_covariates
+from ammi_core.reading.covariates import TOPIC, add_covariates, without_covariates
 from ammi_core.results.covariates import covariates_finding, covariates_table
 from ammi_ui.shell.background import forget
 from ammi_ui.shell.state import Work, work
@@ -19,7 +19,7 @@ from ammi_ui.shell.text import message, show_notes
 from ammi_ui.widgets.tables import show_finding, show_result
 
 FILES = "covariate files"  # in `Work.extras`, to add again when the trial's file is read again
-_BEFORE, _ERROR, _UPLOADS = "trial before covariates", "trial covariate error", "covariate uploads"
+_ERROR, _UPLOADS = "trial covariate error", "covariate uploads"
 
 
 def show_covariates(analysis: Analysis, view: str, options: BiplotOptions) -> None:
@@ -53,8 +53,8 @@ def _show_uploader(trial: Trial) -> None:
     if error := st.session_state.get(_ERROR):
         st.error(message(error), icon=":material/error:")
     show_notes(note for note in trial.notes if note.topic == TOPIC)
-    if _BEFORE in st.session_state:
-        st.button("Remove the added covariates", on_click=_remove_added)
+    if (current := work()) and current.extras.get(FILES):
+        st.button("Remove the added covariates", on_click=_remove_added, args=(current,))
 
 
 def _add_file(key: str) -> None:
@@ -68,15 +68,13 @@ def _add_file(key: str) -> None:
     except AmmiError as error:
         st.session_state[_ERROR] = str(error)
         return
-    st.session_state.setdefault(_BEFORE, current.trial)
     current.extras[FILES] = (*current.extras.get(FILES, ()), upload)
     _use(current, trial)
 
 
-def _remove_added() -> None:
-    if (current := work()) and _BEFORE in st.session_state:
-        current.extras.pop(FILES, None)
-        _use(current, st.session_state.pop(_BEFORE))
+def _remove_added(current: Work) -> None:
+    files, reading = current.extras.pop(FILES, ()), current.reading
+    _use(current, reading.trial if reading else without_covariates(current.trial, files))
 
 
 def _use(current: Work, trial: Trial) -> None:
