@@ -107,8 +107,6 @@ def false_axes(runs):
 
 
 def power(runs):
-    runs *= 2
-
     def row(shape, kind, strength):
         found = []
         for run in range(runs):
@@ -143,7 +141,7 @@ def speed(runs):
         return "{} × {}".format(*shape), KINDS[kind].label, terms, *(f"{m:.3f}" for m in medians)
 
     cases = [
-        *product([(50, 20)], ["equal", "empty"], [0, 1], [min(runs, 15)]),
+        *product([(50, 20)], ["equal", "empty"], [0, 1], [runs]),
         *product([(2000, 50)], ["equal"], [1], [3]),
     ]
     header = ["Table", "Noise", "True terms", "Stratified permutation", "Confirmation", "Both"]
@@ -160,10 +158,13 @@ PARTS = {
 }
 
 
-def main(part="", runs="100"):
+RUNS = {"first": 100, "second": 60, "axes": 60, "gge": 150, "power": 200, "speed": 15}
+
+
+def main(part="", runs=""):
     hold_blas_to_one_thread()
     for name in [part] if part else PARTS:
-        PARTS[name](int(runs))
+        PARTS[name](int(runs or RUNS[name]))
 
 
 if __name__ == "__main__":

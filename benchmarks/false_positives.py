@@ -1,12 +1,11 @@
 """False positives of the term tests on 18 × 9 tables with empty cells, and with weights.
 
-python -m benchmarks.false_positives [empty|weighted|site] [RUNS]
+python -m benchmarks.false_positives [empty|weighted] [RUNS]
 """
 
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -21,10 +20,10 @@ from ammi_core.models.fit import centre
 from ammi_core.terms.catalogue import TERM_TESTS
 from ammi_core.terms.inputs import TermInputs
 from ammi_core.terms.preparation import term_inputs
-from ammi_core.terms.recommendation import lone_terms
 from ammi_core.terms.resampling import Sampling
 
 SHAPE, REPLICATES, SAMPLES = (18, 9), 3, 199
+TESTS = [key for key in TERM_TESTS if key != "sign-flip"]  # which has benchmarks.confirmation
 STRENGTH = 15  # the true term's singular value, in standard deviations of a cell's noise
 
 
@@ -56,7 +55,7 @@ def with_empty_cells(model, terms, share, run):
     )
     naive = TermInputs(impute(values, "em-ammi1").completed, model)
     return [
-        *(rejects(key, inputs, terms + 1, run) for key in TERM_TESTS),
+        *(rejects(key, inputs, terms + 1, run) for key in TESTS),
         rejects("parametric-bootstrap", naive, terms + 1, run),
     ]
 
@@ -71,22 +70,13 @@ def with_weights(terms, run):
     weights = cell_weights(means, "error-variance", {})
     weighted = term_inputs(means, "ammi", means.error, weights, estimated_weights=True)
     return [
-        *(rejects(key, weighted, terms + 1, run) for key in TERM_TESTS),
+        *(rejects(key, weighted, terms + 1, run) for key in TESTS),
         rejects("parametric-bootstrap", TermInputs(means.values, "ammi"), terms + 1, run),
     ]
 
 
-def with_a_noisy_site(shape, factor, run):
-    """Whether the default test keeps a term, and whether it does so with no warning."""
-    table = generator(3, run).standard_normal(shape)
-    table[:, 0] *= factor
-    inputs = TermInputs(table, "ammi")
-    kept = rejects("stratified-permutation", inputs, 1, run)
-    return kept, kept and not lone_terms(inputs, 1)
-
-
 def print_rates(cases, last, runs):
-    labels = [test.label for test in TERM_TESTS.values()]
+    labels = [TERM_TESTS[key].label for key in TESTS]
     print(f"\n| {runs:,} runs | {' | '.join(labels)} | {last} |\n|{'---|' * (len(labels) + 2)}")
     with ProcessPoolExecutor(initializer=hold_blas_to_one_thread) as pool:
         for label, case in cases.items():
@@ -109,11 +99,6 @@ def main(part="", runs="2000"):
     if part in ("", "weighted"):
         cases = {truth: partial(with_weights, terms) for terms, truth in truths.items()}
         print_rates(cases, "Unweighted", int(runs))
-    if part in ("", "site"):
-        print("\n| One noisy site | Term kept | With no warning |\n|---|---|---|")
-        for shape, factor in product([SHAPE, (100, 8)], (2, 3)):
-            rates = np.mean([with_a_noisy_site(shape, factor, run) for run in range(int(runs))], 0)
-            print(f"| {shape[0]} × {shape[1]}, SD × {factor} | {rates[0]:.1%} | {rates[1]:.1%} |")
 
 
 if __name__ == "__main__":
