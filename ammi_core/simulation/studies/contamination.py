@@ -94,6 +94,7 @@ def _published(plan: Plan, percent: int) -> dict[str, float]:
 
 
 def lines(plan: Plan) -> list[StudyRow]:
+    """The rows of the study's table, in the order in which `run` measures them."""
     whole = "one environment" if plan.settings["placing"] == "single-environment" else "all cells"
     return [
         StudyRow(
@@ -130,6 +131,7 @@ def run(plan: Plan, run: int) -> Floats:
 
 
 def example_trial(plan: Plan, run: int, case: int) -> ExampleTrial:
+    """The trial that this run simulates for this case, both counted from 0."""
     return ExampleTrial(long_table({"yield": draw(plan, run, _percents(plan)[case])[0]}))
 
 

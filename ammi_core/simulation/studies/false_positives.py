@@ -133,6 +133,7 @@ def _methods(plan: Plan) -> dict[tuple[str, str], str]:
 
 
 def notes(plan: Plan) -> list[Note]:
+    """What the reader should know about this plan. Raises if it cannot be run."""
     cases = _cases(plan)
     if not cases:
         raise AmmiError(
@@ -155,6 +156,7 @@ def notes(plan: Plan) -> list[Note]:
 
 
 def lines(plan: Plan) -> list[StudyRow]:
+    """The rows of the study's table, in the order in which `run` measures them."""
     return [
         StudyRow(
             case.label,
@@ -207,6 +209,7 @@ def run(plan: Plan, run: int) -> Floats:
 
 
 def example_trial(plan: Plan, run: int, case: int) -> ExampleTrial:
+    """The trial that this run simulates for this case, both counted from 0."""
     return ExampleTrial(long_table({"yield": _draw(_cases(plan)[case], plan.stream(run, case))}))
 
 

@@ -49,6 +49,7 @@ SAMPLES = 1000
 
 
 def lines(plan: Plan) -> list[StudyRow]:
+    """The rows of the study's table, in the order in which `run` measures them."""
     as_published = all(plan.settings[control.name] == control.default for control in CONTROLS)
     return [
         StudyRow(
@@ -109,6 +110,7 @@ def run(plan: Plan, run: int) -> Floats:
 
 
 def example_trial(plan: Plan, run: int, case: int) -> ExampleTrial:
+    """The trial that this run simulates for this case, both counted from 0."""
     return ExampleTrial(long_table({"yield": _plots(plan, run)[case]}))
 
 

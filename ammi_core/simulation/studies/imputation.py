@@ -28,6 +28,7 @@ def _methods(plan: Plan) -> list[str]:
 
 
 def lines(plan: Plan) -> list[StudyRow]:
+    """The rows of the study's table, in the order in which `run` measures them."""
     return [
         StudyRow(
             f"{percent}% deleted",
@@ -52,12 +53,14 @@ def run(plan: Plan, run: int) -> Floats:
 
 
 def example_trial(plan: Plan, run: int, case: int) -> ExampleTrial:
+    """The trial that this run simulates for this case, both counted from 0."""
     assert plan.table is not None
     deleted = hold_out(~np.isnan(plan.table), PERCENTS[case] / 100, plan.stream(run, case))
     return ExampleTrial(long_table({"yield": np.where(deleted, np.nan, plan.table)}))
 
 
 def notes(plan: Plan) -> list[Note]:
+    """What the reader should know about this plan. Raises if it cannot be run."""
     assert plan.table is not None
     cells = int(np.sum(~np.isnan(plan.table)))
     if cells * (1 - max(PERCENTS) / 100) < sum(plan.table.shape) or min(plan.table.shape) < 3:

@@ -21,6 +21,7 @@ NEAR = 10.0  # cM: the paper's window is 20 cM wide
 
 
 def lines(plan: Plan) -> list[StudyRow]:
+    """The rows of the study's table, in the order in which `run` measures them."""
     return [
         StudyRow(f"Heritability {share}", SCANS[key].label, {"heritability": share, "method": key})
         for share in HERITABILITIES
@@ -83,6 +84,7 @@ def run(plan: Plan, run: int) -> Floats:
 
 
 def example_trial(plan: Plan, run: int, case: int) -> ExampleTrial:
+    """The trial that this run simulates for this case, both counted from 0."""
     pepper = _population(plan, run, HERITABILITIES[case])
     return ExampleTrial(pd.read_csv(StringIO(pepper.to_csv())), pepper.markers)
 

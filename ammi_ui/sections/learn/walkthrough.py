@@ -17,6 +17,7 @@ HALF = 460  # pixels
 
 
 def show_walkthrough() -> None:
+    """Draw the walk-through: its controls, the chosen step and its charts."""
     controls, results = controls_and_results()
     with controls:
         settings = show_controls(TOPIC, (*CONTROLS, SEED))
