@@ -3,6 +3,7 @@
 Trials with a known truth go through the whole analysis, and the sentences are searched.
 """
 
+import re
 import sys
 from collections import Counter
 
@@ -23,10 +24,10 @@ from ammi_core.results.notes import notes_of
 from benchmarks.tables import print_table
 
 FINDINGS = "variation repeating repeating_terms trend validated_terms explained"
-# Conclusion -> the words that state it.
+# Conclusion -> a pattern for the words that state it.
 NO_INTERACTION = {
     "Differences change with the place": "differences between genotypes change",
-    "A term is significant": "is significant (|are significant (",
+    "A term is significant": r"\d interaction terms? (is|are) significant",
     "A term is confirmed as real": "confirmed as real",
     "A hidden pattern": "pattern that the kept axes do not show",
     "A share of the interaction is signal": "interaction is signal",
@@ -99,7 +100,7 @@ def rates(setting, runs, seed=14):
         analysis = run_analysis(opened.trial, opened.settings)
         text = sentences(analysis)
         for name, phrases in conclusions.items():
-            false[name] += any(phrase in text for phrase in phrases.split("|"))
+            false[name] += bool(re.search(phrases, text))
         if truth is None:
             continue
         means = truth.mean(axis=1)

@@ -37,6 +37,7 @@ def processors(cgroup: Path = Path("/sys/fs/cgroup")) -> int:
 
 
 def thread_count() -> int:
+    """Return the number of threads for one piece of work."""
     return Limit("AMMI_THREADS", min(processors(), 8), "threads").value
 
 
@@ -91,6 +92,7 @@ def generator(*key: int) -> np.random.Generator:
 
 
 def batch_sizes(total: int, size: int) -> list[int]:
+    """Return sizes of at most `size` that add up to `total`."""
     return [min(size, total - start) for start in range(0, total, size)]
 
 

@@ -11,18 +11,21 @@ from ammi_core._util.errors import AmmiError
 
 
 def switch(value: object, name: str) -> bool:
+    """Return true or false."""
     if not isinstance(value, bool | np.bool_):
         raise AmmiError(f"{name} cannot be {value!r}. Give true or false.")
     return bool(value)
 
 
 def as_text(value: object, name: str) -> str:
+    """Return a name. A whole number counts as one."""
     if not isinstance(value, str | Integral):
         raise AmmiError(f"{name} cannot hold {value!r}. Give a name.")
     return str(value)
 
 
 def as_whole(value: object, name: str, least: int) -> int:
+    """Return a whole number from `least`."""
     if isinstance(value, str) and value.isdecimal() and len(value) < 20:
         value = int(value)
     if (
@@ -36,6 +39,7 @@ def as_whole(value: object, name: str, least: int) -> int:
 
 
 def as_number(value: object, name: str) -> float:
+    """Return a finite number."""
     try:
         number = float(value) if isinstance(value, Real) else math.nan
     except OverflowError:
@@ -46,6 +50,7 @@ def as_number(value: object, name: str) -> float:
 
 
 def as_positive(value: object, name: str) -> float:
+    """Return a number above 0."""
     number = as_number(value, name)
     if number <= 0:
         raise AmmiError(f"{name} cannot be {number:g}. Give a number above 0.")
@@ -61,6 +66,7 @@ def as_items(value: object, name: str) -> list[Any]:
 
 
 def as_pairs(value: object, name: str) -> list[Any]:
+    """Return a list of pairs, from a list or a mapping."""
     pairs = list(value.items()) if isinstance(value, Mapping) else as_items(value, name)
     for pair in pairs:
         if not isinstance(pair, list | tuple) or len(pair) != 2:
@@ -69,6 +75,7 @@ def as_pairs(value: object, name: str) -> list[Any]:
 
 
 def as_names(value: object, name: str) -> tuple[str, ...]:
+    """Return the distinct names, from one or from a list."""
     return tuple(dict.fromkeys(as_text(item, name) for item in as_items(value, name)))
 
 
@@ -79,6 +86,7 @@ def as_plots(value: object) -> list[Any]:
 
 
 def as_plot(entry: object, name: str) -> tuple[str, ...]:
+    """Return genotype, environment, plot and any trait."""
     if not isinstance(entry, list | tuple) or len(entry) not in (3, 4):
         raise AmmiError(
             f"{name} cannot hold {entry!r}. Give the genotype, the environment and the replicate."
@@ -87,6 +95,7 @@ def as_plot(entry: object, name: str) -> tuple[str, ...]:
 
 
 def as_correction(entry: object) -> tuple[object, ...]:
+    """Return genotype, environment, plot, trait and value."""
     if not isinstance(entry, list | tuple) or len(entry) != 5:
         raise AmmiError(
             f"corrected_plots cannot hold {entry!r}. Give the genotype, the environment, the "

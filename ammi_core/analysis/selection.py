@@ -22,6 +22,7 @@ FULL_TABLE = "Full table"
 
 
 def stability_of(analysis: Analysis) -> Stability:
+    """Return every stability index that applies, a value per genotype."""
     return stability(
         Performance(analysis.completed, analysis.fit, analysis.error, analysis.lower_is_better)
     )
@@ -47,6 +48,7 @@ def wins_by_terms(analysis: Analysis, progress: Progress = silent) -> dict[str, 
 
 
 def bootstrap_samples(analysis: Analysis) -> int:
+    """Return the number of samples: fewer where each fit is slow."""
     return SAMPLES if analysis.classical and analysis.means.observed.all() else SLOW_SAMPLES
 
 
@@ -84,6 +86,7 @@ class Overview:
 
 
 def trait_names(analysis: Analysis) -> list[str]:
+    """Return every trait that can be chosen, with the index and the unreadable ones."""
     index = [INDEX] if analysis.settings.index else []
     return list(dict.fromkeys([*analysis.trial.traits, *index, *analysis.trial.unreadable]))
 

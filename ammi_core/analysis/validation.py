@@ -62,6 +62,7 @@ def usual_imputers(analysis: Analysis) -> list[str]:
 
 
 def usual_deletions(analysis: Analysis) -> int:
+    """Return the number of runs where the user names none."""
     return 10 if analysis.means.values.size >= LARGE else 30
 
 

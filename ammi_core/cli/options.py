@@ -85,6 +85,7 @@ _PARTS = {
 
 
 def flag(name: str) -> str:
+    """Return an option's flag: "--max-terms" for max_terms."""
     return "--test" if name == "tests" else "--" + name.replace("_", "-")
 
 

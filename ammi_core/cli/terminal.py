@@ -46,6 +46,7 @@ def printable(text: str) -> str:
 
 
 def print_json(results: object) -> None:
+    """Print strict JSON, and nothing else."""
     print(json.dumps(results, allow_nan=False))
 
 

@@ -8,6 +8,7 @@ from ammi_core.terms.cross_validation import CrossValidation
 
 
 def error_by_terms(result: CrossValidation, trait: str, method: str) -> Chart:
+    """Return the error of prediction against the number of terms."""
     errors, terms = result.errors, np.arange(len(result.errors))
     hover = [f"{counted(count, 'term')}: {error:.4g}" for count, error in enumerate(errors)]
     layers: list[Layer] = [
@@ -41,6 +42,7 @@ def error_by_terms(result: CrossValidation, trait: str, method: str) -> Chart:
 
 
 def w_by_term(result: CrossValidation) -> Chart:
+    """Return Krzanowski's W for each term."""
     assert result.w is not None
     terms = [str(term + 1) for term in range(len(result.w))]
     hover = [f"Term {term}: W = {w:.3g}" for term, w in zip(terms, result.w, strict=True)]

@@ -11,6 +11,7 @@ _CROWD = 200  # genotypes; beyond it, markers shrink and half as many are named
 
 
 def stability_chart(analysis: Analysis, result: Stability, key: str | None = None) -> Chart:
+    """Return each genotype's mean against one index; with no `key`, the model's usual one."""
     key = key or result.usual
     index, values, names = STABILITY_INDICES[key], result.values[key], analysis.means.genotypes
     crowded = len(names) > _CROWD

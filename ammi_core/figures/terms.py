@@ -10,6 +10,7 @@ from ammi_core.terms.inputs import TermResult
 
 
 def null_distribution(test: str, result: TermResult) -> Chart:
+    """Return what noise would give for one test and term, with the observed statistic."""
     noise: Layer
     if result.df:
         noise, across, up = _f_density(*result.df), "F", "Density"

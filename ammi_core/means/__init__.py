@@ -17,6 +17,7 @@ from ammi_core.means.variation import (
     SignalAndNoise,
     anova,
     genotype_tests,
+    interaction_beyond_error,
     signal_and_noise,
 )
 
@@ -40,6 +41,7 @@ __all__ = [
     "environment_summaries",
     "first_stage",
     "genotype_tests",
+    "interaction_beyond_error",
     "list_plots",
     "plot_residuals",
     "scale_effect",

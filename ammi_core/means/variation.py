@@ -36,11 +36,6 @@ class SignalAndNoise:
 
     signal: float
     noise: float
-    p_value: float  # of the interaction's F test against plot error
-
-    def significant(self, alpha: float = 0.05) -> bool:
-        """If not, `signal` may be chance alone: it is above 0 in about half of noise tables."""
-        return self.p_value <= alpha
 
     @property
     def signal_share(self) -> float:
@@ -130,8 +125,29 @@ def signal_and_noise(rows: Iterable[AnovaRow]) -> SignalAndNoise | None:
     if error is None or not error.ms or interaction.ss is None:
         return None
     noise = min(interaction.df * error.ms, interaction.ss)
-    p_value = 1.0 if interaction.p_value is None else interaction.p_value
-    return SignalAndNoise(interaction.ss - noise, noise, p_value)
+    return SignalAndNoise(interaction.ss - noise, noise)
+
+
+def interaction_beyond_error(stage: FirstStage, rows: Iterable[AnovaRow], alpha: float) -> bool:
+    """Return whether the interaction's F test is significant, allowing for unequal site errors.
+
+    Its df are multiplied by Box's ε = (tr V)² / ((E − 1) tr V²), where V is the centred
+    covariance of a genotype's errors. The error's df are Satterthwaite's.
+    """
+    by_source = {row.source: row for row in rows}
+    interaction, means = by_source["interaction"], stage.means
+    if interaction.f is None or interaction.p_value is None or interaction.p_value > alpha:
+        return False
+    known = (means.error_df > 0) & (means.error_variances > 0)
+    if known.sum() < 2:
+        return True
+    variances = means.error_variances[known] / means.error_variances[known].max()
+    count, df = len(variances), means.error_df[known]
+    trace = variances.sum() * (1 - 1 / count)
+    trace_of_square = (variances**2).sum() * (1 - 2 / count) + variances.mean() ** 2
+    epsilon = trace**2 / ((count - 1) * trace_of_square)
+    error_df = (df @ variances) ** 2 / (df @ variances**2)
+    return bool(fdtrc(epsilon * interaction.df, error_df, interaction.f) <= alpha)
 
 
 def _row(source: str, variation: Variation, against: AnovaRow | None = None) -> AnovaRow:

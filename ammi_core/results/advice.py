@@ -182,6 +182,7 @@ def _ranked(analysis: Analysis, place: int) -> pd.DataFrame:
 
 
 def ranking_table(analysis: Analysis, place: int = OVERALL) -> ResultTable:
+    """Return the genotypes ranked for one place, or for all."""
     advice = analysis.advice
     said = [
         f"Lead is the difference from {standard(advice)}"
@@ -208,6 +209,7 @@ def local_rankings_table(analysis: Analysis) -> ResultTable | None:
 
 
 def shortlists_table(analysis: Analysis) -> ResultTable | None:
+    """Return a row for each place, where there are several."""
     advice, rows = analysis.advice, []
     if len(advice.places) == 1:
         return None
@@ -237,6 +239,7 @@ def by_place(advice: Advice, values: Floats) -> pd.DataFrame:
 
 
 def predictions_table(analysis: Analysis) -> ResultTable:
+    """Return the predictions, genotypes × places."""
     advice = analysis.advice
     explanation = f"The predicted {analysis.means.trait}, on which the advice rests."
     frame = by_place(advice, advice.predicted)
@@ -244,6 +247,7 @@ def predictions_table(analysis: Analysis) -> ResultTable:
 
 
 def chances_table(analysis: Analysis) -> ResultTable:
+    """Return the chances of being best in percent, genotypes × places."""
     advice = analysis.advice
     frame = by_place(advice, 100 * advice.chance_best)
     frame = frame.iloc[np.argsort(-advice.chance_best[:, :OVERALL].sum(axis=1), kind="stable")]
@@ -273,6 +277,7 @@ def pair_finding(analysis: Analysis, first: str, second: str, place: int = OVERA
 
 
 def comparison_table(analysis: Analysis, first: str, second: str) -> ResultTable:
+    """Return `first` minus `second` over all places, and at each."""
     advice = analysis.advice
     pair = advice.genotypes.index(first), advice.genotypes.index(second)
     places = [OVERALL, *range(len(advice.places))]

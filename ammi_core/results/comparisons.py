@@ -15,6 +15,7 @@ from ammi_core.results.description import Finding, ResultTable, finding
 
 
 def imputation_finding(analysis: Analysis, comparison: Comparison) -> Finding:
+    """Return which method restored the deleted cells best, and which came close."""
     if not len(comparison.values("nrmse")):
         return finding("The deleted cells all had the same value, so the methods do not differ.")
     close = [
@@ -31,6 +32,7 @@ def imputation_finding(analysis: Analysis, comparison: Comparison) -> Finding:
 
 
 def imputation_table(comparison: Comparison) -> ResultTable:
+    """Return a row for each method, the best first."""
     scores = {label: pd.DataFrame(comparison.values(key)) for key, label in CRITERIA.items()}
     frame = pd.DataFrame(
         {
@@ -51,6 +53,7 @@ def imputation_table(comparison: Comparison) -> ResultTable:
 
 
 def wilcoxon_table(comparison: Comparison, criterion: str = "nrmse") -> ResultTable:
+    """Return a row for each pair of methods, tested on `criterion`."""
     rows = [
         (imputer(pair.better).label, imputer(pair.worse).label, pair.p_value, pair.adjusted_p_value)
         for pair in comparison.wilcoxon(criterion)
@@ -70,6 +73,7 @@ def wilcoxon_table(comparison: Comparison, criterion: str = "nrmse") -> ResultTa
 
 
 def fits_finding(analysis: Analysis, others: Sequence[Alternative]) -> Finding:
+    """Return how each other fit differs from the classical one."""
     return finding(*(_difference(other, analysis.means) for other in others))
 
 
@@ -90,6 +94,7 @@ def _difference(alternative: Alternative, means: CellMeans) -> str:
 
 
 def fit_winners_table(analysis: Analysis, others: Sequence[Alternative]) -> ResultTable:
+    """Return each environment's winner under each fit, the changes first."""
     best = {"Classical": others[0].comparison.reference.winners}
     best |= {other.name: other.comparison.other.winners for other in others}
     names = {fit: [analysis.means.genotypes[row] for row in rows] for fit, rows in best.items()}
@@ -104,6 +109,7 @@ def fit_winners_table(analysis: Analysis, others: Sequence[Alternative]) -> Resu
 
 
 def fit_moves_table(analysis: Analysis, others: Sequence[Alternative]) -> ResultTable:
+    """Return how far each fit moves each point of the biplot, the farthest first."""
     means = analysis.means
     moves = {
         f"{other.name} (%)": 100

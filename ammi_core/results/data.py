@@ -47,10 +47,12 @@ def about(analysis: Analysis) -> list[str]:
 
 
 def genotype_index(analysis: Analysis) -> "pd.Index[str]":
+    """Return the fitted table's genotypes, as the rows of a result."""
     return pd.Index(analysis.means.genotypes, name="Genotype")
 
 
 def environment_index(analysis: Analysis) -> "pd.Index[str]":
+    """Return the fitted table's environments, as the rows of a result."""
     return pd.Index(analysis.means.environments, name="Environment")
 
 
@@ -64,6 +66,7 @@ def matrix(
 
 
 def columns_table(analysis: Analysis) -> ResultTable | None:
+    """Return the role of each column and sheet of the file."""
     rows = [
         ("Sheet " * each.is_sheet + each.name, each.role, without_flags(each.detail))
         for each in analysis.trial.columns
@@ -74,6 +77,7 @@ def columns_table(analysis: Analysis) -> ResultTable | None:
 
 
 def environments_table(analysis: Analysis) -> ResultTable:
+    """Return each environment's size, mean, error and repeatability."""
     summaries = analysis.memo.call(environment_summaries, analysis.whole.stage)
     frame = pd.DataFrame(map(asdict, summaries))
     frame = frame.rename(columns=lambda name: name.replace("_", " ").capitalize())
@@ -88,11 +92,13 @@ def environments_table(analysis: Analysis) -> ResultTable:
 
 
 def means_table(analysis: Analysis) -> ResultTable:
+    """Return the observed means, genotypes × environments."""
     explanation = f"The observed {analysis.trait_label} of each genotype in each environment."
     return matrix(analysis, "Means", analysis.means.values, explanation)
 
 
 def whole_means_table(analysis: Analysis) -> ResultTable | None:
+    """Return all the observed means, where only a part of them is fitted."""
     means = analysis.whole.means
     if analysis.table is analysis.whole:
         return None
@@ -104,6 +110,7 @@ def whole_means_table(analysis: Analysis) -> ResultTable | None:
 
 
 def completed_table(analysis: Analysis) -> ResultTable | None:
+    """Return the means with their empty cells filled, where there are any."""
     empty = ~analysis.means.observed
     explanation = "The means, with predictions in the empty cells."
     if not empty.any():
@@ -112,6 +119,7 @@ def completed_table(analysis: Analysis) -> ResultTable | None:
 
 
 def standard_errors_table(analysis: Analysis) -> ResultTable | None:
+    """Return the means' standard errors, genotypes × environments, where any is known."""
     errors = analysis.means.standard_errors
     if np.isnan(errors).all():
         return None
@@ -119,6 +127,7 @@ def standard_errors_table(analysis: Analysis) -> ResultTable | None:
 
 
 def weights_table(analysis: Analysis) -> ResultTable | None:
+    """Return the weights of a weighted fit, genotypes × environments."""
     if analysis.weights is None:
         return None
     weights = np.where(analysis.means.observed, analysis.weights, np.nan)
@@ -126,6 +135,7 @@ def weights_table(analysis: Analysis) -> ResultTable | None:
 
 
 def filled_table(analysis: Analysis) -> ResultTable | None:
+    """Return a row for each empty cell, with its filled value."""
     imputation = analysis.imputation
     columns: dict[str, Floats | Flags] = {"Filled value": imputation.completed}
     explanation = f"Filled by {imputation.phrase}."
@@ -148,6 +158,7 @@ def filled_table(analysis: Analysis) -> ResultTable | None:
 
 
 def suspect_cells_table(analysis: Analysis, progress: Progress = silent) -> ResultTable | None:
+    """Return a row for each cell that the rest of the table contradicts, the worst first."""
     screen = suspects_of(analysis, progress)
     columns: dict[str, Floats | Flags] = {
         "Observed": analysis.means.values,

@@ -6,7 +6,7 @@ import pandas as pd
 from ammi_core._util.arrays import Floats
 from ammi_core._util.errors import counted, listing
 from ammi_core.analysis.pipeline import Analysis
-from ammi_core.means import genotype_tests, signal_and_noise
+from ammi_core.means import genotype_tests, interaction_beyond_error, signal_and_noise
 from ammi_core.models import describe_shares
 from ammi_core.models.fit import Fit
 from ammi_core.results.data import environment_index, genotype_index, matrix
@@ -15,6 +15,7 @@ from ammi_core.results.wording import axis_name
 
 
 def variation_finding(analysis: Analysis) -> Finding:
+    """Return the shares of environments, genotypes and their interaction."""
     ss = {row.source: row.ss or 0.0 for row in analysis.anova}
     parts = [ss[source] for source in ("environment", "genotype", "interaction")]
     if not sum(parts):
@@ -32,8 +33,11 @@ def signal_sentence(analysis: Analysis) -> str | None:
     split = signal_and_noise(analysis.anova)
     if split is None or not split.signal + split.noise:
         return None
-    if not split.significant(analysis.settings.alpha):
-        return "The interaction is not significantly larger than plot error alone would make it."
+    if not interaction_beyond_error(analysis.stage, analysis.anova, analysis.settings.alpha):
+        return (
+            "The interaction is not clearly larger than plot error alone would make it, allowing "
+            "for any noisy environments."
+        )
     if split.signal_share >= 0.995:
         return "Nearly all of the interaction is signal, and hardly any is plot error."
     return f"About {split.signal_share:.0%} of the interaction is signal; the rest is plot error."
@@ -68,6 +72,7 @@ def fit_kind_finding(analysis: Analysis) -> Finding | None:
 
 
 def anova_table(analysis: Analysis) -> ResultTable:
+    """Return a row for each source of variation and each term."""
     rows = analysis.anova
     frame = pd.DataFrame(
         [(row.df, row.ss, row.ms, row.f, row.p_value) for row in rows],
@@ -86,6 +91,7 @@ def anova_table(analysis: Analysis) -> ResultTable:
 
 
 def genotype_tests_table(analysis: Analysis) -> ResultTable | None:
+    """Return the genotypes' F tests against plot error and against the interaction."""
     rows = [
         (test.question, test.against.replace("error", "plot error"), test.f, test.p_value)
         for test in genotype_tests(analysis.stage, analysis.anova)
@@ -95,6 +101,7 @@ def genotype_tests_table(analysis: Analysis) -> ResultTable | None:
 
 
 def axes_table(analysis: Analysis) -> ResultTable | None:
+    """Return each axis's singular value and share, and whether it is kept and confirmed."""
     fit, settings = analysis.fit, analysis.settings
     if not fit.axes:
         return None
@@ -122,11 +129,13 @@ def genotype_scores_table(analysis: Analysis, fit: Fit | None = None) -> ResultT
 
 
 def environment_scores_table(analysis: Analysis, fit: Fit | None = None) -> ResultTable | None:
+    """Return environments × axes, of the analysis's own fit or of another."""
     fit = fit or analysis.fit
     return _scores(fit, environment_index(analysis), fit.environment_scores)
 
 
 def fitted_table(analysis: Analysis) -> ResultTable:
+    """Return the model's values, genotypes × environments."""
     empty = ~analysis.means.observed
     explanation = f"The values of {analysis.model_name}" + ", also in empty cells" * bool(
         empty.any()
@@ -135,6 +144,7 @@ def fitted_table(analysis: Analysis) -> ResultTable:
 
 
 def residuals_table(analysis: Analysis) -> ResultTable:
+    """Return observed minus fitted, genotypes × environments."""
     residuals = analysis.means.values - analysis.fit.fitted
     return matrix(analysis, "Residuals", residuals, "Observed means minus fitted values.")
 

@@ -13,6 +13,7 @@ _PLOT = ["Genotype", "Environment", "Plot"]
 
 
 def edits_table(analysis: Analysis) -> ResultTable | None:
+    """Return a row for each value that the user corrected or set aside."""
     frame = pd.DataFrame(
         map(astuple, analysis.whole.edits), columns=[*_PLOT, "Trait", "In the file", "Corrected to"]
     ).astype({"In the file": float, "Corrected to": float})
@@ -23,6 +24,7 @@ def edits_table(analysis: Analysis) -> ResultTable | None:
 
 
 def suspect_plots_table(analysis: Analysis) -> ResultTable | None:
+    """Return a row for each suspect plot, the worst first."""
     suspects = analysis.memo.call(suspect_plots, analysis.whole.stage, analysis.whole.scale)
     rows = [
         (plot.genotype, plot.environment, plot.plot, plot.value, plot.expected, plot.deviation)

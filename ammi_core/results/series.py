@@ -50,6 +50,7 @@ def repeating_finding(analysis: Analysis, series: Series) -> Finding:
 
 
 def variances_table(analysis: Analysis, series: Series) -> ResultTable:
+    """Return the four REML variances and their shares."""
     variances = pd.Series(
         {label.capitalize(): getattr(series.fit.variances, key) for key, label in SOURCES.items()},
         dtype=float,
@@ -66,6 +67,7 @@ def variances_table(analysis: Analysis, series: Series) -> ResultTable:
 
 
 def location_terms_finding(series: Series) -> Finding | None:
+    """Return how many genotype × location terms repeat; None if no location recurs."""
     fit = series.fit
     if fit.variances.genotype_location is None:
         return None
@@ -88,6 +90,7 @@ def location_terms_finding(series: Series) -> Finding | None:
 
 
 def location_terms_table(series: Series) -> ResultTable | None:
+    """Return the p-value of each genotype × location term that was tested."""
     p_values = series.fit.term_p_values
     frame = pd.DataFrame({P_VALUE: p_values}, pd.RangeIndex(1, len(p_values) + 1, name="Term"))
     frame["Repeats"] = frame.index <= series.fit.terms
@@ -96,6 +99,7 @@ def location_terms_table(series: Series) -> ResultTable | None:
 
 
 def mega_environments_table(analysis: Analysis, series: Series) -> ResultTable | None:
+    """Return a row for each group of locations, where there are several."""
     groups, advice = series.fit.mega_environments, analysis.advice
     rows = [
         {
@@ -137,6 +141,7 @@ def precision_of(
 
 
 def precision_finding(analysis: Analysis, series: Series) -> Finding | None:
+    """Return what a second year, more locations or more replicates would gain."""
     locations, replicates = present_plan(analysis, series)
     now = precision_of(analysis, series, locations, 1, replicates)["LSD"]
     if not now:
@@ -160,6 +165,7 @@ def precision_finding(analysis: Analysis, series: Series) -> Finding | None:
 
 
 def precision_table(analysis: Analysis, series: Series) -> ResultTable:
+    """Return the standard error, LSD and heritability of several plans."""
     locations, replicates = present_plan(analysis, series)
     known = series.fit.variances.genotype_location is not None
     plans = product(
@@ -178,6 +184,7 @@ def precision_table(analysis: Analysis, series: Series) -> ResultTable:
 
 
 def trend_finding(analysis: Analysis, series: Series) -> Finding:
+    """Return the genetic and the non-genetic trend, or why there is none."""
     if (trend := series.trend) is None:
         return finding(
             "The genetic trend cannot be estimated.",

@@ -13,6 +13,7 @@ from ammi_core.selection.stability import STABILITY_INDICES, SYMBOLS
 
 
 def stability_finding(analysis: Analysis) -> Finding:
+    """Return which genotypes varied least and most, by the model's usual index."""
     result, names = stability_of(analysis), analysis.means.genotypes
     label, order = STABILITY_INDICES[result.usual].label, result.most_stable
     if not order.size:
@@ -28,6 +29,7 @@ def stability_finding(analysis: Analysis) -> Finding:
 
 
 def stability_table(analysis: Analysis) -> ResultTable:
+    """Return genotypes × indices, the best mean first."""
     result = stability_of(analysis)
     columns = {STABILITY_INDICES[key].label: values for key, values in result.values.items()}
     frame = pd.DataFrame({"Mean": result.means, **columns}, genotype_index(analysis))
@@ -47,6 +49,7 @@ def stability_table(analysis: Analysis) -> ResultTable:
 
 
 def indices_table(analysis: Analysis) -> ResultTable:
+    """Return each index's meaning and formula, or why it is not given."""
     absent = stability_of(analysis).absent
     rows = [
         {
@@ -61,6 +64,7 @@ def indices_table(analysis: Analysis) -> ResultTable:
 
 
 def traits_table(overview: Overview) -> ResultTable:
+    """Return a row for each trait: its shortlist and its terms."""
     rows: list[dict[str, object]] = []
     for analysis in overview.traits:
         advice = analysis.advice
@@ -84,6 +88,7 @@ def traits_table(overview: Overview) -> ResultTable:
 
 
 def trait_ranks_table(overview: Overview) -> ResultTable:
+    """Return genotypes × traits, each genotype's rank by its prediction."""
     ranks = {
         each.means.trait: pd.Series(
             1 + each.advice.at(OVERALL).order.argsort(), each.advice.genotypes

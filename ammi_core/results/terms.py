@@ -8,7 +8,7 @@ import pandas as pd
 from ammi_core._util.errors import Note, counted, listing
 from ammi_core.analysis.pipeline import Analysis
 from ammi_core.analysis.validation import TermValidation
-from ammi_core.means import signal_and_noise
+from ammi_core.means import anova, interaction_beyond_error
 from ammi_core.results.description import P_VALUE, Finding, ResultTable, finding
 from ammi_core.results.wording import axis_name, p_text
 from ammi_core.terms.catalogue import TERM_TESTS
@@ -121,11 +121,12 @@ def _confirmation_notes(analysis: Analysis) -> Iterator[Note]:
 
 
 def _unpatterned_sentence(analysis: Analysis) -> str | None:
-    decided, split = analysis.recommendation, signal_and_noise(analysis.anova)
+    decided = analysis.recommendation
     if not (decided and decided.test and TERM_TESTS[decided.test].resamples) or decided.terms:
         return None
+    rows = analysis.memo.call(anova, analysis.stage, analysis.typed_error)  # without the terms
     hidden = analysis.confirmation and analysis.confirmation.hidden_pattern
-    if hidden or not (split and split.significant(analysis.settings.alpha)):
+    if hidden or not interaction_beyond_error(analysis.stage, rows, analysis.settings.alpha):
         return None
     return "The interaction is larger than plot error, but it has no clear pattern."
 
@@ -142,6 +143,7 @@ def term_notes(analysis: Analysis) -> Iterator[Note]:
 
 
 def disagreement_finding(analysis: Analysis) -> Finding | None:
+    """Return why the tests that the user named keep different numbers of terms."""
     if not analysis.settings.tests:  # the confirmation then speaks for the only second test
         return None
     reasons = disagreements(analysis.tests, analysis.settings.alpha)
@@ -149,6 +151,7 @@ def disagreement_finding(analysis: Analysis) -> Finding | None:
 
 
 def tests_table(analysis: Analysis) -> ResultTable | None:
+    """Return a row for each test and term, with the Monte Carlo limits of p."""
     rows = [
         (
             *(TERM_TESTS[key].label, row.term, row.statistic, row.p_value),
@@ -196,6 +199,7 @@ def _p_cell(row: TermResult) -> str:
 
 
 def cross_validation_finding(analysis: Analysis, validation: TermValidation) -> Finding:
+    """Return the number of terms that predicts best, beside the number in use."""
     result = validation.result
     terms = counted(result.best, "term")
     if result.w is not None:
@@ -217,6 +221,7 @@ def cross_validation_finding(analysis: Analysis, validation: TermValidation) -> 
 
 
 def cross_validation_table(validation: TermValidation) -> ResultTable:
+    """Return the error of prediction with 0, 1, 2 … terms."""
     result = validation.result
     frame = pd.DataFrame({"Prediction error": result.errors, "Mean square": result.errors**2})
     if result.w is not None:

@@ -17,6 +17,7 @@ PLACES = ("Winner", "2nd", "3rd", "4th", "5th")
 
 
 def winners_finding(analysis: Analysis) -> Finding:
+    """Return the fit's winners, and how they differ from the advice."""
     if analysis.selection.undecided:
         return finding(f"{analysis.model_name} ranks no genotype above another.")
     wins = [
@@ -56,6 +57,7 @@ def winner_notes(analysis: Analysis) -> Iterator[Note]:
 
 
 def winners_table(analysis: Analysis) -> ResultTable | None:
+    """Return the five best fitted genotypes of each environment."""
     selection = analysis.selection
     if selection.undecided:
         return None
@@ -75,6 +77,7 @@ def winners_table(analysis: Analysis) -> ResultTable | None:
 
 
 def winner_groups_table(analysis: Analysis) -> ResultTable | None:
+    """Return a row for each winner, with the environments that it wins."""
     groups, means = analysis.selection.mega_environments, analysis.means
     if len(groups) < 2:
         return None
@@ -94,6 +97,7 @@ def winner_groups_table(analysis: Analysis) -> ResultTable | None:
 
 
 def wins_table(analysis: Analysis, progress: Progress = silent) -> ResultTable:
+    """Return genotypes × models: each one's wins with 0, 1, 2 … terms."""
     frame = pd.DataFrame(wins_by_terms(analysis, progress), genotype_index(analysis))
     frame = frame.iloc[np.argsort(-frame.to_numpy().sum(axis=1), kind="stable")]
     return ResultTable(
@@ -105,6 +109,7 @@ def wins_table(analysis: Analysis, progress: Progress = silent) -> ResultTable:
 
 
 def ranges_table(analysis: Analysis) -> ResultTable | None:
+    """Return the range of IPC1 scores in which each genotype wins under AMMI1."""
     if analysis.fit.model == "gge" or not analysis.terms:
         return None
     ranges = winning_ranges(analysis.fit_with(1), analysis.lower_is_better, analysis.tie_order)

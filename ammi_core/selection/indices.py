@@ -58,37 +58,44 @@ class Performance:
 
 
 def asv(data: Performance) -> Floats:
+    """Return √((s₁·d₁²/d₂²)² + s₂²) per genotype (Purchase 1997)."""
     if data.terms < 2 and np.count_nonzero(data.fit.singular_values) < 2:
         raise UndefinedError("It needs two axes, and this fit has one.")
     return _stretched_distance(data.fit, 2)
 
 
 def masv(data: Performance) -> Floats:
+    """Return the same distance over all kept terms, per genotype."""
     return _stretched_distance(data.fit, data.terms)
 
 
 def sipc(data: Performance) -> Floats:
+    """Return Σ |sₖ| over the kept terms, per genotype."""
     sums: Floats = np.abs(data.fit.genotype_scores[:, : data.terms]).sum(axis=1)
     return sums
 
 
 def ev(data: Performance) -> Floats:
+    """Return the mean of uₖ² over the kept terms, per genotype."""
     shares: Floats = np.mean(data.fit.genotype_vectors[:, : data.terms] ** 2, axis=1)
     return shares
 
 
 def za(data: Performance) -> Floats:
+    """Return Σ tₖ·|uₖ| over the kept terms, per genotype."""
     sizes: Floats = np.abs(data.fit.genotype_vectors[:, : data.terms])
     return sizes @ data.fit.shares[: data.terms]
 
 
 def waas(data: Performance) -> Floats:
+    """Return Σ tₖ·|sₖ| / Σ tₖ per genotype."""
     shares = data.fit.shares[: data.terms]
     sizes: Floats = np.abs(data.fit.genotype_scores[:, : data.terms])
     return np.average(sizes, axis=1, weights=shares)
 
 
 def waasy(data: Performance) -> Floats:
+    """Return the average of the mean and WAAS, each rescaled to 0 to 100, per genotype."""
     scores = waas(data)
     steadiness = _out_of_100(-scores, _TIED * scores.max())
     level = _out_of_100(merit(data.means, data.lower_is_better), rounding_error(data.table))
@@ -96,16 +103,19 @@ def waasy(data: Performance) -> Floats:
 
 
 def ysi(data: Performance) -> Floats:
+    """Return the rank of the mean plus the rank of ASV, per genotype."""
     values = asv(data)
     return data.mean_ranks + _ranks(values, _TIED * values.max())
 
 
 def kang(data: Performance) -> Floats:
+    """Return the rank of the mean plus the rank of Shukla's variance, per genotype."""
     values = shukla(data)
     return data.mean_ranks + _ranks(values, _TIED * values.max())
 
 
 def gge_distance(data: Performance) -> Floats:
+    """Return each genotype's distance from the average-environment axis (Yan and Kang 2003)."""
     fit = data.fit
     if fit.model != "gge":
         raise UndefinedError("It needs the GGE model.")
@@ -120,11 +130,13 @@ def gge_distance(data: Performance) -> Floats:
 
 
 def wricke(data: Performance) -> Floats:
+    """Return each genotype's sum of squared interaction effects."""
     squares: Floats = np.sum(data.interaction**2, axis=1)
     return squares
 
 
 def shukla(data: Performance) -> Floats:
+    """Return each genotype's stability variance (Shukla 1972)."""
     g, e = data.table.shape
     if g < 3:
         raise UndefinedError("It needs at least three genotypes.")
@@ -134,12 +146,14 @@ def shukla(data: Performance) -> Floats:
 
 
 def slope(data: Performance) -> Floats:
+    """Return each genotype's regression on the environment means (Finlay and Wilkinson 1963)."""
     index = _environment_index(data.table)
     slopes: Floats = 1 + data.interaction @ index / (index @ index)
     return slopes
 
 
 def deviation(data: Performance) -> Floats:
+    """Return each genotype's variance about its regression (Eberhart and Russell 1966)."""
     environments = data.table.shape[1]
     if environments < 3:
         raise UndefinedError("It needs at least three environments.")
@@ -149,6 +163,7 @@ def deviation(data: Performance) -> Floats:
 
 
 def lin_binns(data: Performance) -> Floats:
+    """Return Σ (value − best in the environment)² / 2E per genotype."""
     values = merit(data.table, data.lower_is_better)
     squares: Floats = np.mean((values - values.max(axis=0)) ** 2, axis=1)
     return squares / 2

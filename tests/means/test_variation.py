@@ -12,6 +12,7 @@ from ammi_core.means import (
     check_trial,
     environment_summaries,
     genotype_tests,
+    interaction_beyond_error,
     signal_and_noise,
 )
 from ammi_core.means.two_way import additive_residual
@@ -164,7 +165,7 @@ def test_genotypes_are_tested_against_the_error_and_against_the_interaction():
 
 def test_signal_in_pure_noise_is_seldom_significant():
     rng = np.random.default_rng(1)
-    stages = (stage_of(frame_of(rng.normal(size=(6, 3, 2)))) for _ in range(100))
+    stages = [stage_of(frame_of(rng.normal(size=(6, 3, 2)))) for _ in range(100)]
     splits = [signal_and_noise(anova(stage)) for stage in stages]
     assert sum(split.signal > 0 for split in splits) > 35
-    assert 1 <= sum(split.significant() for split in splits) <= 10
+    assert 1 <= sum(interaction_beyond_error(each, anova(each), 0.05) for each in stages) <= 10
