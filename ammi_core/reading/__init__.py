@@ -15,14 +15,20 @@ years, descriptions                       locations and years; groups, covariate
 notes, account                            what was done with each column, and what else could be
 """
 
+from ammi_core.reading.account import ROLE_OPTIONS, with_role
+from ammi_core.reading.decoding import ENCODINGS
 from ammi_core.reading.grid import Grid, Upload
-from ammi_core.reading.options import NO_COLUMN, Question, ReadOptions
+from ammi_core.reading.options import FROM_NAMES, NO_COLUMN, ROW_NUMBER, Question, ReadOptions
 from ammi_core.reading.reader import Outline, Reading, outline, read_trial
 from ammi_core.reading.sources import Source, as_upload, read_grids
 from ammi_core.reading.templates import templates
 
 __all__ = [
+    "ENCODINGS",
+    "FROM_NAMES",
     "NO_COLUMN",
+    "ROLE_OPTIONS",
+    "ROW_NUMBER",
     "Grid",
     "Outline",
     "Question",
@@ -35,4 +41,5 @@ __all__ = [
     "read_grids",
     "read_trial",
     "templates",
+    "with_role",
 ]

@@ -99,7 +99,7 @@ def _roles(
     }
     for role, columns in single.items():
         for column in filter(None, columns):
-            detail = f"{len(column.labels):,}: {quoted(column.labels, 3)}."
+            detail = f"Holds {quoted(column.labels, 3)}."
             if role == "environment" and series.from_names:
                 detail += " Each is a place and a year."
             elif role == "environment" and series.may_split:

@@ -24,16 +24,16 @@ _WESTERN = (
         "éè", "àâçêëîïôûùœ", "ç(?![aou])|è[aeiouy]|è.?[^e]?$(?<!ès)|^è|à.|ù.|[^aeiou]ë|[^aeou]ï|ê$"
     ),
     Language("äöü", "ßé"),
-    Language("àèòù", "ìé", "[àèìòù]."),
+    Language("àèòù", "ìé", "[àèìòù].|[aeo][àèìòù]"),
     Language("åäö", "é"),
     Language("åæø", "é", "[æø][aiouy]|[aeiou][æø]"),
 )
 _CENTRAL = (
-    Language("áíéěřščžý", "ůúňťďó", "[aeiouy]ě|^[ěůý]"),
+    Language("áíéěřščžý", "ůúňťďó", "[aeiouy]ě|^[ěůý]|[^aeiouyáéíěůýrl]č[^aeiouyáéírl]|[mnsl]ř"),
     Language("áíéščžýľ", "ťňôúäďóĺŕ"),
     Language("łóąęśżń", "ćź", "^[ąęń]|[ćńśź][aeiouy]|[aeouy][ąę]"),
     Language("áéöőóü", "íúű"),
-    Language("čšžć", "đ"),
+    Language("čšžć", "đ", "[^aeiour][čć][^aeiour]"),
     Language("ăşţ", "âî", "ăo"),
 )
 _BALTIC = (
@@ -134,7 +134,7 @@ def _word_cost(word: str, language: Language, latin: bool) -> float:
             cost += 0 if latin else _SPELLING
         elif letter in _SIGNS:
             inside = 0 < n < len(word) - 1 and letter not in "’–—\xa0·×°"
-            cost += _FOREIGN if inside or (letter in "³±" and len(word) > 2) else 4.0
+            cost += _FOREIGN if inside or (letter in "³±" and len(word) > 2) else 2.5
         elif not latin:
             rank = language.common.find(small)
             cost += _FOREIGN if rank < 0 else 2.3 + math.log(1 + (rank / 9) ** 2)

@@ -34,6 +34,10 @@ def measured_columns(
     """`asked` holds the columns that the user named, which are never set aside."""
     columns = _candidates(table, roles, asked, notes)
     columns = _without_genotype_numbers(columns, roles, asked, notes)
+    if roles.genotype is None:
+        fillers = [c for c in columns if words.is_filler(c.name) and c not in asked]
+        set_aside(fillers, "filler or border plots", notes, True, options)
+        columns = [column for column in columns if column not in fillers] or columns
     if roles.trait:
         columns = _without_plot_numbers(columns, roles, asked, notes)
     placed = bool(roles.genotype and roles.environment)

@@ -45,7 +45,7 @@ def find_covariates(
     """
     owner, found = plots.labels[kind], {}
     across = {column.name for column in measures.columns if set(measures.labels) != {"traits"}}
-    for column in table.with_role("", "other"):
+    for column in table.with_role("", "other", *["year"] * (kind == "genotype")):
         if column in roles.taken or column.name in across or not _may_be_covariate(column):
             continue
         if len(column.labels) > 2 * len(owner.names) + 10:

@@ -19,7 +19,7 @@ FILTER, DISCARD = "filter", "discard"  # the roles of the columns that choose ro
 
 def as_asked(table: Table, options: ReadOptions, notes: list[Note]) -> Table:
     """The table without the columns to `ignore`, and with `only` the rows that were asked for."""
-    if options.genotype == ROW_NUMBER and not table.find(ROW_NUMBER):
+    if ROW_NUMBER in (options.genotype, *options.environment) and not table.find(ROW_NUMBER):
         table = replace(table, columns=[table.row_numbers(), *table.columns])
     wanted: dict[str, list[str]] = {}
     for condition in options.only:
@@ -177,6 +177,13 @@ def filler_rows(roles: Roles, notes: list[Note]) -> Flags | None:
         if codes:
             rows |= np.isin(column.codes, codes)
             names += [column.labels[n] for n in codes]
+    doubtful = [name for name in genotype.labels if words.may_be_filler(name)]
+    if doubtful := [name for name in doubtful if name not in names and words.fold(name) not in kept]:
+        text = (
+            f"{quoted(doubtful, 5)} may stand for filler or border plots, but was read as a "
+            "genotype. If it is none, leave it out (--without-genotypes)."
+        )
+        notes.append(Note(text, warning=True, topic="reading"))
     if not names or rows.all():
         return None
     text = (

@@ -66,6 +66,9 @@ def _prefer_crossed(roles: Roles, treatment: Column) -> None:
 def find_genotypes(roles: Roles) -> None:
     """Where no header names the genotypes, look for them in the columns or along the headers."""
     options, direction = roles.options, roles.options.genotypes_in
+    if direction == "columns" and not roles.environment and _is_bare_matrix(roles):
+        roles.environment = [roles.table.row_numbers()]
+        return
     if direction == "columns" or options.genotype is not None:
         if not roles.environment and not options.environment:
             roles.environment = [*roles.free("genotype", "name"), *_row_names(roles)][:1]

@@ -15,6 +15,7 @@ from ammi_core.reading.structure import correlations, sizes_of
 from ammi_core.reading.table import PLACES, Column, quoted
 
 _JOIN = re.compile(r"[ ._:/|@-]+")
+_MOST_HEADERS = 1000  # each column is compared with every other
 
 
 def sites_and_traits(
@@ -36,7 +37,11 @@ def sites_and_traits(
     table = as_table(columns)
     sites, traits = max(splits, key=lambda split: (_apart(table, split[1]), *_form(split[1])))
     names = list(dict.fromkeys(traits))
-    if _apart(table, traits) >= 1:
+    # Beside a year or a management, the other part is nearly always a site.
+    is_site = all(s.isdecimal() or words.has_year(s) for s in sites) or any(map(words.is_level, sites))
+    if is_site and _scale_gap(table, traits) < np.log(8):
+        return None
+    if _apart(table, traits):
         text = (
             f"Each header was read as a site and a trait: “{headers[0]}” is “{traits[0]}” at "
             f"“{sites[0]}”. If each column is an environment, say so (--columns-are environments)."
@@ -61,7 +66,7 @@ def sites_and_traits(
 def _crossed_parts(headers: list[str]) -> list[tuple[list[str], list[str]]]:
     """The ways to cut every header in two, so that most first parts meet most second parts."""
     joins = [list(_JOIN.finditer(header)) for header in headers]
-    if len(headers) < 4 or not all(joins):
+    if not 4 <= len(headers) <= _MOST_HEADERS or not all(joins):
         return []
     found = []
     for index in (0, -1, 1, -2):
@@ -94,14 +99,18 @@ def _form(traits: list[str]) -> tuple[int, int]:
     return -any(re.search(r"\d", trait) for trait in traits), -len(set(traits))
 
 
-def _apart(table: Floats, traits: list[str]) -> float:
-    """1 or more where columns of different labels differ in scale, or are unrelated."""
-    same = np.equal.outer(traits, traits)
-    pairs = ~np.eye(len(traits), dtype=bool)
+def _scale_gap(table: Floats, traits: list[str]) -> float:
+    """How much more the columns differ in log size between labels than within them."""
+    same, pairs = np.equal.outer(traits, traits), ~np.eye(len(traits), dtype=bool)
     sizes = np.log(np.maximum(sizes_of(table), 1e-300))
     gaps = np.abs(np.subtract.outer(sizes, sizes))
-    by_scale = (gaps[~same].mean() - gaps[same & pairs].mean()) / np.log(3)
+    return float(gaps[~same].mean() - gaps[same & pairs].mean())
+
+
+def _apart(table: Floats, traits: list[str]) -> bool:
+    """Whether columns of different labels differ in scale, or are unrelated."""
+    same, pairs = np.equal.outer(traits, traits), ~np.eye(len(traits), dtype=bool)
     related = correlations(table)
     within, between = related[same & pairs].mean(), related[~same].mean()
     clear = within - between > max(0.2, 2 / np.sqrt(len(table))) and between < within / 3
-    return float(max(by_scale if by_scale > 0.5 else 0, clear))
+    return bool(clear or _scale_gap(table, traits) > np.log(3))

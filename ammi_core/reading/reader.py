@@ -14,6 +14,7 @@ from ammi_core.reading import words
 from ammi_core.reading.account import account, unused_notes
 from ammi_core.reading.assignment import assign_roles
 from ammi_core.reading.book import Book
+from ammi_core.reading.contents import is_dose
 from ammi_core.reading.cross import without_markers
 from ammi_core.reading.decoding import ENCODINGS
 from ammi_core.reading.descriptions import find_checks, find_covariates, find_groups
@@ -56,6 +57,7 @@ class Outline:
     columns: tuple[str, ...]
     sheets: tuple[str, ...]  # empty where there is only one
     preview: pd.DataFrame  # the top of the sheet as text, under its own letters and row numbers
+    conditions: tuple[str, ...]  # for `ReadOptions.only`, from the columns with few labels
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +118,7 @@ def _read(book: Book, options: ReadOptions, notes: list[Note]) -> Reading:
         notes += off_scale(plots, values[traits.names[0]])
     assumed = roles.direction_assumed and "environments" in measures.labels
     if assumed:
-        notes.append(_direction_note(plots))
+        notes.append(_direction_note(plots, roles))
 
     series = find_years(table, roles, plots, options, notes)
     entry_type, checks = find_checks(table, roles, plots)
@@ -147,6 +149,7 @@ def _read(book: Book, options: ReadOptions, notes: list[Note]) -> Reading:
         shape.columns,
         shape.sheets,
         shape.preview,
+        shape.conditions,
         replace(trial, notes=tuple(plain), columns=columns),
         " ".join(
             [_origins(roles, measures, traits), *_details(book, table, reader, notes, present)]
@@ -203,7 +206,12 @@ def _outline(book: Book, table: Table | None) -> Outline:
     preview = pd.DataFrame(top, range(1, len(top) + 1), [letters(c) for c in range(top.shape[1])])
     columns = [c for c in table.columns if c.role.kind != PART or c.labels[1:]] if table else []
     sheets = tuple(book.labels) if len(book.labels) > 1 else ()
-    return Outline(tuple(column.name for column in columns), sheets, preview)
+    few = [
+        c for c in columns if (c.is_text or c.role.kind or is_dose(c)) and 1 < len(c.labels) <= 30
+    ]
+    few = [c for c in few if c.role.kind not in ("genotype", "plot", "position", "block")]
+    conditions = tuple(f"{c.name}={label}" for c in few[:20] for label in c.labels if label)
+    return Outline(tuple(column.name for column in columns), sheets, preview, conditions)
 
 
 def _trial_name(book: Book) -> str:
@@ -262,14 +270,17 @@ def _check_names(everything: PlotRows, plots: PlotRows) -> list[Note]:
     return notes
 
 
-def _direction_note(plots: PlotRows) -> Note:
-    return Note(
+def _direction_note(plots: PlotRows, roles: Roles) -> Note:
+    text = (
         "Nothing shows which way round the table is, so its rows "
         f"({quoted(plots.labels['genotype'].names, 3)}) were taken for genotypes. "
-        "If they are environments, switch it (--genotypes-in columns).",
-        warning=True,
-        topic="direction",
+        "If they are environments, switch it (--genotypes-in columns)."
     )
+    offers = [
+        roles.instead("The rows are genotypes", genotypes_in="rows"),
+        roles.instead("The rows are environments", genotypes_in="columns"),
+    ]
+    return column_note([], text, "", offers, topic="direction")
 
 
 def _origins(roles: Roles, measures: Measures, traits: Traits) -> str:

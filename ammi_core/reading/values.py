@@ -10,6 +10,7 @@ from ammi_core._util.errors import Note, counted
 from ammi_core.reading import words
 from ammi_core.reading.book import Book
 from ammi_core.reading.grid import tidy
+from ammi_core.reading.notes import column_note
 from ammi_core.reading.numerals import (
     LOST,
     NUMBER,
@@ -213,5 +214,9 @@ class Values:
                     f"while its other values run from {low:g} to {high:g}. It was read as a "
                     f"value. If it means a lost plot, say so (--missing-codes={code:g})."
                 )
-                self.notes.append(Note(text, warning=True, topic="missing-code"))
+                offer = (
+                    f"{code:g} means a lost plot",
+                    self.options.adding("missing_codes", f"{code:g}"),
+                )
+                self.notes.append(column_note([], text, "", [offer], topic="missing-code"))
                 self.suspected.append(f"{code:g}")

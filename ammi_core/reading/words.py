@@ -120,6 +120,7 @@ _FILLER_PLOT = re.compile(
     r"|bordadura|preenchimento|bordure|remplissage|f(u|ue)ll(er|sorte|parzelle)|rand(parzelle|sorte)"
     r"|riempitivo|защитка|保护行)([ _.-]*(plot|row|entry))?([ _.#-]*\d+|[ _-][a-z]| ?\(.*\))?"
 )
+_NEAR_FILLER = re.compile(r"(?<![a-z])(filler|border|buffer|guard|discard)s?(?![a-z])|^(rand|bulk|spare)$", re.I)
 _WHOLE_PLOT = _set("plot plots parcela parcelle parzelle parcella")
 _PART_OF_PLOT = _set(
     """plant plants planta plante pflanze pianta tree subplot subplots sample subsample tissuesample
@@ -269,6 +270,11 @@ def says_discarded(label: str) -> bool:
 def is_filler(label: str) -> bool:
     """Whether a name stands for plots that only fill the field: "FILLER", "Border 2"."""
     return bool(_FILLER_PLOT.fullmatch(fold(label)))
+
+
+def may_be_filler(label: str) -> bool:
+    """Whether a name has a word that fillers have, but some varieties too: "Guard", "Bulk"."""
+    return bool(_NEAR_FILLER.search(label))
 
 
 def observation_level(label: str) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 from ammi_core._util.errors import AmmiError, Note, counted
 from ammi_core.reading import words
 from ammi_core.reading.names import Labels, counter, spelling
+from ammi_core.reading.notes import column_note
 from ammi_core.reading.options import FROM_NAMES, NO_COLUMN, ReadOptions
 from ammi_core.reading.plots import PlotRows
 from ammi_core.reading.roles import Roles
@@ -108,7 +109,8 @@ def find_years(
             f" and {counted(len(set(years)), 'year')}. If the numbers are not years, say so "
             "(--year none)."
         )
-        notes.append(Note(text, topic="years"))
+        offer = roles.instead("The numbers are not years", year=NO_COLUMN)
+        notes.append(column_note([], text, "", [offer], warning=False, topic="years"))
     return LocationsAndYears(
         dict(zip(names, locations, strict=True)),
         dict(zip(names, years, strict=True)),

@@ -1,6 +1,6 @@
 """Opening a trial, settling the reader's questions, and correcting how it was read."""
 
-from dataclasses import replace
+from collections.abc import Iterable
 
 import streamlit as st
 
@@ -8,6 +8,7 @@ from ammi_core._util.errors import listing
 from ammi_core._util.examples import EXAMPLES
 from ammi_core.reading import Question, ReadOptions, Upload, templates
 from ammi_ui.sections.trial.upload_mapping import show_form
+from ammi_ui.sections.trial.upload_roles import show_account, show_preview, show_roles
 from ammi_ui.sections.trial.upload_state import Refusal, dismiss, open_files, read_files, refusal
 from ammi_ui.shell.faults import apologise
 from ammi_ui.shell.frame import open_example
@@ -15,12 +16,13 @@ from ammi_ui.shell.state import Work
 from ammi_ui.shell.text import literal, show_notes
 
 _UPLOADS = "uploads taken"  # part of each drop zone's key, so that it empties after use
-
+_MOST_OFFERS = 8
 
 _templates = st.cache_resource(show_spinner=False)(templates)
 
 
 def show_opener(current: Work | None) -> None:
+    """Draw the ways to open a trial, then the reader's refusal or its other readings."""
     with st.container():
         if current:
             # A new key for each trial closes it when one has opened.
@@ -36,19 +38,39 @@ def show_opener(current: Work | None) -> None:
 
 
 def show_mapping(current: Work) -> None:
-    reading = current.reading
+    """Draw how the file was read, with the means to read it another way."""
+    reading, uploads, options = current.reading, current.uploads, current.read_options
+    # The warnings stand beside the answer, if there is one.
+    notes = [note for note in current.trial.notes if not (note.warning and current.analysis)]
     if reading is None:
         st.markdown("This trial came from a saved analysis. To read it another way, open its file.")
-        show_notes(current.trial.notes)
+        show_account(current.trial.columns)
+        show_notes(notes)
         return
     st.markdown(literal(reading.layout))
-    st.markdown(literal(f"Traits: {listing(current.trial.traits, 20)}."))
-    show_notes(current.trial.notes)
     if example := EXAMPLES.get(current.extras.get("example", "")):
         st.caption(literal(f"{example.description} {example.source}"))
-    if current.uploads:
-        show_form(current.uploads, current.read_options, reading, f"trial mapping {id(current)}")
-        _offer_more_files(current.uploads, current.read_options, "open")
+    key, alternatives = f"trial mapping {id(current)}", dict(reading.alternatives)
+    if uploads:
+        show_roles(reading, uploads, options, key)
+    else:
+        show_account(current.trial.columns)
+    for number, note in enumerate(notes):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            show_notes([note])
+            if uploads and not note.warning:
+                _show_offers(uploads, alternatives.get(note, ()), f"{key} note {number}")
+    if uploads:
+        with st.expander("More ways to read the file", expanded=options != ReadOptions()):
+            show_form(uploads, options, reading, key)
+        _offer_more_files(uploads, options, "open")
+
+
+def _show_offers(
+    uploads: tuple[Upload, ...], offers: Iterable[tuple[str, ReadOptions]], key: str
+) -> None:
+    for number, (label, chosen) in enumerate(offers):
+        st.button(literal(label), f"{key} {number}", on_click=read_files, args=(uploads, chosen))
 
 
 def _show_sources(compact: bool, examples: bool = True) -> None:
@@ -133,6 +155,7 @@ def _show_refusal(refused: Refusal, current: Work | None) -> None:
             # Open at once where choosing the columns is the likely remedy.
             wanted = not isinstance(error, Question) and not refused.readable
             with st.expander("See the file and choose its columns", expanded=wanted):
+                show_preview(refused.outline)
                 show_form(uploads, options, refused.outline, f"trial refused {refused.key}")
                 _offer_more_files(uploads, options, "refused")
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -145,9 +168,7 @@ def _show_answers(
     question: Question, uploads: tuple[Upload, ...], options: ReadOptions, key: str
 ) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        for number, (label, chosen) in enumerate(question.choices):
-            arguments = uploads, chosen
-            st.button(literal(label), f"{key} choice {number}", on_click=read_files, args=arguments)
+        _show_offers(uploads, question.choices, f"{key} choice")
         if not question.cell:
             return
         typed = f"trial correction {key} {question.cell}"
@@ -171,23 +192,11 @@ def _show_doubts(current: Work) -> None:
     reading, uploads, options = current.reading, current.uploads, current.read_options
     if reading is None or not uploads:
         return
-    offers = [
-        (
-            f"{code} means a lost plot",
-            replace(options, missing_codes=(*options.missing_codes, code)),
-        )
-        for code in reading.suspected_codes
-    ]
-    if reading.direction_assumed:
-        offers += [
-            ("The rows are genotypes", replace(options, genotypes_in="rows")),
-            ("The rows are environments", replace(options, genotypes_in="columns")),
-        ]
+    offers = dict(each for note, own in reading.alternatives if note.warning for each in own)
     if offers:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(":orange[:material/help:] Please confirm:", width="content")
-            for label, chosen in offers:
-                st.button(literal(label), on_click=read_files, args=(uploads, chosen))
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            st.markdown(":orange[:material/help:] To read the file another way:", width="content")
+            _show_offers(uploads, list(offers.items())[:_MOST_OFFERS], "trial offer")
     questions = {t: e for t, e in current.trial.unreadable.items() if isinstance(e, Question)}
     if questions:
         trait = current.settings.trait if current.settings.trait in questions else min(questions)

@@ -6,7 +6,16 @@ from typing import Any
 
 import streamlit as st
 
-from ammi_core.reading import NO_COLUMN, Outline, Reading, ReadOptions, Upload
+from ammi_core.reading import (
+    ENCODINGS,
+    FROM_NAMES,
+    NO_COLUMN,
+    ROW_NUMBER,
+    Outline,
+    Reading,
+    ReadOptions,
+    Upload,
+)
 from ammi_ui.sections.trial.upload_state import read_files
 
 _LAYOUT: dict[str, tuple[str, dict[Any, str]]] = {
@@ -20,26 +29,10 @@ _LAYOUT: dict[str, tuple[str, dict[Any, str]]] = {
         "A plot entered twice",
         {"first": "Keep the first", "last": "Keep the last", "mean": "Mean", "keep": "Keep both"},
     ),
-    "encoding": (
-        "Encoding of text files",
-        {
-            "utf-8": "UTF-8",
-            "cp1252": "Western",
-            "cp1250": "Central European",
-            "cp1251": "Cyrillic",
-            "cp1253": "Greek",
-            "cp1254": "Turkish",
-            "cp1256": "Arabic",
-            "gb18030": "Chinese, simplified",
-            "big5": "Chinese, traditional",
-            "cp932": "Japanese",
-            "cp949": "Korean",
-            "mac_roman": "Old Macintosh",
-            "cp850": "DOS",
-        },
-    ),
+    "encoding": ("Encoding of text files", ENCODINGS),
 }
 _OPTIONAL_COLUMNS = {
+    "location": "Location",
     "replicate": "Replicate",
     "block": "Incomplete block",
     "standard_error": "Standard error",
@@ -76,11 +69,10 @@ def show_form(uploads: tuple[Upload, ...], options: ReadOptions, shape: Outline,
             del changes["missing_codes"]  # untouched, and a code may hold a space
         read_files(uploads, replace(options, **changes))
 
-    st.dataframe(shape.preview, height=250, alt="The top of the file")
     with st.form(f"{key} form", border=False):
-        cells = iter([cell for _ in range(4) for cell in st.columns(4)])
+        cells = iter([cell for _ in range(5) for cell in st.columns(4)])
         with next(cells):
-            select("genotype", "Genotype", columns)
+            select("genotype", "Genotype", columns | {ROW_NUMBER: "None: number the rows"})
         with next(cells):
             st.multiselect(
                 "Environment",
@@ -92,6 +84,9 @@ def show_form(uploads: tuple[Upload, ...], options: ReadOptions, shape: Outline,
                 help="Choose several to join them, such as location and year.",
                 key=field("environment"),
             )
+        with next(cells):
+            years = {NO_COLUMN: "No years", FROM_NAMES: "Part of each environment's name"}
+            select("year", "Year", years | columns)
         for name, label in _OPTIONAL_COLUMNS.items():
             with next(cells):
                 select(name, label, {NO_COLUMN: "No such column"} | columns)
@@ -107,6 +102,15 @@ def show_form(uploads: tuple[Upload, ...], options: ReadOptions, shape: Outline,
                 placeholder="Such as -99",
                 help="Separate them by spaces. Empty cells, NA, dots and dashes need no code.",
                 key=field("missing_codes"),
+            )
+        with next(cells):
+            st.multiselect(
+                "Read only rows with",
+                list(dict.fromkeys([*options.only, *shape.conditions])),
+                options.only,
+                placeholder="All rows",
+                help="For one treatment, or some of the years.",
+                key=field("only"),
             )
         with next(cells):
             select("header_row", "Header is in", {n: f"Row {n}" for n in range(1, 201)})

@@ -71,10 +71,11 @@ def read_files(uploads: tuple[Upload, ...], options: ReadOptions, anyway: bool =
         kept = () if hopeless else uploads
         st.session_state[_KEY] = Refusal(kept, options, error.with_traceback(None), bool(reading))
         return
-    settings, extras = None, {}
+    settings, extras, tab = None, {}, None
     if current and current.uploads and current.uploads == uploads[: len(current.uploads)]:
         extras = {key: current.extras[key] for key in _KEPT_EXTRAS if key in current.extras}
         settings = _kept_settings(current, reading.trial, options)
+        tab = st.session_state.get("trial tab")
     open_trial(
         reading.trial,
         settings,
@@ -83,6 +84,8 @@ def read_files(uploads: tuple[Upload, ...], options: ReadOptions, anyway: bool =
         reading=reading,
         extras=extras,
     )
+    if tab:  # the user may have more to correct
+        st.session_state["trial tab"] = tab
 
 
 def _kept_settings(current: Work, trial: Trial, options: ReadOptions) -> Settings | None:
