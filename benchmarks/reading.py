@@ -1,4 +1,4 @@
-"""The reader: `python -m benchmarks.reading [speed|limits|layouts]`."""
+"""The reader: `python -m benchmarks.reading [speed|limits|layouts|headers]`."""
 
 import multiprocessing
 import re
@@ -13,9 +13,10 @@ import numpy as np
 from ammi_core._util.errors import AmmiError
 from ammi_core.means import first_stage
 from ammi_core.reading import Upload, read_trial
-from benchmarks.means import print_table
+from benchmarks.tables import print_table
 from tests.reading import oversized
-from tests.reading.writing import LAYOUTS, cells, random_case, workbook
+from tests.reading.writing import LAYOUTS, cells, random_case, read, workbook
+from tests.reading.designs import disguised, plots_of, random_design
 
 
 def _cpu():
@@ -104,7 +105,26 @@ def layouts(runs=2200):
     print_table("Random trials in random layouts, read with no option", header, rows)
 
 
+def headers(runs=600):
+    outcomes = Counter()
+    for seed in range(10_000, 10_000 + runs):  # not the seeds of the tests
+        rng = np.random.default_rng(seed)
+        frame = random_design(rng)
+        wanted = plots_of(read(frame.to_csv(index=False)))
+        try:
+            found = read(disguised(frame, rng).to_csv(index=False))
+        except AmmiError:
+            outcomes["asked or refused"] += 1
+            continue
+        warned = any(note.warning for note in found.trial.notes)
+        outcomes["same" if plots_of(found) == wanted else "warned" if warned else "silent"] += 1
+    kinds = ["same", "warned", "asked or refused", "silent"]
+    header = ["The same plots", "Other plots, with a warning", "Asked or refused", "Silently other"]
+    title = "Random trials with unknown headers, shuffled columns and decoys"
+    print_table(title, header, [[str(outcomes[kind]) for kind in kinds]])
+
+
 if __name__ == "__main__":
-    for part in (speed, limits, layouts):
+    for part in (speed, limits, layouts, headers):
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
             part()

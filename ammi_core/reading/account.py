@@ -176,8 +176,9 @@ def unused_notes(roles: Roles, found: tuple[ColumnRole, ...], notes: list[Note])
             said.append(_flag_note(column, options, "was not used"))
         elif kind in (*PLACES, "treatment", "block", "replicate") and _divides(roles, column):
             said.append(_factor_note(roles, column))
-        elif not kind and len(column.labels) <= table.height / 2 and _divides(roles, column):
-            others.append(column)
+        elif len(column.labels) <= table.height / 2 and _divides(roles, column):
+            remarks = column.is_text and any(map(words.mentions_discarding, column.labels))
+            others += [column] * (remarks or not kind)
     if others:
         text = (
             f"Not used: {quoted(c.name for c in others)}. If such a column holds treatments or "

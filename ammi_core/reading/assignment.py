@@ -6,20 +6,20 @@ import numpy as np
 
 from ammi_core._util.errors import AmmiError
 from ammi_core.reading import words
-from ammi_core.reading.contents import is_unnamed, names_traits
+from ammi_core.reading.contents import holds_years, is_unnamed, names_traits
 from ammi_core.reading.factors import (
     add_experiment,
     add_factors,
     add_treatment,
     find_blocks,
     holds_experiments,
+    is_complete,
     settle_blocks,
 )
 from ammi_core.reading.genotypes import find_genotypes, genotype_by_header
 from ammi_core.reading.notes import column_note
 from ammi_core.reading.options import COLUMN_OPTIONS, FROM_NAMES, NO_COLUMN, Question, ReadOptions
 from ammi_core.reading.roles import Roles
-from ammi_core.reading.structure import is_planned
 from ammi_core.reading.table import PART, Column, Table, determines, quoted
 
 
@@ -43,21 +43,18 @@ def assign_roles(table: Table, options: ReadOptions) -> Roles:
     roles.environment += [c for c in roles.treatments if c not in roles.environment]
     # Incomplete blocks would make rows look distinct that only chance has told apart.
     block = roles.block
-    if block and roles.genotype and not _is_complete(roles, roles.genotype, block):
+    replicated = roles.replicate and not determines(roles.environment, roles.replicate)
+    if block and roles.genotype and (replicated or not is_complete(roles, block)):
         roles.block = None
         roles.reserved.add(block)
     add_factors(roles)
     roles.block = block
-    find_blocks(roles)
+    _reconsider_trials(roles)
     settle_blocks(roles)
+    roles.reserved.add(block)
+    if find_blocks(roles):
+        settle_blocks(roles)
     return roles
-
-
-def _is_complete(roles: Roles, genotype: Column, block: Column) -> bool:
-    if roles.replicate and not determines(roles.environment, roles.replicate):
-        return False
-    cells = roles.grouping([*roles.environment, genotype])
-    return is_planned(cells, block.codes, roles.grouping(roles.environment))
 
 
 def _as_given(table: Table, options: ReadOptions) -> Roles:
@@ -116,6 +113,8 @@ def _environment_by_header(roles: Roles) -> None:
         elif column.role.kind == "trial" and places and holds_experiments(roles, column):
             add_experiment(roles, column)
         else:
+            if column.role.kind == "trial" and places and roles.genotype:
+                _note_trials(roles, column)
             if column.role.kind == "trial" and column.is_text:
                 chosen[:] = [c for c in chosen if not determines([column], c)]
             chosen.append(column)
@@ -123,6 +122,28 @@ def _environment_by_header(roles: Roles) -> None:
         chosen += [c for c in roles.free("trial") if len(c.labels) > 1][:1]
     if len(chosen) > 1:
         chosen[:] = [c for c in chosen if len(c.labels) > 1] or chosen[:1]
+
+
+def _reconsider_trials(roles: Roles) -> None:
+    """Genotypes or sites that were found late may show that the trials only share checks."""
+    before = list(roles.environment)
+    for column in [c for c in before if c.role.kind == "trial" and not roles.options.environment]:
+        roles.environment[:] = [c for c in before if c is not column]
+        sites = [c for c in roles.environment if c not in roles.treatments and not holds_years(c)]
+        if sites and holds_experiments(roles, column):
+            roles.withdraw(column)
+            add_experiment(roles, column)
+            return
+        roles.environment[:] = before
+
+
+def _note_trials(roles: Roles, column: Column) -> None:
+    text = (
+        f"Each entry of “{column.name}” ({quoted(column.labels, 4)}) makes another environment. "
+        "If those of one place are parts of one trial, say so (--experiment)."
+    )
+    other = roles.instead("They are one environment", experiment=column.name)
+    roles.notes.append(column_note([column], text, "", [other], warning=False))
 
 
 def _holds_several_genotypes(roles: Roles, column: Column) -> bool:

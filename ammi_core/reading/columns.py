@@ -126,11 +126,11 @@ def _without_genotype_numbers(
     genotype = roles.genotype
     if genotype is None or len(columns) < 2:
         return columns
-    dated = [c for c in columns if _holds_years(c) and determines([genotype], c)]
+    dated = [c for c in columns if _may_be_years(c) and determines([genotype], c)]
     sizes = [np.median(c.numbers) for c in columns if c not in dated and len(c.numbers)]
     if any(1000 < size < 4000 for size in sizes):  # yields in kg/ha look like years
         named = r"year|yr|rel|jahr|zulass|ano|ann[eo]|lanc|liber|regist|inscri"
-        many = len(genotype.labels) >= 8
+        many = len(genotype.labels) >= 5
         dated = [c for c in dated if many or re.search(named, words.fold(c.name))]
     repeats = len(genotype.labels) <= len(genotype.at) / 2
     constant = [c for c in columns if repeats and not c.blank.any() and c.labels[1:]]
@@ -142,7 +142,7 @@ def _without_genotype_numbers(
     return [column for column in columns if column not in apart]
 
 
-def _holds_years(column: Column) -> bool:
+def _may_be_years(column: Column) -> bool:
     if not column.is_whole or words.has_year(column.name) or words.is_yield(column.name):
         return False
     return bool(

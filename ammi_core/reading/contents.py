@@ -17,7 +17,7 @@ def is_factor(column: Column) -> bool:
     values, counts = np.unique(column.numbers, return_counts=True)
     counting = values[-1] - values[0] == len(values) - 1 and values[0] in (0, 1, 101)
     years = all(map(words.is_year, column.labels))
-    return bool((counting or years) and counts.min() >= max(2, counts.max() / 2))
+    return bool((counting or years) and counts.min() >= counts.max() / 2 and np.median(counts) >= 2)
 
 
 def is_dose(column: Column) -> bool:
@@ -46,6 +46,10 @@ def counts_up(column: Column) -> bool:
     if len(stems) > 1 or stems & {"", "t", "n", "y"} or words.mentions(min(stems), *PLACES):
         return False
     return sorted(int(match[2]) for match in found if match) == list(range(1, len(found) + 1))
+
+
+def holds_years(column: Column) -> bool:
+    return all(map(words.is_year, column.labels))
 
 
 def names_replicates(column: Column) -> bool:

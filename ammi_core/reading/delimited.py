@@ -71,7 +71,8 @@ def _separator(lines: list[str]) -> str:
     only_in_numbers = not any(re.search(r"(?<!\d),|,(?!\d)", line) for line in lines)
     split, numeric, unsplit = {}, {}, {}
     for separator in _SEPARATORS.replace(",", "") if spaced and only_in_numbers else _SEPARATORS:
-        rows = [row for row in _line_by_line(lines, separator) if len(row) > 1]
+        having = [line for line in lines if separator in line]
+        rows = [row for row in _line_by_line(having, separator) if len(row) > 1]
         split[separator] = len(rows)
         numeric[separator] = sum(any(map(_NUMERIC.fullmatch, row)) for row in rows)
         unsplit[separator] = sum(any(map(_COMMA_FIELDS.search, row)) for row in rows)

@@ -7,6 +7,7 @@ from ammi_core.reading import words
 from ammi_core.reading.contents import (
     as_table,
     counts_up,
+    holds_years,
     is_code,
     is_dose,
     is_factor,
@@ -16,7 +17,7 @@ from ammi_core.reading.contents import (
 from ammi_core.reading.notes import Alternative, column_note
 from ammi_core.reading.options import NO_COLUMN, Question
 from ammi_core.reading.roles import Roles
-from ammi_core.reading.structure import are_equal_groups, scale_ratio
+from ammi_core.reading.structure import are_equal_groups, is_planned, scale_ratio
 from ammi_core.reading.table import Column, determines, first_rows, quoted
 
 _MOST_CANDIDATES = 30
@@ -27,10 +28,13 @@ def add_factors(roles: Roles) -> None:
     """While rows still look alike, look for the columns that tell them apart by design."""
     if not roles.repeated():
         return
-    candidates = [c for c in roles.free("", "other") if _may_be_factor(c)][:_MOST_CANDIDATES]
+    # A single letter says little: R may be a regime.
+    lettered = [c for c in roles.free("genotype", "replicate") if len(c.name) == 1 and c.is_text]
+    candidates = [c for c in (*roles.free("", "other"), *lettered) if _may_be_factor(c)]
+    del candidates[_MOST_CANDIDATES:]
     if _find_level(roles, candidates):
         return
-    added, before = [], len(roles.notes)
+    added = []
     while roles.repeated() >= 0.1:
         fitting = [c for c in candidates if _tells_apart(roles, c)]
         if not fitting:
@@ -43,10 +47,7 @@ def add_factors(roles: Roles) -> None:
     for column in [c for c in added if c in roles.environment]:
         others = [c for c in roles.environment if c is not column]
         if others and determines(others, column):
-            roles.environment[:] = others
-            roles.treatments[:] = [c for c in roles.treatments if c is not column]
-            said = f"“{column.name}” was taken"
-            roles.notes[before:] = [n for n in roles.notes[before:] if not n.text.startswith(said)]
+            roles.withdraw(column)
     if roles.environment and not roles.options.environment:
         for column in candidates:
             if roles.told_apart(column) > roles.repeated() / 2 and holds_experiments(roles, column):
@@ -63,31 +64,27 @@ def _may_be_factor(column: Column) -> bool:
 
 
 def _tells_apart(roles: Roles, column: Column) -> bool:
-    share = roles.told_apart(column)
-    if share < 0.05 or column.blank.mean() >= 0.1 or roles.values() == [column]:
+    growth = roles.count([*roles.key, column]) / roles.count(roles.key)
+    if growth < 1.05 or column.blank.mean() >= 0.1 or roles.values() == [column]:
         return False
-    if roles.is_planned(column) or (column.is_numeric and _holds_years(column)):
+    if roles.is_planned(column) or (column.is_numeric and holds_years(column)):
         return True
     # Where entries come and go, nothing is even. Some column must still hold the environments.
-    if roles.environment or share < 0.2 or column.role.kind:
+    if roles.environment or growth < 1.25 or column.role.kind:
         return False
     return column.is_text or (is_factor(column) and roles.repeated(column) < 0.02)
-
-
-def _holds_years(column: Column) -> bool:
-    return all(map(words.is_year, column.labels))
 
 
 def _next_factor(roles: Roles, columns: list[Column]) -> Column:
     """Replicates by their labels, then what bears most on the measurement, then mere counters."""
 
     def rank(column: Column) -> tuple[float, ...]:
-        counter = counts_up(column) and not _holds_years(column)
-        if names_replicates(column) and not roles.replicate:
-            return 3, -len(column.labels)
-        if roles.environment and counter:
-            return 0, -round(len(column.labels) / 8), -roles.effect(column)
-        return 1 + roles.is_planned(column), column.is_text, roles.effect(column)
+        named = names_replicates(column) and not roles.replicate
+        counter = counts_up(column) and not holds_years(column)
+        if roles.environment and (named or counter):
+            full = _share_of_entries(roles, column) > 0.85  # unlike incomplete blocks
+            return 3 * (named and full), full, -(len(column.labels) // 8), -roles.effect(column)
+        return 1 + roles.is_planned(column), column.is_text and not named, roles.effect(column)
 
     return max(columns, key=rank)
 
@@ -96,7 +93,7 @@ def _place(roles: Roles, column: Column, others: list[Column]) -> bool:
     """Give `column` the role that fits it. False if the user's options leave it none."""
     options = roles.options
     values = [c for c in roles.values() if c is not column and c not in others]
-    counter = counts_up(column) and not _holds_years(column)
+    counter = counts_up(column) and not holds_years(column)
     may_replicate = not roles.replicate and options.replicate is None
     if words.is_sample(column.name):
         if roles.replicate and options.sample is None and not options.duplicates:
@@ -104,23 +101,25 @@ def _place(roles: Roles, column: Column, others: list[Column]) -> bool:
         return False
     if names_replicates(column) and not roles.replicate:
         roles.replicate = column if may_replicate else None
-    elif options.trait_column is None and not roles.trait and _names_traits(roles, column, values):
+    elif options.trait_column is None and not roles.trait and _names_traits(roles, column, others):
         roles.trait = column
         other = roles.instead(f"{column.name} is part of the environment", trait_column=NO_COLUMN)
         remedy = "If these are not traits, say so (--trait-column none)."
         roles.guessed(column, "the name of each row's trait", remedy, other)
     elif options.environment:
         return False
+    elif roles.environment and roles.replicate and holds_experiments(roles, column):
+        add_experiment(roles, column)
     elif counter and may_replicate and _replicates(roles, column, values):
         roles.replicate = column
         remedy = "If these are treatments, years or sites, say so (--treatment)."
         roles.guessed(column, "the replicates", remedy, _as_treatment(roles, column))
     elif column.role.kind and counter:
         return False
-    elif not roles.environment or (_may_be_sites(roles, column) and not _holds_years(column)):
+    elif not roles.environment or (_may_be_sites(roles, column) and not holds_years(column)):
         roles.environment.insert(0, column)
         roles.guessed(column, "the environments", "If not, choose their column (--environment).")
-    elif _holds_years(column):
+    elif holds_years(column):
         roles.environment.append(column)
         roles.guessed(column, "the years", "If not, leave the column out (--ignore).")
     elif counter and column.is_numeric and roles.effect(column) < _LARGE_EFFECT:
@@ -135,23 +134,26 @@ def _place(roles: Roles, column: Column, others: list[Column]) -> bool:
 
 
 def _may_be_sites(roles: Roles, column: Column) -> bool:
-    """Names, where the environment has only years or treatments so far."""
-    placed = [c for c in roles.environment if c not in roles.treatments and not _holds_years(c)]
+    """Names, where the environment has only years, trials or treatments so far."""
+    placed = [c for c in roles.environment if c not in roles.treatments and not holds_years(c)]
+    placed = [c for c in placed if c.role.kind != "trial"]
     return column.is_text and not placed and not all(map(words.is_level, column.labels))
 
 
 def _replicates(roles: Roles, column: Column, values: list[Column]) -> bool:
     """Whether a counter numbers replicates. With no other environment, the headers must be."""
     if roles.environment:
-        return column.is_numeric or roles.effect(column) < _LARGE_EFFECT
+        from_one = column.is_numeric and column.numbers.min() > 0  # doses start at 0
+        return roles.effect(column) < _LARGE_EFFECT * (4 if from_one else 1)
     if not roles.genotype:
         return False
     across = len(values) > 1 and not any(words.is_trait(c.name) for c in values)
     return across and len(column.labels) <= 8 and scale_ratio(as_table(values)) < 3
 
 
-def _names_traits(roles: Roles, column: Column, values: list[Column]) -> bool:
+def _names_traits(roles: Roles, column: Column, others: list[Column]) -> bool:
     """Whether one column of numbers holds other things, on other scales, under each label."""
+    values = [c for c in roles.values() if c not in others]
     if (
         not column.is_text
         or not 1 <= len(values) <= 2
@@ -160,8 +162,8 @@ def _names_traits(roles: Roles, column: Column, values: list[Column]) -> bool:
         return False
     if sum(map(words.is_only_trait, column.labels)) >= len(column.labels) / 2:
         return names_traits(column.labels)
-    if not roles.environment and not any(c is not column for c in roles.texts()):
-        return False
+    if not roles.environment and all(names_replicates(c) or counts_up(c) for c in others):
+        return False  # nothing else could be the environment
     sizes = pd.Series(np.abs(roles.measurement())).groupby(column.codes).median()
     named = any(words.is_trait(c.name) and not words.is_value(c.name) for c in values)
     return not named and len(sizes) <= 20 and bool(sizes.max() > 10 * sizes.min() > 0)
@@ -263,10 +265,10 @@ def add_experiment(roles: Roles, column: Column) -> None:
     roles.notes.append(column_note([column], text, reason, [other]))
 
 
-def find_blocks(roles: Roles) -> None:
-    """Look for a column that cuts each replicate into equal sets, of other genotypes each time."""
+def find_blocks(roles: Roles) -> bool:
+    """Whether a column was found that cuts each replicate into equal sets of changing entries."""
     if roles.block or roles.options.block or not (roles.genotype and roles.environment):
-        return
+        return False
     found = []
     for column in [c for c in roles.free("", "other") if _may_be_block(c)][:_MOST_CANDIDATES]:
         within = [*roles.environment, roles.experiment, roles.replicate, roles.trait]
@@ -289,6 +291,7 @@ def find_blocks(roles: Roles) -> None:
         offers = [roles.instead(f"{c.name} holds the blocks", block=c.name) for c in columns[:3]]
         roles.notes.append(column_note(columns, text, "It may hold blocks.", offers))
         roles.positions += columns
+    return len(columns) == 1
 
 
 def _may_be_block(column: Column) -> bool:
@@ -298,6 +301,23 @@ def _may_be_block(column: Column) -> bool:
     return few and (column.is_text or counts_up(column) or words.mentions_block(column.name))
 
 
+def is_complete(roles: Roles, block: Column) -> bool:
+    """Whether each block has every genotype of its environment."""
+    cells = roles.grouping([*roles.environment, roles.genotype])
+    return is_planned(cells, block.codes, roles.grouping(roles.environment))
+
+
+def _share_of_entries(roles: Roles, block: Column) -> float:
+    """The share of its environment's genotypes that a block holds, on average."""
+    if not roles.genotype:
+        return 1.0
+    within = [*roles.environment, roles.experiment]
+    place = roles.grouping(within)
+    entries = np.bincount(place[first_rows(roles.grouping([*within, roles.genotype]))])
+    blocks = np.bincount(place[first_rows(roles.grouping([*within, block]))])
+    return float(roles.count([*within, block, roles.genotype]) / (entries * blocks).sum())
+
+
 def settle_blocks(roles: Roles) -> None:
     """Complete blocks are replicates, whatever the header calls them."""
     options, block, places = roles.options, roles.block, roles.environment
@@ -305,15 +325,11 @@ def settle_blocks(roles: Roles) -> None:
         return
     if roles.replicate and options.replicate is None and determines(places, roles.replicate):
         roles.replicate = None
+    if not roles.replicate and options.replicate is None:  # "Block" beside "Sub-block"
+        whole = [c for c in roles.free("block") if _share_of_entries(roles, c) > 0.85]
+        roles.replicate = next((c for c in whole if not determines([*places, c], block)), None)
     if roles.replicate:
         roles.block = None if determines([*places, roles.replicate], block) else block
         return
-    share = 1.0
-    if roles.genotype:
-        within = [*places, roles.experiment]
-        place = roles.grouping(within)
-        entries = np.bincount(place[first_rows(roles.grouping([*within, roles.genotype]))])
-        blocks = np.bincount(place[first_rows(roles.grouping([*within, block]))])
-        share = roles.count([*within, block, roles.genotype]) / (entries * blocks).sum()
-    if share > 0.7 and options.replicate is None:
+    if _share_of_entries(roles, block) > 0.7 and options.replicate is None:
         roles.replicate, roles.block = block, None

@@ -178,7 +178,9 @@ def filler_rows(roles: Roles, notes: list[Note]) -> Flags | None:
             rows |= np.isin(column.codes, codes)
             names += [column.labels[n] for n in codes]
     doubtful = [name for name in genotype.labels if words.may_be_filler(name)]
-    if doubtful := [name for name in doubtful if name not in names and words.fold(name) not in kept]:
+    if doubtful := [
+        name for name in doubtful if name not in names and words.fold(name) not in kept
+    ]:
         text = (
             f"{quoted(doubtful, 5)} may stand for filler or border plots, but was read as a "
             "genotype. If it is none, leave it out (--without-genotypes)."

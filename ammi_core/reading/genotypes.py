@@ -9,6 +9,7 @@ from ammi_core.reading import words
 from ammi_core.reading.contents import (
     as_table,
     genotype_clue,
+    holds_years,
     is_code,
     is_factor,
     names_replicates,
@@ -17,7 +18,7 @@ from ammi_core.reading.notes import column_note
 from ammi_core.reading.options import ROW_NUMBER, Question
 from ammi_core.reading.roles import Roles
 from ammi_core.reading.structure import explained, f_ratio, is_planned, scale_ratio
-from ammi_core.reading.table import Column, determines, quoted
+from ammi_core.reading.table import Column, determines, groups, quoted
 
 _MOST_COMPARED = 12  # columns, each with every other
 _MOST_REPLICATES = 6  # more numbers than this are likelier to count genotypes
@@ -42,7 +43,11 @@ def genotype_by_header(roles: Roles) -> None:
 
 
 def _are_aliases(one: Column, other: Column) -> bool:
-    return len(one.labels) == len(other.labels) and determines([one], other)
+    """Whether each label of `one` goes with one of `other`, in the rows that have both."""
+    rows = ~one.blank
+    mine, theirs = one.codes[rows], other.codes[rows]
+    pairs = groups([mine, theirs], len(mine)).max(initial=-1) + 1
+    return bool(len(np.unique(mine)) == len(np.unique(theirs)) == pairs)
 
 
 def _prefer_crossed(roles: Roles, treatment: Column) -> None:
@@ -56,7 +61,7 @@ def _prefer_crossed(roles: Roles, treatment: Column) -> None:
         if len(c.labels) > max(len(treatment.labels), 0 if c.is_text else _MOST_REPLICATES)
         and genotype_clue(c.labels) >= genotype_clue(treatment.labels)
         and not names_replicates(c)
-        and not all(map(words.is_year, c.labels))
+        and not holds_years(c)
         and _cross(treatment, c)
     ]
     if more:
@@ -74,7 +79,7 @@ def find_genotypes(roles: Roles) -> None:
             roles.environment = [*roles.free("genotype", "name"), *_row_names(roles)][:1]
         return
     candidates = _candidates(roles)
-    values = [column for column in roles.values() if not is_factor(column)] or roles.values()
+    values = [column for column in roles.values() if column not in candidates] or roles.values()
     across = len(values) > 1 and not any(words.is_trait(column.name) for column in values)
     if roles.environment:
         crossed = [c for c in candidates if not determines(roles.environment, c)]
@@ -97,8 +102,8 @@ def find_genotypes(roles: Roles) -> None:
         raise _no_genotype(roles)
     first = names[0]
     crossed = [c for c in names[1:] if not determines([c], first) and not determines([first], c)]
-    crossed = [c for c in crossed if c.is_text or _cross(first, c)]
-    rivals = [c for c in crossed if not _may_count_replicates(c) and not _holds_years(c)]
+    crossed = [c for c in crossed if c.is_text or first.is_numeric or _cross(first, c)]
+    rivals = [c for c in crossed if not _may_count_replicates(c) and not holds_years(c)]
     if rivals:
         _choose_between(roles, first, rivals[0])
     elif not across:
@@ -114,15 +119,17 @@ def find_genotypes(roles: Roles) -> None:
 
 def _candidates(roles: Roles) -> list[Column]:
     """Columns without a known header that could hold names: text, or numbers used as labels."""
-    texts = roles.texts()[:_MOST_COMPARED]
-    known = [*texts, *roles.environment]
+    coded = [c for c in roles.free("other") if c.role.is_id and c.is_text and c.labels[1:]]
+    texts = [*roles.texts(), *(c for c in coded if not c.blank.any())][:_MOST_COMPARED]
+    known, main = [*texts, *roles.environment], roles.measured()
+    codes = [c for c in roles.free("", "other") if c is not main and (is_factor(c) or is_code(c))]
+    codes = [c for c in codes if c.blank.mean() < 0.1][: 2 * _MOST_COMPARED]
     numbers = [
-        c
-        for c in roles.free("", "other")
-        if is_factor(c) or (is_code(c) and any(_cross(c, other) for other in known))
+        c for c in codes if is_factor(c) or holds_years(c) or any(_cross(c, k) for k in known)
     ]
-    if len(numbers) >= len(roles.values()) and not any(c.role.kind for c in numbers):
-        numbers = numbers[:-1]  # something must be left to be measured
+    # Where entries come and go, their numbers cross nothing evenly. They do complete the key.
+    if codes and roles.repeated(*texts, *numbers) > 0.5:
+        numbers += [c for c in codes if roles.repeated(*texts, *numbers, c) < 0.005][:1]
     return [*texts, *numbers][:_MOST_COMPARED]
 
 
@@ -134,10 +141,6 @@ def _may_count_replicates(column: Column) -> bool:
     return names_replicates(column) or (
         column.is_numeric and len(column.labels) <= _MOST_REPLICATES
     )
-
-
-def _holds_years(column: Column) -> bool:
-    return all(map(words.is_year, column.labels))
 
 
 def _ranked(roles: Roles, columns: list[Column]) -> list[Column]:
@@ -175,7 +178,7 @@ def _ranked(roles: Roles, columns: list[Column]) -> list[Column]:
         return (
             not numbers_plots(column),
             max(genotype_clue(column.labels), 0),
-            not names_replicates(column) and not _holds_years(column),
+            not names_replicates(column) and not holds_years(column),
             in_design or f_ratio(measured, column.codes) > 3,
             genotype_clue(column.labels) >= 0,
             column.is_text or len(column.labels) > _MOST_REPLICATES,
@@ -194,7 +197,7 @@ def _names_entries(column: Column) -> bool:
 
 def _is_long(roles: Roles) -> bool:
     """With one column of measurements, a genotype must have several rows."""
-    return sum(not is_factor(column) for column in roles.values()) == 1
+    return sum(not (is_factor(column) or holds_years(column)) for column in roles.values()) == 1
 
 
 def _choose_between(roles: Roles, first: Column, second: Column) -> None:
@@ -222,6 +225,8 @@ def _which_column(roles: Roles, *columns: Column) -> Question:
 
 def _guess(roles: Roles, column: Column, rival: Column | None = None) -> None:
     roles.genotype = column
+    if column.role.is_id and rival is None and len(column.labels) == roles.table.height:
+        return  # one row for each id: nothing else can be meant
     if rival is None:
         roles.guessed(column, "the genotypes", "If not, choose their column (--genotype).")
         return

@@ -38,7 +38,9 @@ def sites_and_traits(
     sites, traits = max(splits, key=lambda split: (_apart(table, split[1]), *_form(split[1])))
     names = list(dict.fromkeys(traits))
     # Beside a year or a management, the other part is nearly always a site.
-    is_site = all(s.isdecimal() or words.has_year(s) for s in sites) or any(map(words.is_level, sites))
+    is_site = all(s.isdecimal() or words.has_year(s) for s in sites) or any(
+        map(words.is_level, sites)
+    )
     if is_site and _scale_gap(table, traits) < np.log(8):
         return None
     if _apart(table, traits):

@@ -8,7 +8,7 @@ import numpy as np
 from ammi_core._util.arrays import Floats, Integers
 from ammi_core._util.errors import Note
 from ammi_core.reading import words
-from ammi_core.reading.notes import Alternative, column_note
+from ammi_core.reading.notes import Alternative, ColumnNote, column_note
 from ammi_core.reading.options import ReadOptions
 from ammi_core.reading.structure import centred, f_ratio, is_planned
 from ammi_core.reading.table import Column, Table, groups, quoted
@@ -89,13 +89,19 @@ class Roles:
         """Whether the rows that look alike so far have the labels of `column` by design."""
         return is_planned(self.grouping(self.key), column.codes, self.grouping(self.environment))
 
-    def measurement(self, without: Sequence[Column] = ()) -> Floats:
-        """The values of the column that is most surely measured, by row; zeros if there is none."""
+    def measured(self, without: Sequence[Column] = ()) -> Column | None:
+        """The column that most surely holds measurements."""
         columns = [column for column in self.values() if column not in without]
-        if not columns:
-            return np.zeros(self.table.height)
-        best = max(columns, key=lambda c: (words.is_yield(c.name), not c.is_whole, len(c.labels)))
-        return best.book.rough(best.at)
+        return max(
+            columns,
+            key=lambda c: (words.is_yield(c.name), not c.is_whole, len(c.labels)),
+            default=None,
+        )
+
+    def measurement(self, without: Sequence[Column] = ()) -> Floats:
+        """The values of that column, by row; zeros if there is none."""
+        best = self.measured(without)
+        return best.book.rough(best.at) if best else np.zeros(self.table.height)
 
     def effect(self, column: Column) -> float:
         """The F statistic of `column` for the measurement, within the environments so far."""
@@ -109,6 +115,13 @@ class Roles:
             f"({quoted(column.labels, 4)}). {remedy}"
         )
         self.notes.append(column_note([column], text, "Guessed from its contents.", alternatives))
+
+    def withdraw(self, column: Column) -> None:
+        """Take `column` out of the environment, with the note that put it there."""
+        self.environment[:] = [c for c in self.environment if c is not column]
+        self.treatments[:] = [c for c in self.treatments if c is not column]
+        own = [n for n in self.notes if isinstance(n, ColumnNote) and n.columns == (column.name,)]
+        self.notes[:] = [note for note in self.notes if note not in own]
 
     def instead(self, label: str, **changes: object) -> Alternative:
         return label, replace(self.options, **changes)  # type: ignore[arg-type]

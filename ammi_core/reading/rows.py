@@ -17,6 +17,7 @@ from ammi_core.reading.summaries import (
     SURE,
     find_summaries,
     holds_means,
+    is_statistic,
     lies_among,
     may_be_name,
     summary_kinds,
@@ -89,7 +90,7 @@ def summary_rows(
             mine = (codes == code) & ~has_gap
             if mine.any() and _is_name(book, mine, kinds == NO, numbers, others, named, notes):
                 kinds[mine] = NO
-    kinds[_full_sets(book, rows, roles, kinds, has_gap, named, numbers)] = NO
+    kinds[_full_sets(book, rows, roles, columns, kinds, has_gap, named, numbers)] = NO
     chosen = find_summaries(kinds, numbers)
     named = np.where(named > 0, named, rows[:, columns[0] if columns else 0])
     # A name that labels a plot anywhere is a name everywhere.
@@ -103,6 +104,7 @@ def _full_sets(
     book: Book,
     rows: Integers,
     roles: Sequence[words.Role],
+    columns: list[int],
     kinds: Integers,
     has_gap: Flags,
     named: Integers,
@@ -113,24 +115,26 @@ def _full_sets(
     A site is real if it has replicates of several genotypes that are not the other sites' means.
     """
     real = np.zeros(len(rows), dtype=bool)
-    entries, replicates = (
-        [c for c, role in enumerate(roles) if role.kind in wanted][:1]
-        for wanted in (("genotype",), ("replicate", "block"))
-    )
-    if not entries or not replicates or not values.size:
-        return real
-    (entry, _), (replicate, _) = (book.distinct(rows[:, c]) for c in (*entries, *replicates))
-    in_place = (named != rows[:, entries[0]]) & (named != rows[:, replicates[0]])
-    suspect = (kinds != NO) & ~has_gap & in_place
+    labelled = [c for c in columns if roles[c].kind != "plot"]
     names = book.distinct(named)[0]
-    for name in np.unique(names[suspect])[:50]:
-        mine = suspect & (names == name)
-        if len(set(entry[mine])) > 1 and len(set(replicate[mine])) > 1:
-            data = pd.DataFrame(np.where((kinds == NO)[:, None], values, np.nan))
-            grouped = data.groupby(groups([entry, replicate], len(rows)))
-            totals = (grouped.transform(how).to_numpy()[mine] for how in ("mean", "sum"))
-            close = max(np.isclose(values[mine], total, rtol=0.005).mean() for total in totals)
-            real |= mine & (close < 0.7)
+    for name in np.unique(names[(kinds != NO) & ~has_gap])[:50] if values.size else ():
+        mine = (names == name) & (kinds != NO) & ~has_gap
+        own = int(np.argmax(rows[mine][0] == named[mine][0]))
+        others = {c: book.distinct(rows[:, c])[0] for c in labelled if c != own}
+        same_plot = groups(others.values(), len(rows))
+        replicated = len(set(same_plot[mine])) <= mine.sum() / 2 or any(
+            roles[c].kind in ("replicate", "block") and len(set(codes[mine])) > 1
+            for c, codes in others.items()
+        )
+        if roles[own].kind not in ("", *PLACES, "treatment") or not replicated:
+            continue
+        data = pd.DataFrame(np.where((kinds == NO)[:, None], values, np.nan))
+        grouped = data.groupby(same_plot)
+        totals = (grouped.transform(how).to_numpy()[mine] for how in ("mean", "sum"))
+        close = max(np.isclose(values[mine], total, rtol=0.005).mean() for total in totals)
+        # Under an unknown header, Mean and LSD may as well stand in the column of genotypes.
+        placed = roles[own].kind or not is_statistic(book.text(int(named[mine][0])))
+        real |= mine & bool(close < 0.7 and placed and len(set(same_plot[mine])) > 1)
     return real
 
 

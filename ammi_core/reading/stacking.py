@@ -16,7 +16,6 @@ from ammi_core.reading.summaries import SURE, summary_kind
 from ammi_core.reading.table import LABELS, PART, PLACES, Column, Table, quoted
 
 _OVERVIEWS = ("summary", "resumen", "resumo", "resume", "ubersicht", "riepilogo", "anova")
-_JOINT = {"combined", "pooled", "across", "conjunta", "conjunto", "combinado", "regroupement"}
 
 
 def whole_table(book: Book, options: ReadOptions) -> Table:
@@ -109,7 +108,7 @@ def _is_overview(label: str) -> bool:
 
 def _is_joint(label: str) -> bool:
     """A sheet that is no environment of its own, though it may hold the whole trial."""
-    return _is_overview(label) or not _JOINT.isdisjoint(words.tokens(label))
+    return _is_overview(label) or words.is_joint(label)
 
 
 def _promise(book: Book, table: Table, options: ReadOptions) -> tuple[int, ...]:
@@ -133,7 +132,13 @@ def _belongs(book: Book, table: Table, best: Table, keys: dict[Column, str]) -> 
     labels = [book.labels[t.sheets[0]] for t in (table, best)]
     if table.sheets != best.sheets and _is_joint(labels[0]) and not _is_joint(labels[1]):
         return False
+    texts = [
+        {keys[c] for c in t.columns if c.is_text and c.levels and c.role.kind != PART}
+        for t in (table, best)
+    ]
     for kinds in (("genotype",), ("environment", "location")):
+        if kinds == ("genotype",) and texts[0] and texts[0] == texts[1]:
+            continue  # only the column of entry numbers is absent
         if bool(table.with_role(*kinds)) != bool(best.with_role(*kinds)):
             return False
     mine, theirs = ({keys[column] for column in _values(t)} for t in (table, best))

@@ -35,8 +35,9 @@ def without_strays(
             ~unlike & ~overall & (np.arange(len(columns)) < n if n else np.arange(len(columns)) > 0)
         )
         at_edge = n == 0 or (unlike | overall)[n + 1 :].all()
-        if columns[n] not in asked and not unlike[n] and scale_ratio(table[:, others]) < 10:
-            overall[n] = _summarises(table[:, n], table[:, others], names[n], odd[n], at_edge)
+        if columns[n] not in asked and not unlike[n]:
+            follows = _summarises(table[:, n], table[:, others], names[n], odd[n], at_edge)
+            overall[n] = follows and scale_ratio(table[:, others]) < 10
     for flags, why in ((overall, "summaries of the other columns"), (unlike, "unlike the others")):
         set_aside([columns[n] for n in np.flatnonzero(flags)], why, notes, True, roles.options)
     return [columns[n] for n in np.flatnonzero(~overall & ~unlike)]
@@ -55,17 +56,21 @@ def _break_the_pattern(names: list[str]) -> Flags:
 
 def _summarises(column: Floats, others: Floats, name: str, odd: bool, at_edge: bool) -> bool:
     """The more a header stands out, the less exactly its column has to follow the others' mean."""
-    direct, linear = departure_from_mean(column, others)
     rows, width = int((~np.isnan(column)).sum()), others.shape[1]
-    if _is_rounded_mean(column, others) and direct < 0.2 and (at_edge or rows >= 6):
-        return True
-    if not at_edge or width < (2 if odd else 3):
+    exact = _is_rounded_mean(column, others)
+    if not (at_edge or (exact and rows >= 6)):
         return False
-    if words.is_yield(name) or (odd and words.is_trait(name)):
+    direct, linear = departure_from_mean(column, others)
+    named = words.is_yield(name) or words.may_be_yield(name) or words.is_joint(name)
+    if exact and direct < 0.2:
+        return True
+    if width < 3 and not odd:
+        return named and direct < 1
+    if named or (odd and words.is_trait(name)):
         return direct < 1.5 or linear < 0.7
     if odd:
         return direct < 0.7 or linear < 0.3
-    return rows >= 8 and (direct < 0.25 or linear < 0.06)
+    return (rows >= 6 and direct < 0.4) or (rows >= 8 and linear < 0.06)
 
 
 def _is_rounded_mean(values: Floats, others: Floats) -> bool:
@@ -74,8 +79,11 @@ def _is_rounded_mean(values: Floats, others: Floats) -> bool:
     if rows.sum() < 3:
         return False
     values = values[rows]
-    decimals = next((n for n in range(4) if np.allclose(values, values.round(n), 0, 1e-9)), 4)
-    return bool((np.abs(values - np.nanmean(others[rows], axis=1)) <= 1.01 * 0.1**decimals).all())
+    furthest = np.abs(values - np.nanmean(others[rows], axis=1)).max()
+    return bool(furthest <= 1.01) and all(
+        furthest <= 1.01 * 0.1**n or (np.abs(values - values.round(n - 1)) < 1e-9).all()
+        for n in range(1, 5)
+    )
 
 
 def summary_genotypes(

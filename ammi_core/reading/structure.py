@@ -45,7 +45,8 @@ def are_equal_groups(labels: Integers, strata: Integers) -> bool:
     stratum[own] = strata
     expected = (np.bincount(strata) / np.bincount(stratum))[stratum]
     # Labels given at random would make this ratio about 1, or a half where groups are small.
-    return bool(np.sum((sizes - expected) ** 2 / expected) < 0.15 * (len(sizes) - count))
+    df = len(sizes) - count
+    return bool(np.sum((sizes - expected) ** 2 / expected) / df < min(0.015 * df, 0.3))
 
 
 def centred(values: Floats, codes: Integers) -> Floats:

@@ -41,6 +41,7 @@ _QUALIFIER = (
     "|checks?|row|column|of|de|do|da|del|des|the|at|p|alpha|tukey|fisher|ensayo|ensaio|essai"
     r"|\d+ (ans|an[on][si]|jahre)"
 )
+_STATISTIC = re.compile(f"(({_QUALIFIER}) )*({_SURE})( ({_QUALIFIER}))*")
 _RELATIVE = re.compile(
     r"^% ?(of|de|d[oa]|del|vs)?\b.*(check|mean|media|moy|test|temoin)|^rel(\.|ativ)"
 )
@@ -48,18 +49,21 @@ _RELATIVE = re.compile(
 _SOME_MEAN = re.compile(
     r"\b(means?|averages?|avg|promedios?|moyennes?|mittelwert|médias?|media d(e|el|ei|as?|os?))\b"
 )
+_CODE = re.compile(r"[A-Za-z]?\d{2,}|[GgLl]\d+")  # most names in a large trial
 # What may follow the word: a significance level, a unit, a count.
 _LEVEL = re.compile(rf"[(\[] ?(?:{UNIT}|n ?= ?\d+) ?[)\]]|\b0[.,]\d+|(?<!\d)[.,]\d+|\d+ ?%", re.I)
 
 
 def summary_kind(label: str) -> int:
     """`SURE`, `DOUBTFUL` or `NO`: whether a label names a summary, by its words alone."""
+    if _CODE.fullmatch(label):
+        return NO
     if len(label) > 60 or (label.isascii() and words.is_replicate(label)):  # R2, but not R²
         return NO
     if _RELATIVE.search(words.fold(label)):
         return SURE
     text = " ".join(words.tokens(_LEVEL.sub(" ", label)))
-    if re.fullmatch(f"(({_QUALIFIER}) )*({_SURE})( ({_QUALIFIER}))*", text):
+    if _STATISTIC.fullmatch(text):
         return SURE
     if _SOME_MEAN.search(label.lower().replace("_", " ")) or re.fullmatch(_CONDITIONS, text):
         return SURE
@@ -84,6 +88,12 @@ def summary_kinds(labels: Sequence[str]) -> Integers:
             if rest and rest < split[n] and any(words.is_level(" ".join(own)) for own in levels):
                 kinds[n] = NO
     return kinds
+
+
+def is_statistic(label: str) -> bool:
+    """Whether a label is a statistic's name and no more: "Grand mean", but not "Mean rainfall"."""
+    text = " ".join(words.tokens(_LEVEL.sub(" ", label)))
+    return bool(_STATISTIC.fullmatch(text) or re.fullmatch(_DOUBTFUL, text))
 
 
 def is_condition(label: str) -> bool:

@@ -27,7 +27,8 @@ def read_traits(cells: dict[str, Integers], reader: Values, replicated: bool) ->
     options = reader.options
     columns = list(cells)
     asked = _find(options.trait, columns, "trait")
-    errors = [n for n in columns if n != asked and _owner(n, columns) is not None]
+    errors = [n for n in columns if n not in (asked, "Se") and _owner(n, columns) is not None]
+    errors = [n for n in errors if n not in options.keep and not _is_signed(reader, cells[n])]
     if options.standard_error is not None:
         given = _find(options.standard_error, columns, "standard error")
         errors = [given] if given else []
@@ -40,7 +41,9 @@ def read_traits(cells: dict[str, Integers], reader: Values, replicated: bool) ->
         best = asked or min(names, key=lambda name: _unlikeliness(name, rough[name], most))
         names.sort(key=lambda n: (n != best, not words.is_yield(n), words.is_weight(n)))
         if options.weight is None:  # it may be a trait too, so it stays one
-            named = (name for name in names[1:] if words.is_weight(name))
+            named = (
+                name for name in names[1:] if words.is_weight(name) and name not in options.keep
+            )
             first = rough[names[0]]
             weight = next((n for n in named if _may_weigh(rough[n], first, replicated)), None)
 
@@ -80,6 +83,11 @@ def read_traits(cells: dict[str, Integers], reader: Values, replicated: bool) ->
     if others and not asked:
         reader.notes.append(_choice_note(readable[0], others, options))
     return Traits(readable, values, owners, weights, unreadable)
+
+
+def _is_signed(reader: Values, at: Integers) -> bool:
+    """Many negative values make a trait. A few in a standard error are slips, to be refused."""
+    return bool((reader.book.rough(at) < 0).mean() > 0.1)
 
 
 def _unlikeliness(name: str, values: Floats, most: int) -> tuple[int, bool]:

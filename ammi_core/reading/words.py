@@ -120,12 +120,15 @@ _FILLER_PLOT = re.compile(
     r"|bordadura|preenchimento|bordure|remplissage|f(u|ue)ll(er|sorte|parzelle)|rand(parzelle|sorte)"
     r"|riempitivo|защитка|保护行)([ _.-]*(plot|row|entry))?([ _.#-]*\d+|[ _-][a-z]| ?\(.*\))?"
 )
-_NEAR_FILLER = re.compile(r"(?<![a-z])(filler|border|buffer|guard|discard)s?(?![a-z])|^(rand|bulk|spare)$", re.I)
+_NEAR_FILLER = re.compile(
+    r"(?<![a-z])(filler|border|buffer|guard|discard)s?(?![a-z])|^(rand|bulk|spare)$", re.I
+)
 _WHOLE_PLOT = _set("plot plots parcela parcelle parzelle parcella")
 _PART_OF_PLOT = _set(
     """plant plants planta plante pflanze pianta tree subplot subplots sample subsample tissuesample
     muestra submuestra amostra echantillon"""
 )
+_JOINT = _set("combined pooled across conjunta conjunto combinado regroupement")
 _LEVEL = _set(
     """low high medium dry wet early late normal irrigated irr rainfed drought stress control
     organic conventional treated untreated north south east west upper lower spring summer autumn
@@ -267,6 +270,10 @@ def says_discarded(label: str) -> bool:
     return len(own) == 1 and bool(_DISCARD.search(own[0])) and own[0] != "bad"
 
 
+def mentions_discarding(label: str) -> bool:
+    return any(map(_DISCARD.search, tokens(label)))
+
+
 def is_filler(label: str) -> bool:
     """Whether a name stands for plots that only fill the field: "FILLER", "Border 2"."""
     return bool(_FILLER_PLOT.fullmatch(fold(label)))
@@ -287,6 +294,11 @@ def is_sample(header: str) -> bool:
     """Whether a header numbers the plants or samples of a plot."""
     word = "".join(w for w in tokens(header) if w not in _FILLER | _ID | _COUNTER)
     return word in _PART_OF_PLOT - {"plants"}
+
+
+def is_joint(text: str) -> bool:
+    """Whether a name speaks of all environments together: "Combined", "Across sites"."""
+    return not _JOINT.isdisjoint(tokens(text))
 
 
 def is_level(label: str) -> bool:

@@ -126,6 +126,7 @@ def test_experiments_that_share_checks_are_blocks_of_one_environment(header):
     assert roles(reading)[header] == "experiment"
     assert list(reading.trial.plots.block.cat.categories) == ["early", "late"]
     assert len(cells(reading)["Alba", "Hill"]) == 6
+    assert cells(csv(frame.rename(columns={"Site": "Qs", "Variety": "Qv"}))) == cells(reading)
     assert csv(frame, environment=["Site", header]).trial.plots.environment.nunique() == 6
     assert cells(read(book(early=first, late=second))) == cells(reading)
 
@@ -143,6 +144,15 @@ def test_blocks_under_any_header(header, through):
     reading = csv(frame.assign(**{header: blocks + through * 3 * (frame.Rep - 1)}))
     assert (roles(reading)[header], list(reading.trial.traits)) == ("block", ["Yield"])
     assert "(--block none)" in told(reading)
+
+
+def test_blocks_are_told_from_replicates_whatever_their_labels():
+    frame, blocks = lattice()
+    unknown = frame.assign(Qb=[f"B{n}" for n in blocks]).rename(columns={"Rep": "Qr"})
+    assert [roles(csv(unknown))[name] for name in ("Qr", "Qb")] == ["replicate", "block"]
+    for header in ("Sub-block", "Qb"):
+        found = roles(csv(frame.assign(**{header: blocks}).rename(columns={"Rep": "Block"})))
+        assert (found["Block"], found[header]) == ("replicate", "block")
 
 
 def test_two_columns_that_may_be_blocks_are_offered():
@@ -293,7 +303,9 @@ def test_traits_at_one_site_are_no_environments(sizes):
 
 @pytest.mark.parametrize("name", ["Mean rainfall", "Media Alta", "Total", "Rainfall"])
 def test_a_site_with_replicates_is_no_summary(name):
-    assert ("Alba", name) in cells(csv(trial().replace({"Site": {"Vale": name}})))
+    frame = trial().replace({"Site": {"Vale": name}})
+    assert ("Alba", name) in cells(csv(frame))
+    assert ("Alba", name) in cells(csv(frame.rename(columns={"Rep": "Qr"})))
 
 
 def test_graded_sites_in_a_table_of_means():
@@ -349,6 +361,16 @@ def test_a_sheet_with_only_the_numbers_of_its_genotypes():
     sheets = {site: plots.drop(columns="Site") for site, plots in frame.groupby("Site")}
     sheets["Vale"] = sheets["Vale"].drop(columns="Variety")
     assert cells(read(book(**sheets))) == cells(csv(trial()))
+
+
+def test_a_series_with_numbered_entries_that_come_and_go():
+    frame = trial(genotypes=10, Year=[2020, 2021, 2022, 2023])
+    number = frame.groupby("Variety").ngroup()
+    frame = frame.assign(Variety=117 + 13 * number)[
+        (number - 2 * (frame.Year - 2020)).between(0, 3)
+    ]
+    unknown = csv(frame.set_axis(["Qa", "Qb", "Qc", "Qd", "Qe"], axis=1))
+    assert (cells(unknown), unknown.trial.years) == (cells(csv(frame)), csv(frame).trial.years)
 
 
 def test_a_weight_is_told_from_a_trait():

@@ -86,6 +86,18 @@ def test_a_pasted_table_is_turned_round_and_a_code_confirmed():
     assert (len(current.trial.plots), current.settings.model) == (7, "gge")
 
 
+def test_a_guess_has_its_alternative_one_click_away_and_each_column_its_role():
+    text = (FILES / "awkward/filler_plots.csv").read_bytes()
+    app = drop(open_page("trial"), ("fillers.csv", text))
+    assert "FILLER" not in names(app, "genotype")
+    app.session_state["trial tab"] = TAB
+    app = click(settle(app), "Keep “FILLER”")
+    assert "FILLER" in names(app, "genotype")
+    app.session_state["trial tab"] = TAB
+    account = next(table.value for table in settle(app).dataframe if "Role" in table.value)
+    assert account.Role.tolist() == ["Environment", "Replicate", "Genotype", "Trait"]
+
+
 def test_files_for_more_environments_can_follow_the_first():
     hill, vale, moor = (
         (f"{site}.csv", f"Variety,Yield\nA,4.{n}\nB,5.{2 * n}\nC,{n}.5\n")

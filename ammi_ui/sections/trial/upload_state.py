@@ -1,5 +1,6 @@
 """Reading what the user gave. Until that succeeds, the trial already open stays open."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import cast
@@ -13,11 +14,20 @@ from ammi_core.analysis.settings import Settings
 from ammi_core.export.saved import is_saved
 from ammi_core.means import usable_plots
 from ammi_core.reading import Outline, ReadOptions, Upload, outline, read_trial
+from ammi_core.reading.covariates import add_covariates
 from ammi_ui.shell.saved import open_saved
 from ammi_ui.shell.state import Work, open_trial, work
 
 _KEY = "trial refusal"  # forgotten, like every key that starts so, when a trial opens
-_KEPT_EXTRAS = ("example", "markers", "marker files", "marker options", "population")
+_KEPT_EXTRAS = (
+    "example",
+    "markers",
+    "marker files",
+    "marker options",
+    "qtl settings",
+    "label moves",
+    "covariate files",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,8 +86,12 @@ def read_files(uploads: tuple[Upload, ...], options: ReadOptions, anyway: bool =
         extras = {key: current.extras[key] for key in _KEPT_EXTRAS if key in current.extras}
         settings = _kept_settings(current, reading.trial, options)
         tab = st.session_state.get("trial tab")
+    trial = reading.trial
+    for table in extras.get("covariate files", ()):
+        with suppress(AmmiError):  # its names may be gone under the new roles
+            trial = add_covariates(trial, table)
     open_trial(
-        reading.trial,
+        trial,
         settings,
         uploads=uploads,
         read_options=options,
