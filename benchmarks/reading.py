@@ -15,8 +15,8 @@ from ammi_core.means import first_stage
 from ammi_core.reading import Upload, read_trial
 from benchmarks.tables import print_table
 from tests.reading import oversized
-from tests.reading.writing import LAYOUTS, cells, random_case, read, workbook
 from tests.reading.designs import disguised, plots_of, random_design
+from tests.reading.writing import LAYOUTS, cells, random_case, read, workbook
 
 
 def _cpu():

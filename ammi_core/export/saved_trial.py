@@ -27,6 +27,7 @@ _LONGEST_TEXT = 2**17  # more than a cell of any spreadsheet holds
 
 
 def trial_to_plain(trial: Trial) -> dict[str, Any]:
+    """The trial as JSON values, in the newest format version."""
     labels = {
         column: {
             "names": trial.plots[column].cat.categories.tolist(),
@@ -105,6 +106,7 @@ def trial_from_plain(plain: object, version: int) -> Trial:
 
 
 def damaged(how: str) -> AmmiError:
+    """The error for a saved file that is damaged in this way."""
     return AmmiError(
         f"The saved analysis is damaged: {how}. Use another copy, or open the original "
         "spreadsheet and save again."

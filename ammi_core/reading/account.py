@@ -11,7 +11,7 @@ from ammi_core.reading.measures import Measures
 from ammi_core.reading.notes import ColumnNote, column_note
 from ammi_core.reading.options import COLUMN_OPTIONS, NO_COLUMN, ReadOptions
 from ammi_core.reading.roles import Roles
-from ammi_core.reading.table import PART, PLACES, Column, Table, quoted
+from ammi_core.reading.table import PART, PLACES, SheetColumn, Table, quoted
 from ammi_core.reading.traits import Traits
 from ammi_core.reading.years import LocationsAndYears
 
@@ -45,7 +45,7 @@ def account(
     measures: Measures,
     traits: Traits,
     series: LocationsAndYears,
-    entry_type: Column | None,
+    entry_type: SheetColumn | None,
     trial: Trial,
     notes: list[Note],
 ) -> tuple[ColumnRole, ...]:
@@ -81,11 +81,11 @@ def _roles(
     measures: Measures,
     traits: Traits,
     series: LocationsAndYears,
-    entry_type: Column | None,
+    entry_type: SheetColumn | None,
     trial: Trial,
 ) -> Iterator[tuple[str, str, str]]:
     """Each column in use, with its role and what it holds. Its first role here is its main one."""
-    single: dict[str, Sequence[Column | None]] = {
+    single: dict[str, Sequence[SheetColumn | None]] = {
         "genotype": [roles.genotype],
         "year": [series.year_column],
         "location": [series.location_column],
@@ -144,7 +144,7 @@ def _measured(roles: Roles, measures: Measures, traits: Traits) -> Iterator[tupl
             yield name, "trait", "The first trait." * (name == traits.names[0] != traits.names[-1])
 
 
-def _why_unused(roles: Roles, column: Column) -> str:
+def _why_unused(roles: Roles, column: SheetColumn) -> str:
     if column.blank.all():
         return "It is empty."
     if len(column.labels) == 1:
@@ -189,7 +189,7 @@ def unused_notes(roles: Roles, found: tuple[ColumnRole, ...], notes: list[Note])
     return said
 
 
-def _divides(roles: Roles, column: Column) -> bool:
+def _divides(roles: Roles, column: SheetColumn) -> bool:
     """Whether the column varies within an environment, and says more than the columns in use."""
     within = [*roles.environment, roles.experiment]
     design = [[*within, roles.replicate], [*within, roles.replicate, roles.block]]
@@ -198,7 +198,7 @@ def _divides(roles: Roles, column: Column) -> bool:
     return all(roles.count([*known, column]) > roles.count(known) for known in design)
 
 
-def _is_flag(roles: Roles, column: Column) -> bool:
+def _is_flag(roles: Roles, column: SheetColumn) -> bool:
     """Yes for a few plots and no for the rest."""
     if roles.options.discard or len(column.labels) > 3 or column.role.kind not in ("", "other"):
         return False
@@ -209,7 +209,7 @@ def _is_flag(roles: Roles, column: Column) -> bool:
     return short and 0 < min(flags.mean(), 1 - flags.mean()) < 0.3 and _divides(roles, column)
 
 
-def _flag_note(column: Column, options: ReadOptions, outcome: str) -> Note:
+def _flag_note(column: SheetColumn, options: ReadOptions, outcome: str) -> Note:
     text = (
         f"“{column.name}” ({quoted(filter(None, column.labels))}) marks some plots, and {outcome}. "
         "If those plots are to be left out, say so (--discard)."
@@ -218,7 +218,7 @@ def _flag_note(column: Column, options: ReadOptions, outcome: str) -> Note:
     return column_note([column], text, "", [offer])
 
 
-def _factor_note(roles: Roles, column: Column) -> Note:
+def _factor_note(roles: Roles, column: SheetColumn) -> Note:
     options, kind = roles.options, column.role.kind
     option = {"replicate": "block", "block": "block", "trial": "experiment"}.get(kind, "treatment")
     text = (

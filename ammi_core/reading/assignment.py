@@ -20,7 +20,7 @@ from ammi_core.reading.genotypes import find_genotypes, genotype_by_header
 from ammi_core.reading.notes import column_note
 from ammi_core.reading.options import COLUMN_OPTIONS, FROM_NAMES, NO_COLUMN, Question, ReadOptions
 from ammi_core.reading.roles import Roles
-from ammi_core.reading.table import PART, Column, Table, determines, quoted
+from ammi_core.reading.table import PART, SheetColumn, Table, determines, quoted
 
 
 def assign_roles(table: Table, options: ReadOptions) -> Roles:
@@ -58,13 +58,13 @@ def assign_roles(table: Table, options: ReadOptions) -> Roles:
 
 
 def _as_given(table: Table, options: ReadOptions) -> Roles:
-    def given(name: str | None, purpose: str) -> Column | None:
+    def given(name: str | None, purpose: str) -> SheetColumn | None:
         no_column = name == NO_COLUMN or (name, purpose) == (FROM_NAMES, "year")
         if name is None or (no_column and not table.find(name)):
             return None
         return table.named(name, purpose.replace("_", " "))
 
-    def several(names: tuple[str, ...], purpose: str) -> list[Column]:
+    def several(names: tuple[str, ...], purpose: str) -> list[SheetColumn]:
         return list(dict.fromkeys(filter(None, (given(name, purpose) for name in names))))
 
     named = {name: given(getattr(options, name), name) for name in COLUMN_OPTIONS}
@@ -137,7 +137,7 @@ def _reconsider_trials(roles: Roles) -> None:
         roles.environment[:] = before
 
 
-def _note_trials(roles: Roles, column: Column) -> None:
+def _note_trials(roles: Roles, column: SheetColumn) -> None:
     text = (
         f"Each entry of “{column.name}” ({quoted(column.labels, 4)}) makes another environment. "
         "If those of one place are parts of one trial, say so (--experiment)."
@@ -146,12 +146,12 @@ def _note_trials(roles: Roles, column: Column) -> None:
     roles.notes.append(column_note([column], text, "", [other], warning=False))
 
 
-def _holds_several_genotypes(roles: Roles, column: Column) -> bool:
+def _holds_several_genotypes(roles: Roles, column: SheetColumn) -> bool:
     """A treatment does. A code for each plot or each entry does not."""
     return not roles.genotype or roles.count([column, roles.genotype]) >= 1.5 * len(column.labels)
 
 
-def _is_release_year(roles: Roles, column: Column) -> bool:
+def _is_release_year(roles: Roles, column: SheetColumn) -> bool:
     """Years of trials share genotypes. Many years that share none belong to the genotypes."""
     if not roles.genotype or len(column.labels) < 2 or not determines([roles.genotype], column):
         return False
@@ -206,7 +206,7 @@ def _add_parts(roles: Roles) -> None:
             raise _which_part(roles, part)
 
 
-def _which_part(roles: Roles, part: Column) -> Question:
+def _which_part(roles: Roles, part: SheetColumn) -> Question:
     options, kind = roles.options, part.name.lower()
     together = (*(column.name for column in roles.environment), part.name)
     choices = [(f"Each {kind} is another environment", replace(options, environment=together))]

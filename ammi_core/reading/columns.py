@@ -25,12 +25,16 @@ from ammi_core.reading.summaries import (
     summary_kind,
     summary_kinds,
 )
-from ammi_core.reading.table import Column, Table, determines, quoted
+from ammi_core.reading.table import SheetColumn, Table, determines, quoted
 
 
 def measured_columns(
-    table: Table, roles: Roles, options: ReadOptions, asked: set[Column | None], notes: list[Note]
-) -> list[Column]:
+    table: Table,
+    roles: Roles,
+    options: ReadOptions,
+    asked: set[SheetColumn | None],
+    notes: list[Note],
+) -> list[SheetColumn]:
     """`asked` holds the columns that the user named, which are never set aside."""
     columns = _candidates(table, roles, asked, notes)
     columns = _without_genotype_numbers(columns, roles, asked, notes)
@@ -56,8 +60,8 @@ def measured_columns(
 
 
 def _candidates(
-    table: Table, roles: Roles, asked: set[Column | None], notes: list[Note]
-) -> list[Column]:
+    table: Table, roles: Roles, asked: set[SheetColumn | None], notes: list[Note]
+) -> list[SheetColumn]:
     options = roles.options
     if options.value_column:
         return [table.named(options.value_column, "values")]
@@ -88,7 +92,7 @@ def _candidates(
     return columns
 
 
-def _is_spoilt(column: Column) -> bool:
+def _is_spoilt(column: SheetColumn) -> bool:
     """A yield that is mostly text must be asked about, not passed over for the next trait."""
     some = column.labels[:20]
     if UNSAVED in some:
@@ -97,7 +101,7 @@ def _is_spoilt(column: Column) -> bool:
     return words.is_yield(column.name) and digits > len(some) / 2
 
 
-def _counts_rows(column: Column, roles: Roles) -> bool:
+def _counts_rows(column: SheetColumn, roles: Roles) -> bool:
     """Row numbers, plot numbers, entry numbers or ranks."""
     named = words.is_trait(column.name) or summary_kind(column.name) == SURE
     if named or not column.is_whole or len(column.numbers) < 3:
@@ -120,8 +124,8 @@ def _counts_rows(column: Column, roles: Roles) -> bool:
 
 
 def _without_genotype_numbers(
-    columns: list[Column], roles: Roles, asked: set[Column | None], notes: list[Note]
-) -> list[Column]:
+    columns: list[SheetColumn], roles: Roles, asked: set[SheetColumn | None], notes: list[Note]
+) -> list[SheetColumn]:
     """A year of release is no measurement in any layout, nor is another constant of a genotype."""
     genotype = roles.genotype
     if genotype is None or len(columns) < 2:
@@ -142,7 +146,7 @@ def _without_genotype_numbers(
     return [column for column in columns if column not in apart]
 
 
-def _may_be_years(column: Column) -> bool:
+def _may_be_years(column: SheetColumn) -> bool:
     if not column.is_whole or words.has_year(column.name) or words.is_yield(column.name):
         return False
     return bool(
@@ -151,8 +155,8 @@ def _may_be_years(column: Column) -> bool:
 
 
 def _without_plot_numbers(
-    columns: list[Column], roles: Roles, asked: set[Column | None], notes: list[Note]
-) -> list[Column]:
+    columns: list[SheetColumn], roles: Roles, asked: set[SheetColumn | None], notes: list[Note]
+) -> list[SheetColumn]:
     """With a row for each trait, the values differ between traits. A plot's covariate does not."""
     assert roles.trait is not None
     if len(columns) < 2 or len(roles.trait.labels) < 2:
@@ -175,7 +179,7 @@ def _without_plot_numbers(
     return [column for column in columns if column not in apart]
 
 
-def describes(column: Column, roles: Roles) -> bool:
+def describes(column: SheetColumn, roles: Roles) -> bool:
     """Numbers that belong to a genotype or to an environment, and not to a plot."""
     if words.is_trait(column.name) or _is_precision(column.name) or not roles.genotype:
         return False
@@ -191,12 +195,12 @@ def _is_precision(label: str) -> bool:
 
 
 def _without_summaries(
-    columns: list[Column],
+    columns: list[SheetColumn],
     roles: Roles,
     options: ReadOptions,
-    asked: set[Column | None],
+    asked: set[SheetColumn | None],
     notes: list[Note],
-) -> list[Column]:
+) -> list[SheetColumn]:
     depth = max(len(column.levels) for column in columns)
     kinds = np.zeros(len(columns), dtype=np.int64)
     for level in padded(columns):
@@ -235,8 +239,8 @@ def _without_summaries(
 
 
 def _without_descriptions(
-    columns: list[Column], roles: Roles, asked: set[Column | None], notes: list[Note]
-) -> list[Column]:
+    columns: list[SheetColumn], roles: Roles, asked: set[SheetColumn | None], notes: list[Note]
+) -> list[SheetColumn]:
     """A table of means may also give each genotype's height or maturity."""
     named = [c for c in columns if words.is_trait(c.name) and len(c.levels) == 1]
     if not named or len(named) >= len(columns) / 2 or any(words.is_yield(c.name) for c in named):
@@ -249,10 +253,10 @@ def _without_descriptions(
 
 
 def _with_replicates_named(
-    columns: list[Column], roles: Roles, asked: set[Column | None], notes: list[Note]
-) -> list[Column]:
+    columns: list[SheetColumn], roles: Roles, asked: set[SheetColumn | None], notes: list[Note]
+) -> list[SheetColumn]:
     """Yield1, Yield2 and a, b, c are likely replicates. Cut1, Cut2 are only pointed out."""
-    series: dict[str, list[tuple[Column, int]]] = {}
+    series: dict[str, list[tuple[SheetColumn, int]]] = {}
     for column in [c for c in columns if len(c.levels) == 1 and not _is_replicate(c)]:
         if found := re.fullmatch(r"(\D+?)[ ._-]*(\d\d?)", words.without_unit(column.name)):
             series.setdefault(found[1], []).append((column, int(found[2])))
@@ -277,14 +281,14 @@ def _with_replicates_named(
     return [replace(c, levels=(headers[c],)) if likely and c in headers else c for c in columns]
 
 
-def _is_replicate(column: Column) -> bool:
+def _is_replicate(column: SheetColumn) -> bool:
     header = " ".join(column.levels)
     return words.is_replicate(header) or words.split_replicate(header) is not None
 
 
 def _only_replicates(
-    columns: list[Column], asked: set[Column | None], notes: list[Note]
-) -> list[Column]:
+    columns: list[SheetColumn], asked: set[SheetColumn | None], notes: list[Note]
+) -> list[SheetColumn]:
     """Beside a trait's replicates there may be other traits, measured once."""
     others = [c for c in columns if not _is_replicate(c)]
     replicates = [c for c in columns if c not in others]
@@ -298,13 +302,14 @@ def _only_replicates(
     return [column for column in columns if column not in apart]
 
 
-def padded(columns: list[Column]) -> list[list[str]]:
+def padded(columns: list[SheetColumn]) -> list[list[str]]:
+    """The columns' headers row by row, with "" above those that have fewer rows."""
     depth = max(1, *(len(column.levels) for column in columns))
     headers = [("",) * (depth - len(c.levels or "_")) + (c.levels or (c.name,)) for c in columns]
     return [list(level) for level in zip(*headers, strict=True)]
 
 
-def alike(columns: list[Column]) -> bool:
+def alike(columns: list[SheetColumn]) -> bool:
     """Whether the columns could hold one trait, by the size of their numbers."""
     sizes = [np.abs(column.numbers).max() for column in columns if len(column.numbers)]
     return len(sizes) > 1 and max(sizes) / 5 <= min(sizes)

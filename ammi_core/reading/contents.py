@@ -7,10 +7,10 @@ import numpy as np
 
 from ammi_core._util.arrays import Flags, Floats
 from ammi_core.reading import words
-from ammi_core.reading.table import PLACES, Column
+from ammi_core.reading.table import PLACES, SheetColumn
 
 
-def is_factor(column: Column) -> bool:
+def is_factor(column: SheetColumn) -> bool:
     """Whole numbers that count from 1, or years, each used about equally often."""
     if not column.is_whole or words.is_trait(column.name) or len(column.labels) < 2:
         return False
@@ -20,12 +20,12 @@ def is_factor(column: Column) -> bool:
     return bool((counting or years) and counts.min() >= counts.max() / 2 and np.median(counts) >= 2)
 
 
-def is_dose(column: Column) -> bool:
+def is_dose(column: SheetColumn) -> bool:
     """A few levels, such as 0 and 120 kg of nitrogen."""
     return column.is_numeric and 1 < len(column.labels) <= 8
 
 
-def is_code(column: Column) -> bool:
+def is_code(column: SheetColumn) -> bool:
     """Whole numbers of which most recur, as the numbers of entries and sites do."""
     if not column.is_whole or words.is_trait(column.name) or len(column.labels) < 2:
         return False
@@ -33,7 +33,7 @@ def is_code(column: Column) -> bool:
     return few and bool(np.median(np.bincount(column.codes)) >= 2)
 
 
-def counts_up(column: Column) -> bool:
+def counts_up(column: SheetColumn) -> bool:
     """Labels that only count: 1, 2, 3; or A, B, C; or P1, P2, P3."""
     labels = [label for label in column.labels if label]
     if column.is_numeric:
@@ -48,21 +48,22 @@ def counts_up(column: Column) -> bool:
     return sorted(int(match[2]) for match in found if match) == list(range(1, len(found) + 1))
 
 
-def holds_years(column: Column) -> bool:
+def holds_years(column: SheetColumn) -> bool:
+    """Whether every label of a column is a year."""
     return all(map(words.is_year, column.labels))
 
 
-def names_replicates(column: Column) -> bool:
+def names_replicates(column: SheetColumn) -> bool:
     """Labels such as R1 and II."""
     return column.is_text and all(map(words.is_replicate, column.labels))
 
 
-def as_table(columns: Sequence[Column]) -> Floats:
+def as_table(columns: Sequence[SheetColumn]) -> Floats:
     """Rough values of the first 2,000 rows: rows × columns, NaN where there is no number."""
     return columns[0].book.rough(np.array([column.at[:2000] for column in columns])).T
 
 
-def marks_checks(column: Column) -> Flags | None:
+def marks_checks(column: SheetColumn) -> Flags | None:
     """The rows that a column marks as checks, by its labels or as a flag under its header."""
     if column.is_numeric and not words.is_check(column.name):
         return None
@@ -80,7 +81,7 @@ def marks_checks(column: Column) -> Flags | None:
     return np.array(marked)[column.codes] if any(marked) else None
 
 
-def is_unnamed(part: Column) -> bool:
+def is_unnamed(part: SheetColumn) -> bool:
     """Sheets that kept the names they were born with say less than the titles in them."""
     pattern = r"(sheet|hoja|plan(ilha)?|folha|feuil(le)?|tabelle|foglio) ?\d+"
     return all(re.fullmatch(pattern, words.fold(label)) for label in part.labels)

@@ -18,6 +18,7 @@ _ALIGNED = re.compile(r" {2,}")
 
 
 def read_text(upload: Upload, encoding: str | None) -> Grid:
+    """The grid of a text file, with its separator and encoding found."""
     text, encoding, others = decode(upload.name, upload.content, encoding)
     if re.match(r"\s*<(\?xml|!doctype|html|table)", text[:200], re.IGNORECASE):
         raise AmmiError(

@@ -12,7 +12,7 @@ from ammi_core.reading.options import NO_COLUMN
 from ammi_core.reading.plots import PlotRows
 from ammi_core.reading.roles import Roles
 from ammi_core.reading.summaries import SURE, is_condition, summary_kind
-from ammi_core.reading.table import PART, Column, Table, first_rows, groups
+from ammi_core.reading.table import PART, SheetColumn, Table, first_rows, groups
 
 
 def find_groups(
@@ -67,7 +67,7 @@ def find_covariates(
     return found
 
 
-def _may_be_covariate(column: Column) -> bool:
+def _may_be_covariate(column: SheetColumn) -> bool:
     name = column.name
     if not column.levels or not column.is_numeric or column.role.is_id or words.is_check(name):
         return False
@@ -80,7 +80,7 @@ def _counts(values: Floats) -> bool:
     return bool(np.array_equal(np.sort(values), np.arange(1, len(values) + 1)))
 
 
-def _given_checks(column: Column, plots: PlotRows) -> tuple[Column, list[str]]:
+def _given_checks(column: SheetColumn, plots: PlotRows) -> tuple[SheetColumn, list[str]]:
     """Under unknown labels, the checks are the entries that lack the commonest label."""
     genotypes, marked = plots.labels["genotype"], marks_checks(column)
     if marked is None:
@@ -91,7 +91,9 @@ def _given_checks(column: Column, plots: PlotRows) -> tuple[Column, list[str]]:
     ]
 
 
-def find_checks(table: Table, roles: Roles, plots: PlotRows) -> tuple[Column | None, list[str]]:
+def find_checks(
+    table: Table, roles: Roles, plots: PlotRows
+) -> tuple[SheetColumn | None, list[str]]:
     """The entry-type column and the genotypes that it marks as checks."""
     genotypes = plots.labels["genotype"]
     if (name := roles.options.entry_type) == NO_COLUMN:

@@ -12,7 +12,7 @@ from ammi_core.reading.notes import column_note
 from ammi_core.reading.options import NO_COLUMN, Question, ReadOptions
 from ammi_core.reading.plots import PlotRows
 from ammi_core.reading.roles import Roles
-from ammi_core.reading.table import Column, first_rows, groups, quoted
+from ammi_core.reading.table import SheetColumn, first_rows, groups, quoted
 
 _OUTCOMES = {
     "mean": "their mean was used",
@@ -84,7 +84,7 @@ def settle_duplicates(
     return _merged(plots, frame, merged, rule)
 
 
-def _sample_note(column: Column, options: ReadOptions) -> Note:
+def _sample_note(column: SheetColumn, options: ReadOptions) -> Note:
     text = (
         f"The rows of a plot, which “{column.name}” numbers, were averaged. If each is a plot of "
         "its own, say so (--duplicates keep)."

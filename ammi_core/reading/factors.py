@@ -18,7 +18,7 @@ from ammi_core.reading.notes import Alternative, column_note
 from ammi_core.reading.options import NO_COLUMN, Question
 from ammi_core.reading.roles import Roles
 from ammi_core.reading.structure import are_equal_groups, is_planned, scale_ratio
-from ammi_core.reading.table import Column, determines, first_rows, quoted
+from ammi_core.reading.table import SheetColumn, determines, first_rows, quoted
 
 _MOST_CANDIDATES = 30
 _LARGE_EFFECT = 25  # an F statistic that replicates and samples seldom reach
@@ -54,7 +54,7 @@ def add_factors(roles: Roles) -> None:
                 add_experiment(roles, column)
 
 
-def _may_be_factor(column: Column) -> bool:
+def _may_be_factor(column: SheetColumn) -> bool:
     if not 1 < len(column.labels) <= len(column.at) / 2:
         return False
     if column.is_text or words.is_sample(column.name):
@@ -63,7 +63,7 @@ def _may_be_factor(column: Column) -> bool:
     return not measured and column.is_numeric and (is_dose(column) or is_code(column))
 
 
-def _tells_apart(roles: Roles, column: Column) -> bool:
+def _tells_apart(roles: Roles, column: SheetColumn) -> bool:
     growth = roles.count([*roles.key, column]) / roles.count(roles.key)
     if growth < 1.05 or column.blank.mean() >= 0.1 or roles.values() == [column]:
         return False
@@ -75,10 +75,10 @@ def _tells_apart(roles: Roles, column: Column) -> bool:
     return column.is_text or (is_factor(column) and roles.repeated(column) < 0.02)
 
 
-def _next_factor(roles: Roles, columns: list[Column]) -> Column:
+def _next_factor(roles: Roles, columns: list[SheetColumn]) -> SheetColumn:
     """Replicates by their labels, then what bears most on the measurement, then mere counters."""
 
-    def rank(column: Column) -> tuple[float, ...]:
+    def rank(column: SheetColumn) -> tuple[float, ...]:
         named = names_replicates(column) and not roles.replicate
         counter = counts_up(column) and not holds_years(column)
         if roles.environment and (named or counter):
@@ -89,7 +89,7 @@ def _next_factor(roles: Roles, columns: list[Column]) -> Column:
     return max(columns, key=rank)
 
 
-def _place(roles: Roles, column: Column, others: list[Column]) -> bool:
+def _place(roles: Roles, column: SheetColumn, others: list[SheetColumn]) -> bool:
     """Give `column` the role that fits it. False if the user's options leave it none."""
     options = roles.options
     values = [c for c in roles.values() if c is not column and c not in others]
@@ -133,14 +133,14 @@ def _place(roles: Roles, column: Column, others: list[Column]) -> bool:
     return column in roles.key
 
 
-def _may_be_sites(roles: Roles, column: Column) -> bool:
+def _may_be_sites(roles: Roles, column: SheetColumn) -> bool:
     """Names, where the environment has only years, trials or treatments so far."""
     placed = [c for c in roles.environment if c not in roles.treatments and not holds_years(c)]
     placed = [c for c in placed if c.role.kind != "trial"]
     return column.is_text and not placed and not all(map(words.is_level, column.labels))
 
 
-def _replicates(roles: Roles, column: Column, values: list[Column]) -> bool:
+def _replicates(roles: Roles, column: SheetColumn, values: list[SheetColumn]) -> bool:
     """Whether a counter numbers replicates. With no other environment, the headers must be."""
     if roles.environment:
         from_one = column.is_numeric and column.numbers.min() > 0  # doses start at 0
@@ -151,7 +151,7 @@ def _replicates(roles: Roles, column: Column, values: list[Column]) -> bool:
     return across and len(column.labels) <= 8 and scale_ratio(as_table(values)) < 3
 
 
-def _names_traits(roles: Roles, column: Column, others: list[Column]) -> bool:
+def _names_traits(roles: Roles, column: SheetColumn, others: list[SheetColumn]) -> bool:
     """Whether one column of numbers holds other things, on other scales, under each label."""
     values = [c for c in roles.values() if c not in others]
     if (
@@ -169,12 +169,12 @@ def _names_traits(roles: Roles, column: Column, others: list[Column]) -> bool:
     return not named and len(sizes) <= 20 and bool(sizes.max() > 10 * sizes.min() > 0)
 
 
-def _as_treatment(roles: Roles, column: Column) -> Alternative:
+def _as_treatment(roles: Roles, column: SheetColumn) -> Alternative:
     names = (*(c.name for c in roles.treatments), column.name)
     return roles.instead(f"{column.name} is part of the environment", treatment=names)
 
 
-def _which_factor(roles: Roles, column: Column) -> Question:
+def _which_factor(roles: Roles, column: SheetColumn) -> Question:
     return Question(
         f"Each plot has several rows, which “{column.name}” ({quoted(column.labels, 4)}) tells "
         "apart. Does it number samples from one plot, or is it part of the environment, as a "
@@ -187,7 +187,7 @@ def _which_factor(roles: Roles, column: Column) -> Question:
     )
 
 
-def add_treatment(roles: Roles, column: Column, guessed: bool = False) -> None:
+def add_treatment(roles: Roles, column: SheetColumn, guessed: bool = False) -> None:
     """Join a column of treatments to the environment, and offer each treatment by itself."""
     alone = not roles.environment
     roles.environment.append(column)
@@ -213,7 +213,7 @@ def add_treatment(roles: Roles, column: Column, guessed: bool = False) -> None:
         roles.notes.append(column_note([column], text, "", offers, warning=False))
 
 
-def _find_level(roles: Roles, candidates: list[Column]) -> bool:
+def _find_level(roles: Roles, candidates: list[SheetColumn]) -> bool:
     """Look for a label that each plot has once, while its other rows are several: its plants."""
     if not (roles.replicate or roles.block) or not roles.environment or roles.repeated() < 0.4:
         return False
@@ -230,7 +230,7 @@ def _find_level(roles: Roles, candidates: list[Column]) -> bool:
     return False
 
 
-def holds_experiments(roles: Roles, column: Column) -> bool:
+def holds_experiments(roles: Roles, column: SheetColumn) -> bool:
     """Whether `column` divides the entries of an environment into sets that share only a few."""
     if not roles.genotype or roles.experiment or roles.options.experiment or column.blank.any():
         return False
@@ -251,7 +251,7 @@ def holds_experiments(roles: Roles, column: Column) -> bool:
     return large and roles.count([roles.genotype, column]) < 1.4 * len(roles.genotype.labels)
 
 
-def add_experiment(roles: Roles, column: Column) -> None:
+def add_experiment(roles: Roles, column: SheetColumn) -> None:
     """Keep experiments that share checks in one environment."""
     roles.experiment = column
     apart = (*(c.name for c in roles.environment), column.name)
@@ -294,20 +294,20 @@ def find_blocks(roles: Roles) -> bool:
     return len(columns) == 1
 
 
-def _may_be_block(column: Column) -> bool:
+def _may_be_block(column: SheetColumn) -> bool:
     if column.is_numeric and (not column.is_whole or words.is_trait(column.name)):
         return False
     few = 1 < len(column.labels) <= len(column.at) / 2 and column.blank.mean() < 0.5
     return few and (column.is_text or counts_up(column) or words.mentions_block(column.name))
 
 
-def is_complete(roles: Roles, block: Column) -> bool:
+def is_complete(roles: Roles, block: SheetColumn) -> bool:
     """Whether each block has every genotype of its environment."""
     cells = roles.grouping([*roles.environment, roles.genotype])
     return is_planned(cells, block.codes, roles.grouping(roles.environment))
 
 
-def _share_of_entries(roles: Roles, block: Column) -> float:
+def _share_of_entries(roles: Roles, block: SheetColumn) -> float:
     """The share of its environment's genotypes that a block holds, on average."""
     if not roles.genotype:
         return 1.0

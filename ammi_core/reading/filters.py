@@ -12,7 +12,7 @@ from ammi_core.reading.notes import column_note
 from ammi_core.reading.numerals import NUMBER
 from ammi_core.reading.options import NO_COLUMN, ROW_NUMBER, ReadOptions
 from ammi_core.reading.roles import Roles
-from ammi_core.reading.table import PART, Column, Table, determines, quoted
+from ammi_core.reading.table import PART, SheetColumn, Table, determines, quoted
 
 FILTER, DISCARD = "filter", "discard"  # the roles of the columns that choose rows
 
@@ -80,7 +80,7 @@ def whole_plots(table: Table, options: ReadOptions, notes: list[Note]) -> Table:
 
 
 def only_level(
-    table: Table, column: Column, label: str, options: ReadOptions, notes: list[Note]
+    table: Table, column: SheetColumn, label: str, options: ReadOptions, notes: list[Note]
 ) -> Table:
     """The rows that have `label`; or the others, if those rows hold no measurement."""
     rows = column.codes == column.labels.index(label)
@@ -100,7 +100,7 @@ def only_level(
     return table.recast(column, FILTER).rows(rows)
 
 
-def flagged_rows(column: Column) -> Flags | None:
+def flagged_rows(column: SheetColumn) -> Flags | None:
     """The rows where a flag is set, or None if the column holds more than yes and no."""
     if len(column.labels) > 8:
         return None
@@ -112,7 +112,7 @@ def flagged_rows(column: Column) -> Flags | None:
     return flags if unset.any() or all(map(words.is_yes, marks)) else None
 
 
-def _discarded(column: Column) -> Flags | None:
+def _discarded(column: SheetColumn) -> Flags | None:
     """The rows that a column marks as not to be used: by its header, or by its entries."""
     meaning = words.flag_meaning(column.name)
     if not meaning and (column.is_numeric or len(column.labels) > 30):

@@ -13,7 +13,7 @@ from ammi_core.reading.headers import SEARCHED_ROWS, Header, column_headers, fin
 from ammi_core.reading.numerals import EMPTY, NUMBER, WORD
 from ammi_core.reading.options import ReadOptions
 from ammi_core.reading.rows import fill_down, sections, summary_rows, text_rows
-from ammi_core.reading.table import PART, SET_ASIDE, Column, Table, checked_roles, quoted
+from ammi_core.reading.table import PART, SET_ASIDE, SheetColumn, Table, checked_roles, quoted
 
 _MOST_TABLES = 200
 
@@ -103,14 +103,14 @@ def _table(
     fill_down(book, body, roles, header.numeric, data, text)
 
     columns = [
-        Column(book, name, own, role, cells)
+        SheetColumn(book, name, own, role, cells)
         for name, own, role, cells in zip(
             _names(book, levels, at[0]), levels, roles, body[data].T.copy(), strict=True
         )
     ]
     columns = checked_roles([c for c in columns if c.levels or not c.blank.all()])
     if titles is not None:
-        columns.append(Column(book, "Section", ("Section",), words.Role(PART), titles))
+        columns.append(SheetColumn(book, "Section", ("Section",), words.Role(PART), titles))
 
     above = lines[: header.rows.start]
     aside = {

@@ -18,7 +18,7 @@ from ammi_core.reading.notes import column_note
 from ammi_core.reading.options import ROW_NUMBER, Question
 from ammi_core.reading.roles import Roles
 from ammi_core.reading.structure import explained, f_ratio, is_planned, scale_ratio
-from ammi_core.reading.table import Column, determines, groups, quoted
+from ammi_core.reading.table import SheetColumn, determines, groups, quoted
 
 _MOST_COMPARED = 12  # columns, each with every other
 _MOST_REPLICATES = 6  # more numbers than this are likelier to count genotypes
@@ -42,7 +42,7 @@ def genotype_by_header(roles: Roles) -> None:
                 return
 
 
-def _are_aliases(one: Column, other: Column) -> bool:
+def _are_aliases(one: SheetColumn, other: SheetColumn) -> bool:
     """Whether each label of `one` goes with one of `other`, in the rows that have both."""
     rows = ~one.blank
     mine, theirs = one.codes[rows], other.codes[rows]
@@ -50,7 +50,7 @@ def _are_aliases(one: Column, other: Column) -> bool:
     return bool(len(np.unique(mine)) == len(np.unique(theirs)) == pairs)
 
 
-def _prefer_crossed(roles: Roles, treatment: Column) -> None:
+def _prefer_crossed(roles: Roles, treatment: SheetColumn) -> None:
     """A few treatments that are each given to many entries are managements, not genotypes."""
     placed = roles.free("environment", "location", "year", "trial")
     if len(treatment.labels) > (8 if placed else 4):
@@ -117,7 +117,7 @@ def find_genotypes(roles: Roles) -> None:
             roles.direction_assumed = direction is None and clue == 0
 
 
-def _candidates(roles: Roles) -> list[Column]:
+def _candidates(roles: Roles) -> list[SheetColumn]:
     """Columns without a known header that could hold names: text, or numbers used as labels."""
     coded = [c for c in roles.free("other") if c.role.is_id and c.is_text and c.labels[1:]]
     texts = [*roles.texts(), *(c for c in coded if not c.blank.any())][:_MOST_COMPARED]
@@ -133,17 +133,17 @@ def _candidates(roles: Roles) -> list[Column]:
     return [*texts, *numbers][:_MOST_COMPARED]
 
 
-def _cross(one: Column, other: Column) -> bool:
+def _cross(one: SheetColumn, other: SheetColumn) -> bool:
     return is_planned(one.codes, other.codes, np.zeros_like(one.codes))
 
 
-def _may_count_replicates(column: Column) -> bool:
+def _may_count_replicates(column: SheetColumn) -> bool:
     return names_replicates(column) or (
         column.is_numeric and len(column.labels) <= _MOST_REPLICATES
     )
 
 
-def _ranked(roles: Roles, columns: list[Column]) -> list[Column]:
+def _ranked(roles: Roles, columns: list[SheetColumn]) -> list[SheetColumn]:
     """The likeliest column of genotypes first.
 
     Genotypes cross another column by design, or at least bear on the measurement. Remarks do
@@ -154,7 +154,7 @@ def _ranked(roles: Roles, columns: list[Column]) -> list[Column]:
     pairs += [(second, first) for first, second in pairs]
     measured = roles.measurement(columns)
 
-    def numbers_plots(column: Column) -> bool:
+    def numbers_plots(column: SheetColumn) -> bool:
         named = [(a, b) for a, b in pairs if column not in (a, b) and not _may_count_replicates(a)]
         if len(column.labels) > 0.9 * height:  # in a table of means nothing else crosses
             return any(len(a.labels) * len(b.labels) > 8 for a, b in named) or _is_long(roles)
@@ -173,7 +173,7 @@ def _ranked(roles: Roles, columns: list[Column]) -> list[Column]:
             for a, b in named
         )
 
-    def rank(column: Column) -> tuple[int, ...]:
+    def rank(column: SheetColumn) -> tuple[int, ...]:
         in_design = any(column is first for first, _ in pairs) or len(column.labels) == height
         return (
             not numbers_plots(column),
@@ -189,7 +189,7 @@ def _ranked(roles: Roles, columns: list[Column]) -> list[Column]:
     return sorted(columns, key=rank, reverse=True)
 
 
-def _names_entries(column: Column) -> bool:
+def _names_entries(column: SheetColumn) -> bool:
     """Several names, each about as often as the others. Families and groups differ in size."""
     counts = np.bincount(column.codes)
     return column.is_text and len(counts) > 4 and bool(counts.max() <= 1.5 * counts.min())
@@ -200,7 +200,7 @@ def _is_long(roles: Roles) -> bool:
     return sum(not (is_factor(column) or holds_years(column)) for column in roles.values()) == 1
 
 
-def _choose_between(roles: Roles, first: Column, second: Column) -> None:
+def _choose_between(roles: Roles, first: SheetColumn, second: SheetColumn) -> None:
     """Trials mostly have more genotypes than environments, and their environments differ more."""
     if genotype_clue(first.labels) == genotype_clue(second.labels):
         measured = roles.measurement([first, second])
@@ -214,7 +214,7 @@ def _choose_between(roles: Roles, first: Column, second: Column) -> None:
     _guess(roles, first, second)
 
 
-def _which_column(roles: Roles, *columns: Column) -> Question:
+def _which_column(roles: Roles, *columns: SheetColumn) -> Question:
     first, second = (f"“{c.name}” ({quoted(c.labels, 3)})" for c in columns)
     return Question(
         f"Which column holds the genotypes: {first} or {second}? The table does not show it.",
@@ -223,7 +223,7 @@ def _which_column(roles: Roles, *columns: Column) -> Question:
     )
 
 
-def _guess(roles: Roles, column: Column, rival: Column | None = None) -> None:
+def _guess(roles: Roles, column: SheetColumn, rival: SheetColumn | None = None) -> None:
     roles.genotype = column
     if column.role.is_id and rival is None and len(column.labels) == roles.table.height:
         return  # one row for each id: nothing else can be meant
@@ -235,7 +235,7 @@ def _guess(roles: Roles, column: Column, rival: Column | None = None) -> None:
     roles.guessed(column, "the genotypes", remedy, other)
 
 
-def _row_names(roles: Roles) -> list[Column]:
+def _row_names(roles: Roles) -> list[SheetColumn]:
     if texts := roles.texts():
         return sorted(texts, key=lambda c: -len(c.labels))
     unknown = [c for c in roles.table.with_role("", "other") if c not in roles.reserved]

@@ -59,6 +59,7 @@ class Grid:
 
 
 def make_grid(file: str, sheet: str, rows: Iterable[Sequence[str | float]]) -> Grid:
+    """The grid of these rows, without the empty rows and columns at its end."""
     known: dict[str | float, int] = defaultdict(count(1).__next__, {"": 0})
     flat, lengths = array("i"), array("q")
     for row in rows:
@@ -80,10 +81,12 @@ def make_grid(file: str, sheet: str, rows: Iterable[Sequence[str | float]]) -> G
 
 
 def check_extent(file: str, height: int, width: int) -> None:
+    """Raise `LimitError` for a sheet that reaches too far."""
     check_cells(height * width, f"{file} reaches to cell {letters(width - 1)}{height}: that is")
 
 
 def check_cells(cells: int, what: str) -> None:
+    """Raise `LimitError` for too many cells. `what` begins the message."""
     try:
         limits.SHEET_CELLS.check(cells, what)
     except LimitError as error:

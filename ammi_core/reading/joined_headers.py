@@ -12,14 +12,14 @@ from ammi_core.reading.contents import as_table
 from ammi_core.reading.notes import column_note
 from ammi_core.reading.options import ReadOptions
 from ammi_core.reading.structure import correlations, sizes_of
-from ammi_core.reading.table import PLACES, Column, quoted
+from ammi_core.reading.table import PLACES, SheetColumn, quoted
 
 _JOIN = re.compile(r"[ ._:/|@-]+")
 _MOST_HEADERS = 1000  # each column is compared with every other
 
 
 def sites_and_traits(
-    columns: list[Column], headers: list[str], options: ReadOptions, notes: list[Note]
+    columns: list[SheetColumn], headers: list[str], options: ReadOptions, notes: list[Note]
 ) -> tuple[list[str], list[str]] | None:
     """Each column's site and its trait, or None if the headers do not join the two."""
     splits = _crossed_parts(headers)

@@ -12,12 +12,12 @@ from ammi_core.reading.options import Question, ReadOptions
 from ammi_core.reading.roles import Roles
 from ammi_core.reading.structure import mean_correlation, scale_ratio
 from ammi_core.reading.summaries import SURE, summary_kind
-from ammi_core.reading.table import PART, PLACES, Column, Table, quoted
+from ammi_core.reading.table import PART, PLACES, SheetColumn, Table, quoted
 
 
 @dataclass(frozen=True)
 class Measures:
-    columns: list[Column]
+    columns: list[SheetColumn]
     # "traits", "environments", "replicates" or "genotypes" -> each column's label
     labels: dict[str, list[str]]
     lowest: str  # what the headers stand for, where they have one row
@@ -25,6 +25,7 @@ class Measures:
 
 
 def find_measures(table: Table, roles: Roles, options: ReadOptions) -> Measures:
+    """The columns of measurements, and what the header of each stands for."""
     notes: list[Note] = []
     asked = {table.find(n) for n in (options.trait, options.standard_error, options.weight) if n}
     asked |= {table.find(name) for name in options.keep}
@@ -66,7 +67,7 @@ def joined(parts: tuple[str, ...]) -> str:
     return " ".join([*names, *(year for year in years if not any(year in n for n in names))])
 
 
-def _levels(columns: list[Column], roles: Roles, options: ReadOptions) -> list[list[str]]:
+def _levels(columns: list[SheetColumn], roles: Roles, options: ReadOptions) -> list[list[str]]:
     """The header's rows, with names such as "Lindow_R1" and "yield_2023" taken apart."""
     levels = padded(columns)
     if len(levels) > 1 or len(columns) < 2 or options.columns_are:
@@ -86,7 +87,7 @@ def _levels(columns: list[Column], roles: Roles, options: ReadOptions) -> list[l
 
 def _meanings(
     levels: list[list[str]],
-    columns: list[Column],
+    columns: list[SheetColumn],
     table: Table,
     roles: Roles,
     options: ReadOptions,
@@ -146,14 +147,14 @@ def _taken_for(meaning: str, headers: list[str], roles: Roles, warning: bool = T
     return column_note([], text, "", offers if roles.environment else [], warning)
 
 
-def _has_own_traits(site: Column, columns: list[Column]) -> bool:
+def _has_own_traits(site: SheetColumn, columns: list[SheetColumn]) -> bool:
     """Whether the headers can only be traits: a column names the sites, or the sheets differ."""
     if site.role.kind != PART:
         return True
     return sum((column.at == 0).any() for column in columns) > len(columns) / 2
 
 
-def _check_one_scale(columns: list[Column], roles: Roles, notes: list[Note]) -> None:
+def _check_one_scale(columns: list[SheetColumn], roles: Roles, notes: list[Note]) -> None:
     """Environments share a scale and rank the genotypes alike. Traits at one site do neither."""
     table, headers = as_table(columns), [column.name for column in columns]
     ratio, named = scale_ratio(table), any(map(words.is_trait, headers))
@@ -188,7 +189,7 @@ def _evident(level: list[str], is_lower: bool) -> str:
     return ""
 
 
-def _names_sites(column: Column) -> bool:
+def _names_sites(column: SheetColumn) -> bool:
     """Years and managements do not: the sites may then still be in the headers."""
     other = column.role.kind in ("year", "season", "management", "treatment")
     return not other and not all(map(words.is_year, column.labels))

@@ -33,6 +33,7 @@ class Labels:
 
 
 def labels_of(names: Sequence[str]) -> Labels:
+    """Codes for these names, in order of appearance."""
     codes, distinct = pd.factorize(np.array(names, dtype=object))
     return Labels(codes, list(distinct))
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ammi_core._util.errors import Note
 from ammi_core.reading.options import ReadOptions
-from ammi_core.reading.table import SET_ASIDE, Column, quoted
+from ammi_core.reading.table import SET_ASIDE, SheetColumn, quoted
 
 Alternative = tuple[str, ReadOptions]  # a button's label, and the options to read with
 
@@ -18,7 +18,7 @@ class ColumnNote(Note):
 
 
 def column_note(
-    columns: Iterable[Column],
+    columns: Iterable[SheetColumn],
     text: str,
     reason: str = "",
     alternatives: Iterable[Alternative] = (),
@@ -30,8 +30,13 @@ def column_note(
     return ColumnNote(text, warning, topic, names, reason, tuple(alternatives))
 
 
+def sets_aside(note: Note, names: set[str]) -> bool:
+    """Whether `note` says no more than that some of these columns hold no measurements."""
+    return isinstance(note, ColumnNote) and note.topic == SET_ASIDE and set(note.columns) <= names
+
+
 def set_aside(
-    columns: list[Column],
+    columns: list[SheetColumn],
     why: str,
     notes: list[Note],
     warning: bool = False,

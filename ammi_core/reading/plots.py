@@ -15,7 +15,15 @@ from ammi_core.reading.names import Labels, combined, counter, labels_of, merge_
 from ammi_core.reading.numerals import NUMBER, UNSAVED, WORD, is_error
 from ammi_core.reading.options import NO_COLUMN, Question, ReadOptions
 from ammi_core.reading.roles import Roles
-from ammi_core.reading.table import PART, Column, Table, count_groups, first_rows, groups, quoted
+from ammi_core.reading.table import (
+    PART,
+    SheetColumn,
+    Table,
+    count_groups,
+    first_rows,
+    groups,
+    quoted,
+)
 
 UNNAMED_TRAIT = "value"
 
@@ -45,6 +53,7 @@ class PlotRows:
 def reshape(
     table: Table, roles: Roles, measures: Measures, options: ReadOptions, notes: list[Note]
 ) -> PlotRows:
+    """The labels of each plot, and for each trait the cells that hold its values."""
     book = table.columns[0].book
     _check_table(roles, measures)
     kept = _labelled_rows(book, roles, measures, options, notes)
@@ -61,7 +70,7 @@ def reshape(
     for column, trait, place in zip(measures.columns, traits.codes, slot, strict=True):
         cells[trait, :, place] = column.at[kept]
 
-    def down(column: Column) -> Labels:
+    def down(column: SheetColumn) -> Labels:
         labels = Labels(column.codes, column.labels)[rows]
         return labels if column is roles.genotype else labels.renamed(counter)
 
@@ -155,14 +164,14 @@ def _labelled_rows(
     return np.flatnonzero(~unnamed)
 
 
-def _errors(column: Column) -> Flags:
+def _errors(column: SheetColumn) -> Flags:
     """Rows where a spreadsheet's error stands in place of a name."""
     errors: Flags = np.array([is_error(label) for label in column.labels])[column.codes]
     return errors
 
 
 def _gap(
-    book: Book, column: Column, rows: Integers, values: Integers, options: ReadOptions
+    book: Book, column: SheetColumn, rows: Integers, values: Integers, options: ReadOptions
 ) -> AmmiError:
     row, cell = int(rows[0]), int(column.at[rows[0]])
     more = f", nor in {len(rows) - 1:,} more" * (len(rows) > 1)

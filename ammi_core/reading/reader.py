@@ -28,7 +28,7 @@ from ammi_core.reading.filters import (
 )
 from ammi_core.reading.grid import Grid, letters
 from ammi_core.reading.measures import Measures, find_measures
-from ammi_core.reading.notes import Alternative, ColumnNote, column_note
+from ammi_core.reading.notes import Alternative, ColumnNote, column_note, sets_aside
 from ammi_core.reading.numerals import UNSAVED
 from ammi_core.reading.options import NO_COLUMN, ReadOptions
 from ammi_core.reading.plots import UNNAMED_TRAIT, PlotRows, reshape
@@ -37,7 +37,7 @@ from ammi_core.reading.scales import off_scale
 from ammi_core.reading.sources import Source, source_grids
 from ammi_core.reading.stacking import whole_table
 from ammi_core.reading.strays import summary_genotypes
-from ammi_core.reading.table import PART, SET_ASIDE, Column, Table, quoted
+from ammi_core.reading.table import PART, SET_ASIDE, SheetColumn, Table, quoted
 from ammi_core.reading.traits import Traits, read_traits
 from ammi_core.reading.values import Values
 from ammi_core.reading.years import find_years
@@ -143,6 +143,9 @@ def _read(book: Book, options: ReadOptions, notes: list[Note]) -> Reading:
     )
     columns = account(whole, roles, measures, traits, series, entry_type, trial, notes)
     notes += unused_notes(roles, columns, notes)
+    if not wide:  # where no column can be an environment, a covariate is no guess
+        described = {*trial.genotype_covariates, *trial.environment_covariates}
+        notes = [note for note in notes if not sets_aside(note, described)]
     plain = [Note(note.text, bool(note.warning), note.topic) for note in notes]
     shape = _outline(book, whole)
     return Reading(
@@ -284,7 +287,7 @@ def _direction_note(plots: PlotRows, roles: Roles) -> Note:
 
 
 def _origins(roles: Roles, measures: Measures, traits: Traits) -> str:
-    named: dict[str, Sequence[Column | None]] = {
+    named: dict[str, Sequence[SheetColumn | None]] = {
         "genotypes": [roles.genotype],
         "environments": roles.environment,
         "experiments": [roles.experiment],

@@ -13,6 +13,7 @@ _FACTORS = {"genotype": 2.5, "environment": 5.0}
 
 
 def off_scale(plots: PlotRows, values: Floats) -> list[Note]:
+    """Warnings about genotypes and environments whose values are far from the others'."""
     notes = []
     for kind, factor in _FACTORS.items():
         labels = plots.labels[kind]

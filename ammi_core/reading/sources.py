@@ -32,6 +32,7 @@ def read_grids(upload: Upload, encoding: str | None = None) -> list[Grid]:
 
 
 def as_upload(file: File) -> Upload:
+    """A file's name and bytes. Raises `AmmiError` if it is too large or cannot be opened."""
     if isinstance(file, Upload):
         return file
     path = Path(file)
@@ -44,6 +45,7 @@ def as_upload(file: File) -> Upload:
 
 
 def source_grids(source: Source, encoding: str | None) -> list[Grid]:
+    """The grids of every sheet of every file, or the one grid of a DataFrame."""
     if isinstance(source, pd.DataFrame | pd.Series):
         return [_frame_grid(pd.DataFrame(source))]
     files = source if isinstance(source, Sequence) and not isinstance(source, str) else [source]

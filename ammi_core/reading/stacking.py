@@ -13,7 +13,7 @@ from ammi_core.reading.finding import find_tables
 from ammi_core.reading.grid import check_cells
 from ammi_core.reading.options import ReadOptions
 from ammi_core.reading.summaries import SURE, summary_kind
-from ammi_core.reading.table import LABELS, PART, PLACES, Column, Table, quoted
+from ammi_core.reading.table import LABELS, PART, PLACES, SheetColumn, Table, quoted
 
 _OVERVIEWS = ("summary", "resumen", "resumo", "resume", "ubersicht", "riepilogo", "anova")
 
@@ -98,7 +98,7 @@ def _sheets(book: Book, wanted: str | None) -> list[int]:
     raise AmmiError(f"There is no sheet “{wanted}” with data. Choose from {quoted(book.labels)}.")
 
 
-def _values(table: Table) -> list[Column]:
+def _values(table: Table) -> list[SheetColumn]:
     return [column for column in table.with_role("") if column.is_numeric]
 
 
@@ -128,7 +128,7 @@ def _promise(book: Book, table: Table, options: ReadOptions) -> tuple[int, ...]:
     )
 
 
-def _belongs(book: Book, table: Table, best: Table, keys: dict[Column, str]) -> bool:
+def _belongs(book: Book, table: Table, best: Table, keys: dict[SheetColumn, str]) -> bool:
     labels = [book.labels[t.sheets[0]] for t in (table, best)]
     if table.sheets != best.sheets and _is_joint(labels[0]) and not _is_joint(labels[1]):
         return False
@@ -169,7 +169,7 @@ def _same_entries_elsewhere(table: Table, best: Table) -> bool:
     return shared and places(table).isdisjoint(places(best))
 
 
-def _keys(tables: list[Table]) -> dict[Column, str]:
+def _keys(tables: list[Table]) -> dict[SheetColumn, str]:
     """Headers without case or unit, unless some table has the same trait in two units."""
     keys = {column: words.trait_key(column.name) for table in tables for column in table.columns}
     counts = (Counter(keys[column] for column in table.columns) for table in tables)
@@ -177,7 +177,7 @@ def _keys(tables: list[Table]) -> dict[Column, str]:
     return {c: "".join(words.tokens(c.name)) if key in twice else key for c, key in keys.items()}
 
 
-def _check_units(book: Book, parts: list[Column], notes: list[Note]) -> None:
+def _check_units(book: Book, parts: list[SheetColumn], notes: list[Note]) -> None:
     """Columns that go under each other, though their headers differ."""
     headers = {"".join(words.tokens(c.name)): c for c in parts if len(c.numbers)}
     if len(headers) < 2:
@@ -194,12 +194,12 @@ def _check_units(book: Book, parts: list[Column], notes: list[Note]) -> None:
     notes.append(Note(text, warning=True, topic="reading"))
 
 
-def _kind(column: Column, paired: set[str]) -> tuple[str, bool]:
+def _kind(column: SheetColumn, paired: set[str]) -> tuple[str, bool]:
     """Where some sheet has both a number and a name for a role, each goes under its own kind."""
     return column.role.kind, column.role.kind in paired and column.is_numeric
 
 
-def _with_names(columns: list[Column], notes: list[Note]) -> list[Column]:
+def _with_names(columns: list[SheetColumn], notes: list[Note]) -> list[SheetColumn]:
     """A sheet that has only the genotypes' numbers takes their names from the other sheets."""
     both = [column for column in columns if column.role.kind == "genotype"]
     names = next((c for c in both if c.is_text and not c.at.all()), None)
@@ -224,7 +224,7 @@ def _with_names(columns: list[Column], notes: list[Note]) -> list[Column]:
 def _stacked(book: Book, tables: list[Table], notes: list[Note]) -> Table:
     """Columns are matched by header, or by role, so that "Variety" goes under "Genotype"."""
     keys = _keys(tables)
-    matched: dict[object, dict[int, Column]] = {}
+    matched: dict[object, dict[int, SheetColumn]] = {}
     counts = [Counter(column.role.kind for column in table.columns) for table in tables]
     paired = {kind for count in counts for kind in count if count[kind] > 1}
     kinds = [Counter(_kind(column, paired) for column in table.columns) for table in tables]
@@ -253,7 +253,7 @@ def _stacked(book: Book, tables: list[Table], notes: list[Note]) -> Table:
         name = "Sheet" if len({grid.file for grid in book.grids}) == 1 else "File"
         name += " name" * any(column.name == name for column in columns)
         labels = np.repeat(book.add([book.labels[sheet] for sheet in sheets]), heights)
-        columns.insert(0, Column(book, name, (name,), words.Role(PART), labels))
+        columns.insert(0, SheetColumn(book, name, (name,), words.Role(PART), labels))
     captions = {table.caption for table in tables}
     caption = captions.pop() if len(captions) == 1 else ""
     return Table(columns, tuple(dict.fromkeys(sheets)), None, caption, ())

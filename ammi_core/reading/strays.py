@@ -11,14 +11,14 @@ from ammi_core.reading.contents import as_table
 from ammi_core.reading.notes import column_note, set_aside
 from ammi_core.reading.roles import Roles
 from ammi_core.reading.structure import departure_from_mean, scale_ratio, sizes_of
-from ammi_core.reading.table import Column, quoted
+from ammi_core.reading.table import SheetColumn, quoted
 
 _LAST = 4  # summaries stand among this many rows or columns at the end
 
 
 def without_strays(
-    columns: list[Column], roles: Roles, asked: set[Column | None], notes: list[Note]
-) -> list[Column]:
+    columns: list[SheetColumn], roles: Roles, asked: set[SheetColumn | None], notes: list[Note]
+) -> list[SheetColumn]:
     """The columns without those that summarise the others, or that fit neither names nor scale."""
     if len(columns) < 3 or any(len(column.levels) > 1 for column in columns):
         return columns

@@ -75,6 +75,7 @@ def summary_kind(label: str) -> int:
 
 
 def summary_kinds(labels: Sequence[str]) -> Integers:
+    """`summary_kind` of each label, corrected by the labels beside it."""
     kinds = np.array([summary_kind(label) for label in labels], dtype=np.int64)
     if kinds.any():
         folded = [words.fold(label) for label in labels]
@@ -103,10 +104,12 @@ def is_condition(label: str) -> bool:
 
 
 def is_mean(label: str) -> bool:
+    """Whether some word of a label means a mean."""
     return any(re.fullmatch(_MEAN, word) for word in words.tokens(label))
 
 
 def may_be_name(label: str) -> bool:
+    """Whether a word for a mean may also be a variety's name."""
     return words.fold(label) in ("mean", "media")
 
 

@@ -26,7 +26,7 @@ _GPS = re.compile(r"-?\d+\.\d+ ?[;,] ?-?\d+\.")
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class SheetColumn:
     book: Book
     name: str  # distinct within its table
     levels: tuple[str, ...]  # its header, row by row; empty where it has none
@@ -83,7 +83,7 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    columns: list[Column]
+    columns: list[SheetColumn]
     sheets: tuple[int, ...]
     header_row: int | None  # counted from 1
     caption: str  # a trait named above the columns
@@ -94,14 +94,14 @@ class Table:
     def height(self) -> int:
         return len(self.columns[0].at)
 
-    def with_role(self, *kinds: str) -> list[Column]:
+    def with_role(self, *kinds: str) -> list[SheetColumn]:
         return [column for column in self.columns if column.role.kind in kinds]
 
     def rows(self, kept: Flags) -> "Table":
         """The table with only these rows."""
         return replace(self, columns=[replace(c, at=c.at[kept]) for c in self.columns])
 
-    def recast(self, column: Column, kind: str) -> "Table":
+    def recast(self, column: SheetColumn, kind: str) -> "Table":
         """The table with another role for one column."""
         changed = replace(column, role=words.Role(kind))
         return replace(self, columns=[changed if c is column else c for c in self.columns])
@@ -111,18 +111,18 @@ class Table:
         cells: Integers = np.max([c.at for c in self.columns if c.in_file], axis=0)
         return cells
 
-    def row_numbers(self) -> Column:
+    def row_numbers(self) -> SheetColumn:
         """A new column that counts the rows from 1."""
         book = self.columns[0].book
         at = book.add([str(row + 1) for row in range(self.height)])
-        return Column(book, ROW_NUMBER, (), words.Role("genotype"), at)
+        return SheetColumn(book, ROW_NUMBER, (), words.Role("genotype"), at)
 
-    def find(self, name: str) -> Column | None:
+    def find(self, name: str) -> SheetColumn | None:
         exact = (c for c in self.columns if c.name == name)
         loose = (c for c in self.columns if words.fold(c.name) == words.fold(name.strip()))
         return next(exact, None) or next(loose, None)
 
-    def named(self, name: str, purpose: str) -> Column:
+    def named(self, name: str, purpose: str) -> SheetColumn:
         if column := self.find(name):
             return column
         raise AmmiError(
@@ -131,7 +131,7 @@ class Table:
         )
 
 
-def checked_roles(columns: list[Column]) -> list[Column]:
+def checked_roles(columns: list[SheetColumn]) -> list[SheetColumn]:
     """Withdraw roles that the contents belie: a site called E, a variety called Local."""
     peers = [c for c in columns if c.levels and not c.role.kind and c.is_numeric]
     span = None
@@ -152,7 +152,7 @@ def checked_roles(columns: list[Column]) -> list[Column]:
     return checked
 
 
-def _annotates(column: Column, columns: list[Column]) -> bool:
+def _annotates(column: SheetColumn, columns: list[SheetColumn]) -> bool:
     """Ranks, or the letters of a comparison, in a column of their own after each of means."""
     some = [label for label in column.labels[:50] if label]
     ranks = column.is_numeric and column.levels in (("R",), ("Rk",), ("Rg",), ("Rang",))
@@ -162,7 +162,7 @@ def _annotates(column: Column, columns: list[Column]) -> bool:
     return not column.levels or "ab" in some or [c.levels for c in columns].count(column.levels) > 1
 
 
-def _is_measured(column: Column, span: tuple[float, float] | None) -> bool:
+def _is_measured(column: SheetColumn, span: tuple[float, float] | None) -> bool:
     """`span` is the size of the numbers beside it, where those may be a table of means."""
     kind, varied = column.role.kind, len(column.labels) > len(column.numbers) / 2
     if kind == "trait" or (len(column.name) == 1 and (varied or not column.is_whole)):
@@ -190,14 +190,14 @@ def groups(keys: Iterable[Integers], height: int) -> Integers:
     return pd.factorize(combined)[0] if size > 1 else combined
 
 
-def count_groups(columns: Sequence[Column]) -> int:
+def count_groups(columns: Sequence[SheetColumn]) -> int:
     """How many combinations of labels occur in `columns`."""
     if not columns:
         return 1
     return int(groups((c.codes for c in columns), len(columns[0].at)).max(initial=-1)) + 1
 
 
-def determines(columns: Sequence[Column], other: Column) -> bool:
+def determines(columns: Sequence[SheetColumn], other: SheetColumn) -> bool:
     """Whether rows that agree in `columns` always agree in `other`."""
     codes = (
         columns[0].codes if len(columns) == 1 else groups((c.codes for c in columns), len(other.at))

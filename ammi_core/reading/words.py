@@ -172,6 +172,7 @@ def fold(text: str) -> str:
 
 
 def tokens(text: str) -> list[str]:
+    """The folded words and numbers of a text: grain, yield and 2 for "grainYield_2"."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200])
     return re.findall(r"[^\W\d_]+|\d+", fold(spaced))
 
@@ -203,6 +204,7 @@ def mentions(header: str, *kinds: str) -> bool:
 
 
 def is_yield(text: str) -> bool:
+    """Whether some whole word of a text means yield."""
     return not _YIELD.isdisjoint(tokens(text))
 
 
@@ -218,6 +220,7 @@ def is_secondary(text: str) -> bool:
 
 
 def is_trait(text: str) -> bool:
+    """Whether a text has a word for a trait, or an id of the Crop Ontology."""
     return not _TRAIT.isdisjoint(tokens(text)) or bool(re.search(r"CO_\d+:\d+", text))
 
 
@@ -228,6 +231,7 @@ def is_only_trait(text: str) -> bool:
 
 
 def without_unit(text: str) -> str:
+    """A header without the unit at its end."""
     return _LAST_UNIT.sub("", text[:200]) or text
 
 
@@ -238,6 +242,7 @@ def trait_key(text: str) -> str:
 
 
 def is_value(text: str) -> bool:
+    """Whether a header says no more than "value"."""
     return fold(text) in _VALUE
 
 
@@ -253,6 +258,7 @@ def is_no(text: str) -> bool:
 
 
 def is_yes(text: str) -> bool:
+    """Whether a flag's cell says that the flag is set."""
     return fold(text) in _YES
 
 
@@ -271,6 +277,7 @@ def says_discarded(label: str) -> bool:
 
 
 def mentions_discarding(label: str) -> bool:
+    """Whether a remark has a word such as "discard"."""
     return any(map(_DISCARD.search, tokens(label)))
 
 
@@ -312,6 +319,7 @@ def mentions_block(header: str) -> bool:
 
 
 def is_weight(text: str) -> bool:
+    """Whether a header could stand over statistical weights."""
     return fold(text) in ("weight", "weights", "wt", "w", "wgt")
 
 
@@ -322,6 +330,7 @@ def standard_error_of(text: str) -> str | None:
 
 
 def is_replicate(text: str) -> bool:
+    """Whether a label names a replicate: "R1", "Block 2", "III"."""
     return fold(text) in _ROMAN or bool(re.fullmatch(_REPLICATE, fold(text)))
 
 
@@ -342,20 +351,25 @@ def split_trait(text: str) -> tuple[str, str] | None:
 
 
 def is_year(text: str) -> bool:
+    """Whether a label is a year or a season: "2019", "2019/20"."""
     return bool(re.fullmatch(r"(19|20)\d\d([/-](\d\d){1,2}|\.0)?", text))
 
 
 def has_year(text: str) -> bool:
+    """Whether a year of four digits stands anywhere in a text."""
     return bool(years_in(text))
 
 
 def years_in(text: str) -> list[str]:
+    """The years of four digits in a text."""
     return re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", text)
 
 
 def is_date(text: str) -> bool:
+    """Whether a text is a date, with or without its year."""
     return bool(_DATE.fullmatch(text))
 
 
 def is_unit(text: str) -> bool:
+    """Whether a text could stand in a row of units."""
     return bool(_UNIT.fullmatch(text))

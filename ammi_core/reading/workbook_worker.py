@@ -124,6 +124,7 @@ def _plain(value: object) -> object:
 
 
 def main(memory: int, most_cells: int, unsaved: str) -> None:
+    """Print a line for each sheet: name, hidden, height, width, rows and merged ranges."""
     if sys.platform != "win32":
         import resource
 

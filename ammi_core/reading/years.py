@@ -13,7 +13,7 @@ from ammi_core.reading.notes import column_note
 from ammi_core.reading.options import FROM_NAMES, NO_COLUMN, ReadOptions
 from ammi_core.reading.plots import PlotRows
 from ammi_core.reading.roles import Roles
-from ammi_core.reading.table import PLACES, Column, Table, first_rows, quoted
+from ammi_core.reading.table import PLACES, SheetColumn, Table, first_rows, quoted
 
 ONE_LOCATION = "One location"  # where the environments are years and nothing names the place
 
@@ -28,8 +28,8 @@ class LocationsAndYears:
 
     locations: dict[str, str] = field(default_factory=dict)
     years: dict[str, str] = field(default_factory=dict)
-    location_column: Column | None = None
-    year_column: Column | None = None
+    location_column: SheetColumn | None = None
+    year_column: SheetColumn | None = None
     from_names: bool = False
     may_split: bool = False  # names such as "MN92" were left whole, but could be split
 
@@ -44,7 +44,7 @@ def find_years(
     firsts = first_rows(environments.codes)
     names = [environments.name(row) for row in firsts]
 
-    def by_environment(column: Column) -> list[str] | None:
+    def by_environment(column: SheetColumn) -> list[str] | None:
         own = plots.places.get(column.name)
         own = own or Labels(column.codes, column.labels)[plots.rows].renamed(counter)
         if (own.codes[firsts][environments.codes] != own.codes).any() or "" in own.names:
@@ -52,8 +52,8 @@ def find_years(
         return [own.name(row) for row in firsts]
 
     def chosen(
-        given: Column | None, others: Sequence[Column], what: str
-    ) -> tuple[Column | None, list[str]]:
+        given: SheetColumn | None, others: Sequence[SheetColumn], what: str
+    ) -> tuple[SheetColumn | None, list[str]]:
         for column in [given] if given else others:
             if labels := by_environment(column):
                 return column, labels

@@ -49,14 +49,17 @@ class Refusal:
 
 
 def refusal() -> Refusal | None:
+    """The files that were last refused, until they are dismissed or a trial opens."""
     return cast(Refusal | None, st.session_state.get(_KEY))
 
 
 def dismiss() -> None:
+    """Forget the refused files."""
     st.session_state.pop(_KEY, None)
 
 
 def open_files(uploads: tuple[Upload, ...]) -> None:
+    """Open a saved analysis, or read a trial with everything detected."""
     if not any(is_saved(upload.name, upload.content) for upload in uploads):
         read_files(uploads, ReadOptions())
         return
@@ -69,6 +72,7 @@ def open_files(uploads: tuple[Upload, ...]) -> None:
 
 
 def read_files(uploads: tuple[Upload, ...], options: ReadOptions, anyway: bool = False) -> None:
+    """Read and open a trial, or keep the refusal. `anyway` opens one that cannot be analysed."""
     current, reading = work(), None
     try:
         reading = read_trial(uploads, options)
