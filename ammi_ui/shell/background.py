@@ -154,6 +154,7 @@ def pooled(work: Callable[[Progress], bytes]) -> Callable[[], bytes]:
 
 
 def forget(*names: str) -> None:
+    """End these jobs, and drop their results."""
     for name in names:
         if task := _tasks().pop(name, None):
             task.job.cancel()
@@ -168,10 +169,12 @@ def forget_outdated(outdated: list[object]) -> None:
 
 
 def forget_all(keeping: str) -> None:
+    """Forget every job but those whose names start with `keeping`."""
     forget(*(name for name in _tasks() if not name.startswith(keeping)))
 
 
 def show_progress(name: str) -> None:
+    """Draw the job's bar and Cancel button, and the whole page again when it ends."""
     # A queue means a busy server, which a class that polls often would slow further.
     queued = _tasks()[name].job.place > 0
     st.fragment(_progress_bar, run_every=1.2 if queued else 0.4)(name)

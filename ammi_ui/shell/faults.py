@@ -12,5 +12,6 @@ APOLOGY = (
 
 
 def apologise(error: Exception) -> bool:
+    """Draw the error's sentence. Returns True, which tells Streamlit to show nothing more."""
     st.error(message(error) if isinstance(error, AmmiError) else APOLOGY)
     return True

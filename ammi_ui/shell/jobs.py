@@ -163,4 +163,5 @@ class Pool:
 
 @cache
 def shared_pool() -> Pool:
+    """The server's one pool, made at its first use."""
     return Pool(WORKERS.value, JOBS.value, ABANDONED.value)

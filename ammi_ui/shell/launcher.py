@@ -38,6 +38,7 @@ def dashboard(
 
 
 def main() -> None:
+    """Run the command that the process's arguments name."""
     for stream in (sys.stdout, sys.stderr):
         # A Windows pipe cannot encode every name.
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]

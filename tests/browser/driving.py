@@ -88,7 +88,7 @@ def as_file(name, text):
 
 
 def choose(page, label, option):
-    page.get_by_label(label).first.click()
+    page.get_by_role("combobox", name=label).first.click()
     page.get_by_role("option", name=option).first.click()
     settle(page)
 

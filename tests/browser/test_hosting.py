@@ -64,8 +64,8 @@ def test_signing_in_uploading_and_downloading_through_the_proxy(hosted, page):
     expect(page.get_by_text("2 interaction terms are")).to_be_visible()
     go_to(page, "Model")
     assert page.url == f"{hosted[0]}/model"
-    expect(page.get_by_test_id("stDataFrame")).to_be_visible()
-    expect(page.get_by_role("button", name="CSV")).to_have_count(1)  # ours, and not Streamlit's
+    expect(page.get_by_test_id("stDataFrame").first).to_be_visible()
+    expect(page.get_by_role("button", name="Download as CSV")).to_have_count(0)  # Streamlit's own
     with page.expect_download() as download:
         page.get_by_role("button", name="CSV").first.click()
     assert b"Interaction" in download.value.path().read_bytes()

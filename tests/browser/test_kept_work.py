@@ -69,6 +69,7 @@ def test_a_reload_keeps_a_question_its_answer_the_markers_and_every_choice(serve
     page.keyboard.press("Enter")
     shows(page, "mine · ")
     go_to(page, "QTL")
+    choose(page, "Population", "Backcross")
     upload(page, as_file("markers.csv", EXAMPLES["pepper"].markers().decode()))
     eventually(lambda: kept_parts(page) == 3)
     go_to(page, "Model")

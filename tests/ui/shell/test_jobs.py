@@ -114,5 +114,5 @@ def test_a_full_pool_refuses_and_a_failure_frees_its_place():
 def test_processors_follow_the_containers_limit(tmp_path, files, limit):
     (tmp_path / "cpu").mkdir()
     for name, text in files.items():
-        (tmp_path / name).write_text(text)
+        (tmp_path / name).write_text(text, encoding="utf-8")
     assert processors(tmp_path) == (limit or processors(tmp_path / "none"))
