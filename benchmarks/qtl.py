@@ -116,7 +116,7 @@ def write_large(folder, lines=500, environments=20):
         positions=np.tile(positions, 10),
         calls=calls * (rng.random(calls.shape) > 0.03),
     )
-    (folder / "markers.csv").write_text(markers.to_csv())
+    (folder / "markers.csv").write_text(markers.to_csv(), encoding="utf-8")
     effects = 0.15 + 0.15 * rng.standard_normal((8, 2)) @ rng.standard_normal((2, environments))
     plots = rng.choice([1, 2], (lines, environments))
     errors = rng.uniform(0.7, 1.5, environments) / np.sqrt(plots)

@@ -128,7 +128,7 @@ def clean() -> None:
 def r_seconds(script: str, table: Floats, patience: float) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as folder:
         code, data = Path(folder, "fit.R"), Path(folder, "table.txt")
-        code.write_text(R_START + script)
+        code.write_text(R_START + script, encoding="utf-8")
         np.savetxt(data, table)
         try:
             done = subprocess.run(

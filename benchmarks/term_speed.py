@@ -45,7 +45,7 @@ def table(shape):
 def seconds_in_r(values, samples):
     with tempfile.TemporaryDirectory() as folder:
         np.savetxt(Path(folder, "table"), values)
-        Path(folder, "loop.R").write_text(R_LOOP)
+        Path(folder, "loop.R").write_text(R_LOOP, encoding="utf-8")
         printed = subprocess.check_output(["Rscript", "loop.R", "table", str(samples)], cwd=folder)
     return [float(word) for word in printed.split()]
 

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from ammi_ui.sections.model.fits import show_meaning
 from ammi_ui.sections.report import report
 from ammi_ui.shell.frame import start_page
 from ammi_ui.shell.state import work
@@ -12,6 +13,7 @@ assert current is not None
 contents = report.gather(analysis)
 report.show_files(current, contents)
 report.show_additions(contents)
+show_meaning(analysis)
 
 parts = {
     "Methods text": report.show_methods,

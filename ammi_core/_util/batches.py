@@ -28,7 +28,9 @@ def processors(cgroup: Path = Path("/sys/fs/cgroup")) -> int:
     count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     for files in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
         try:
-            quota, period = map(int, " ".join((cgroup / f).read_text() for f in files).split())
+            quota, period = map(
+                int, " ".join((cgroup / f).read_text(encoding="ascii") for f in files).split()
+            )
         except (OSError, ValueError):  # no such controller, or "max"
             continue
         if quota > 0:

@@ -103,8 +103,10 @@ def load(content: bytes) -> Saved:
         document["markers"],
         document["qtl"],
     )
-    most = (len(trial.plots) + 1) * len(trial.traits) + len(trial.unreadable) + len(TERM_TESTS)
+    names = len(trial.plots) + len(trial.traits) + len(trial.unreadable) + len(TERM_TESTS)
+    values = len(trial.plots) * (len(trial.traits) + 1)
     for name, value in settings.items():
+        most = values if name in ("without_plots", "corrected_plots") else names
         if isinstance(value, list | dict) and len(value) > most:
             raise damaged(f"{name} lists more than the trial holds")
     if qtl is not None:

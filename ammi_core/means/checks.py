@@ -23,7 +23,7 @@ from ammi_core.models.weights import has_error_variance
 _LEVEL = 0.01
 _VARIANCE_RATIO = 3
 _SKEWNESS, _KURTOSIS = 0.3, 0.5  # low, because a residual blends the errors of several plots
-_EMPTY_SHARE = 0.3
+EMPTY_SHARE = 0.3
 _FEW = 3  # environments for a genotype, or genotypes for an environment or a link
 
 
@@ -61,10 +61,10 @@ def _coverage(means: CellMeans) -> Iterator[str]:
     observed = means.observed
     if observed.all():
         return
-    if (share := 1 - observed.mean()) >= _EMPTY_SHARE:
+    if (share := 1 - observed.mean()) >= EMPTY_SHARE:
         yield (
-            f"{share:.0%} of the table is empty, so the biplots depend much on filled-in values. "
-            "Compare them with those of a well-covered part of the trial."
+            f"{share:.0%} of the table is empty, so the biplots depend strongly on filled-in "
+            "values. Compare them with the biplots of the well-covered part (--well-covered)."
         )
     genotypes, environments = thinly_tested(means)
     for names, noun, other in (

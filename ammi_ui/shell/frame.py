@@ -7,7 +7,7 @@ from ammi_core._util.examples import EXAMPLES
 from ammi_core.analysis.pipeline import Analysis, run_analysis
 from ammi_core.reading import Upload, read_trial
 from ammi_core.results.data import about
-from ammi_ui.shell.background import current_job, forget, show_progress, start_job
+from ammi_ui.shell.background import AWAY, current_job, forget, show_progress, start_job
 from ammi_ui.shell.faults import apologise
 from ammi_ui.shell.places import page_script
 from ammi_ui.shell.state import Work, change, open_trial, work
@@ -59,7 +59,7 @@ def current_analysis(current: Work) -> Analysis | None:
             if job.result is None:
                 st.caption(literal(f"{trial.name} · {settings.trait}"))
                 if job.error or job.cancelled:
-                    _offer_way_on(current, job.error)
+                    _offer_way_on(current, job.error, job.abandoned)
                 else:
                     show_progress(_JOB)
                 return None
@@ -75,11 +75,11 @@ def analysis_error(current: Work) -> AmmiError | None:
     return job.error if job and isinstance(job.error, AmmiError) else None
 
 
-def _offer_way_on(current: Work, error: Exception | None) -> None:
+def _offer_way_on(current: Work, error: Exception | None, abandoned: bool) -> None:
     if error:
         apologise(error)
     else:
-        st.info("The analysis was cancelled.")
+        st.info(AWAY if abandoned else "The analysis was cancelled.")
     with st.container(horizontal=True, vertical_alignment="center"):
         if current.analysis:
             st.button("Undo that change", on_click=_undo, args=(current,), type="primary")

@@ -23,7 +23,7 @@ def test_the_walkthrough_keeps_its_link_and_hands_on_its_trial(page, server):
     settle(page)
     with page.expect_download() as download:
         page.get_by_role("button", name="Download trial").click()
-    assert len(Path(download.value.path()).read_text().splitlines()) == 1 + 12 * 8
+    assert len(Path(download.value.path()).read_text(encoding="utf-8").splitlines()) == 1 + 12 * 8
     expect(page.get_by_text("True terms", exact=True)).to_be_in_viewport()
 
     page.get_by_role("button", name="Open in the other pages").click()

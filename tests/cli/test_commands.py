@@ -121,7 +121,9 @@ def test_files_are_written_and_a_saved_analysis_reopens_to_the_same_results(tria
 
 
 def command_in(page):
-    return shlex.split(html.unescape(re.search(r"ammi (analyze|qtl) [^<]*", page.read_text())[0]))
+    return shlex.split(
+        html.unescape(re.search(r"ammi (analyze|qtl) [^<]*", page.read_text(encoding="utf-8"))[0])
+    )
 
 
 def test_the_reports_command_repeats_what_overrode_a_saved_analysis(trial, monkeypatch):

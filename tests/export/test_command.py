@@ -35,7 +35,8 @@ def test_the_command_repeats_the_analysis(options, tmp_path, monkeypatch):
     trial.plots.assign(**{key: trial.traits[key] for key in (TRAIT, "days")}).to_csv(
         name, index=False
     )
-    analysis = analysis_of(name, replicate="none", duplicates="keep", **options)
+    chosen = {} if "index" in options else {"trait": TRAIT}
+    analysis = analysis_of(name, replicate="none", duplicates="keep", **chosen, **options)
     reading = ReadOptions(replicate="none", duplicates="keep")
     words = shlex.split(command_line([name], analysis.settings, reading))
     result = CliRunner().invoke(app, [*words[1:], "--json"])

@@ -105,10 +105,6 @@ def test_a_method_that_runs_out_of_rounds_says_so(monkeypatch):
     assert any(note.warning and "not settled" in note.text for note in result.notes)
 
 
-def test_a_mostly_filled_table_gets_a_warning():
-    assert "60% of the cells" in impute(with_holes(trial((20, 10)), 0.6)).notes[1].text
-
-
 @pytest.mark.parametrize("key", ["mean", "em-ammi", "em-ammi-1", "em-ammi1\n", "em-ammi²", None, 1])
 def test_a_bad_key_lists_the_good_ones(key):
     with pytest.raises(AmmiError, match="gabriel-eigen"):

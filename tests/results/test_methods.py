@@ -12,6 +12,7 @@ WORKS = {each for each in vars(works).values() if isinstance(each, works.Source)
 ONLY_IF_USED = {
     works.ARCINIEGAS,
     works.FORKMAN,
+    works.GAUCH_ZOBEL_1990,
     works.GOLLOB,
     works.MALIK,
     works.RODRIGUES_ROBUST,
@@ -25,12 +26,12 @@ ONLY_IF_USED = {
     [
         ({}, "(AMMI) model (Gauch 1988)", []),
         ({}, "set by the analyst, and not tested", []),
-        ({}, "Shukla (Shukla 1972)", []),
+        ({}, "the stability variance (Shukla 1972)", []),
         ({"tests": ["gollob"]}, "(Gollob 1968)", [works.GOLLOB]),
         ({"tests": ["fr"], "alpha": 0.1}, "at the 10% level by the F_R test", [works.FORKMAN]),
         ({"tests": ["permutation"], "samples": 30}, "with 30 samples per term", [works.MALIK]),
         ({"impute": "dfmi"}, "by least squares", []),  # nothing was empty, so nothing is cited
-        (FITS["imputed"], "2 empty cells (3.7%) were filled by EM-AMMI", [works.ARCINIEGAS]),
+        (FITS["imputed"], "2 empty cells (3.7%) were filled by EM-AMMI", [works.GAUCH_ZOBEL_1990]),
         (FITS["weighted"], "by weighted least squares", [works.RODRIGUES_WEIGHTED]),
         (FITS["l1"], "L1-norm", [works.RODRIGUES_ROBUST]),
         (FITS["lower"], "the lowest being best", []),

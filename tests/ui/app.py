@@ -1,5 +1,7 @@
 """The dashboard under Streamlit's AppTest."""
 
+import html
+import re
 import time
 
 from streamlit.testing.v1 import AppTest
@@ -52,4 +54,18 @@ def button(app, label):
 def words(app):
     """All the text of the page, with Markdown's escapes taken out."""
     kinds = (app.title, app.subheader, app.markdown, app.caption, app.info, app.warning, app.error)
-    return "\n".join(each.value for kind in kinds for each in kind).replace("\\", "")
+    text = "\n".join(each.value for kind in kinds for each in kind).replace("\\", "")
+    return "\n".join([text, *(html.unescape(body) for body in _wrapped_tables(app))])
+
+
+def wrapped_rows(app, at=0):
+    """The rows of a table that is drawn as HTML so that its text can wrap, the header first."""
+    return [
+        [html.unescape(cell) for cell in re.findall(r"<t[hd][^>]*>(.*?)</t[hd]>", row, re.DOTALL)]
+        for row in re.findall(r"<tr.*?</tr>", _wrapped_tables(app)[at], re.DOTALL)
+    ]
+
+
+def _wrapped_tables(app):
+    bodies = (each.proto.body for each in app.get("html"))
+    return [body for body in bodies if body.startswith('<div class="wrapped-table">')]

@@ -5,6 +5,7 @@ from tests.means.trials import at, simulated
 from tests.ui.app import button, open_page, settle, words
 
 CHECKS = {"trial tab": "Checks and field design"}
+PLOTS = {"trial tab": "Single plots"}
 TRAITS = {"trial tab": "Traits and exclusions"}
 
 
@@ -53,10 +54,17 @@ def test_a_clean_trial_says_so_and_its_design_can_be_changed():
 def test_a_suspect_plot_can_be_left_out_and_put_back():
     frame = simulated().replace("G7", "A*B*C")
     frame.loc[at(frame, "A*B*C", "E3", "R2"), "yield"] *= 10
-    app = trial_page(frame, CHECKS)
+    app = trial_page(frame, PLOTS)
     assert any(r"A\*B\*C in E3" in each.value for each in app.warning)
-    assert table_with(app, "Expected").iloc[0, :3].tolist() == ["A*B*C", "E3", "R2"]
-    app = act(app, button(app, "Leave out 1 cell").click(), TRAITS)
+    assert table_with(app, "Expected").reset_index().iloc[0, :3].tolist() == ["A*B*C", "E3", "R2"]
+    app = act(app, button(app, "Set aside 1 value").click(), PLOTS)
+    assert analysis(app).means.plot_counts.sum() == len(frame) - 1
+    app = act(app, button(app, "Undo").click(), PLOTS)
+    assert analysis(app).means.plot_counts.sum() == len(frame)
+
+
+def test_cells_that_were_left_out_can_be_put_back():
+    app = trial_page(simulated(), TRAITS, without_cells=[("G7", "E3")])
     assert np.sum(~analysis(app).means.observed) == 1
     app = act(app, button(app, "Put back 1 cell").click(), TRAITS)
     assert analysis(app).means.observed.all()
@@ -64,10 +72,10 @@ def test_a_suspect_plot_can_be_left_out_and_put_back():
 
 def test_unequal_variances_offer_weights():
     app = trial_page(simulated(noise=lambda rng, e: rng.normal(0, np.where(e == 3, 4, 1))))
-    assert "unequal precision" in words(app)
+    assert "The error variance of E4" in words(app)
     app = settle(button(app, "Weight the fit").click())
     assert analysis(app).weights is not None
-    assert "unequal precision" not in words(app)
+    assert "The error variance of E4" not in words(app)
 
 
 def test_thin_genotypes_can_be_left_out():

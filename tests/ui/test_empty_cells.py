@@ -36,7 +36,7 @@ def test_filled_cells_are_listed_and_the_method_can_be_changed():
     filled = app.dataframe[0].value
     assert len(filled) == 12
     assert filled["Standard error"].gt(0).all()
-    assert filled["Genotype"].str.fullmatch(r"A\*\d\*<b>").all()
+    assert filled.index.str.fullmatch(r"A\*\d\*<b>").all()
 
     app = rerun(app, app.selectbox(key="setting impute").set_value("dfmi"), EMPTY_CELLS)
     filled = app.dataframe[0].value
@@ -71,21 +71,26 @@ def test_a_small_complete_table(values, said):
     assert said in words(app)
 
 
+def test_a_mostly_filled_table_gets_one_warning():
+    app = open_page("trial", plots(with_holes(trial((20, 10)), 0.6)), terms=1)
+    assert words(app).count("60% of the") == 1
+
+
 def test_a_sparse_series_is_explained_and_cut_down_in_one_click():
     observed = series(8, 4, 10)
     app = open_page("trial", plots(np.where(observed, trial(observed.shape), np.nan)), terms=1)
-    assert "The well-covered part is" in words(app)
-    left_out = set(app.dataframe[0].value["Genotype"])
+    assert "of the table is empty" in words(app)
 
-    app = settle(button(app, "Analyse the well-covered part").click())
-    kept = set(app.session_state["work"].analysis.means.genotypes)
-    assert not kept & left_out
-    assert len(kept | left_out) == observed.any(axis=1).sum()
+    app = settle(button(app, "Draw only the well-covered part").click())
+    analysis, grown = app.session_state["work"].analysis, observed.any(axis=1).sum()
+    assert f"the well-covered part: {len(analysis.means.genotypes)} of {grown} " in words(app)
+    assert analysis.means.observed.mean() >= 0.6
+    assert len(analysis.advice.genotypes) == grown
 
 
 def test_cross_validation_offers_its_number_of_terms():
     app = open_page("terms", plots(trial((20, 10), (40, 30))), CROSS_VALIDATION, terms=0)
-    assert "Prediction is best with 2 terms" in words(app)
+    assert "predicts best with 2 terms" in words(app)
     assert "Prediction error of yield" in json.dumps(
         json.loads(app.get("plotly_chart")[-1].proto.spec)
     )
@@ -97,7 +102,7 @@ def test_cross_validation_offers_its_number_of_terms():
 @pytest.mark.parametrize(
     ("source", "key", "said"),
     [
-        ("replicated", "plots", "Prediction is best with"),
+        ("replicated", "plots", "predicts best with"),
         (plots(trial((12, 6))), "plots", "It needs replicated plots"),
         (plots(trial((12, 6))), "eigenvector", "standardised by environment"),
         (plots(trial((12, 6), noise=0)), "eastment-krzanowski", "No term has a W above 1"),

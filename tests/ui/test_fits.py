@@ -70,7 +70,8 @@ def test_a_suspect_cell_is_set_aside_and_restored():
     assert settings(app).without_cells == (("A*0*B", "<b>0</b>"),)
     assert "The classical fit suits" in words(app)
     app = then(app, button(app, "Restore").click())
-    assert "1 suspect cell, still in the fit" in words(app)
+    assert "1 suspect cell." in words(app)
+    assert not settings(app).without_cells
 
 
 def test_any_of_many_cells_can_be_restored():
@@ -121,5 +122,6 @@ def test_the_smallest_and_plainest_trials(table, model):
 
 @pytest.mark.parametrize("page", ["trial", "terms", "biplots", "selection", "report"])
 def test_pages_downstream_say_what_the_fit_means(page):
-    app = open_page(page, "messy", weights="error-variance")
+    tab = {"selection tab": "Winners in these trials"}
+    app = open_page(page, "messy", tab, weights="error-variance")
     assert "This is a weighted fit." in words(app)

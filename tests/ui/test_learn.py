@@ -7,7 +7,7 @@ from ammi_core.simulation.catalogue import STUDIES, make_plan
 from ammi_core.simulation.outcome import summarise
 from ammi_core.simulation.runner import run_chunk
 from ammi_ui.shell.places import MAIN, page_script
-from tests.ui.app import button, go_to, open_page, settle, words
+from tests.ui.app import button, go_to, open_page, settle, words, wrapped_rows
 
 
 def follow_link(app=None, **parameters):
@@ -69,8 +69,10 @@ def test_running_longer_gives_the_numbers_of_the_command_that_the_page_prints():
     assert app.code[0].value == "ammi study fr-vs-bootstrap --runs 12 --seed 5 --set genotypes=6"
     plan = make_plan("fr-vs-bootstrap", {"genotypes": 6}, 5)
     rows = summarise(plan, run_chunk(plan, range(12))).to_dict()["rows"]
-    shown = app.dataframe[0].value["Variance estimate"]
-    assert list(shown) == [row["variance_estimate"] for row in rows]
+    header, *shown = wrapped_rows(app)
+    cells = [row[header.index("Variance estimate")].replace("−", "-") for row in shown]
+    decimals = len(cells[0].partition(".")[2])
+    assert cells == [f"{row['variance_estimate']:z,.{decimals}f}" for row in rows]
     app = settle(app.pills(key="learn view fr-vs-bootstrap").set_value("p-value quantiles"))
     assert titles(app) == ["1. Term 1: nothing: p-values of 12 runs"]
 

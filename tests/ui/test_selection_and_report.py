@@ -35,8 +35,11 @@ def tab(app, page, label):
 def test_every_tab_of_the_selection_page(kind, terms):
     app = odd_page("selection", kind, terms)
     decided = (kind, terms) != ("gge", 0)
-    assert (f"For the highest {TRAIT}, grow" in words(app)) == decided
-    assert ("The winner is clear" in words(tab(app, "selection", "How sure?"))) == decided
+    assert f"For the highest {TRAIT} over all 6 environments, grow" in words(app)
+    for label in ("Shortlists", "Compare two", "Locations and years"):
+        assert not tab(app, "selection", label).error
+    winners = words(tab(app, "selection", "Winners in these trials"))
+    assert (f"the highest fitted {TRAIT} came from" in winners) == decided
     assert set(tab(app, "selection", "Stability").dataframe[0].value.index) == set(GENOTYPES)
     assert "Not given" in words(app)
     assert not app.error
@@ -45,13 +48,13 @@ def test_every_tab_of_the_selection_page(kind, terms):
 def test_a_failing_trait_is_named_beside_the_others():
     app = tab(odd_page("selection"), "selection", "All traits")
     assert "lost could not be analysed" in words(app)
-    assert list(app.dataframe[1].value.columns) == [TRAIT, "days"]
+    assert list(app.dataframe[-1].value.columns) == [TRAIT, "days"]
 
 
-def test_the_report_takes_the_chances_only_while_they_are_current():
+def test_the_report_takes_the_regions_only_while_they_are_current():
     app = odd_page("report")
     assert "bootstrap samples" not in app.code[0].value
-    settle(button(app, "Add chances and confidence regions").click())
+    settle(button(app, "Add confidence regions to the biplots").click())
     assert "10 parametric bootstrap samples" in app.code[0].value
     app.session_state["work"].settings = Settings(trait=TRAIT, terms=1)
     assert "bootstrap samples" not in go_to(app, "report").code[0].value
@@ -73,9 +76,9 @@ def test_a_download_is_made_in_the_pool_and_only_on_a_click(monkeypatch):
 
 
 def test_one_winner_everywhere_still_gets_a_picture():
-    assert (
-        "The leading genotypes" in odd_page("selection", terms=0).get("plotly_chart")[0].proto.spec
-    )
+    chart = odd_page("selection", terms=0).get("plotly_chart")[0].proto
+    assert chart.alt.startswith("Ranking for all environments")
+    assert "On the shortlist" in chart.spec
 
 
 def test_any_figure_any_table_and_the_command():

@@ -18,6 +18,7 @@ from ammi_core.figures.menu import figure_menu
 from ammi_core.results.catalogue import tables_of
 from ammi_core.results.contents import Contents
 from ammi_core.results.methods import methods
+from ammi_ui.sections.biplots import covariates
 from ammi_ui.sections.model import fit_comparison, imputation_comparison
 from ammi_ui.sections.qtl.qtl_scans import report_scans
 from ammi_ui.sections.selection import selection
@@ -48,8 +49,13 @@ def gather(analysis: Analysis) -> Contents:
     )
 
 
+def _files_suffice(current: Work) -> bool:
+    """Whether the trial's own files hold all its data. If not, the saved analysis does."""
+    return bool(current.uploads and current.reading and not current.extras.get(covariates.FILES))
+
+
 def _command(current: Work, analysis: Analysis) -> str:
-    if current.uploads and current.reading:
+    if _files_suffice(current):
         names = [upload.name for upload in current.uploads]
         return command_line(names, analysis.settings, current.read_options)
     return command_line([file_name(analysis.trial.name, "ammi")])
@@ -170,7 +176,7 @@ def _job_inputs(contents: Contents) -> tuple[object, ...]:
 
 
 def show_command(current: Work, contents: Contents) -> None:
-    files = "your file" if current.uploads and current.reading else "the saved analysis"
+    files = "your file" if _files_suffice(current) else "the saved analysis"
     st.markdown(f"To repeat this analysis, run this in the folder that holds {files}.")
     show_command_line(_command(current, contents.analysis))
     st.caption("Add `--report R.html`, `--workbook W.xlsx` or `--json` for the results.")

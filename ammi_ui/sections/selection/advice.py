@@ -1,5 +1,7 @@
 """The ranking, the shortlists, and two genotypes compared."""
 
+import zlib
+
 import streamlit as st
 
 from ammi_core.analysis.advice import OVERALL
@@ -25,7 +27,7 @@ def _choose_place(analysis: Analysis) -> int:
         advice.places,
         index=None,
         placeholder=f"All {advice.noun}s",
-        key=f"trial place {hash(advice.places)}",
+        key=f"trial place {zlib.crc32(repr(advice.places).encode())}",  # the same on any server
         persist_state="session",
         width=260,
     )

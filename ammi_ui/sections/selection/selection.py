@@ -14,6 +14,7 @@ from ammi_core.analysis.selection import (
     trait_names,
 )
 from ammi_core.results import stability, winners
+from ammi_core.results.fit import fit_kind_finding
 from ammi_core.selection.bootstrap import Bootstrap
 from ammi_ui.shell.background import finished, in_background
 from ammi_ui.shell.text import message
@@ -50,6 +51,7 @@ def run_overview(analysis: Analysis, button: str | None = None) -> Overview | No
 
 def show_winners(analysis: Analysis) -> None:
     show_finding(winners.winners_finding(analysis))
+    show_finding(fit_kind_finding(analysis), small=True)
     show_result(winners.winners_table(analysis))
     show_result(winners.winner_groups_table(analysis))
     work = partial(winners.wins_table, analysis)

@@ -3,9 +3,7 @@
 import streamlit as st
 
 from ammi_core.analysis.pipeline import Analysis
-from ammi_core.means import (
-    DESIGNS,
-)
+from ammi_core.means import DESIGNS
 from ammi_core.results import data
 from ammi_ui.shell.state import Work, bound, change
 from ammi_ui.widgets.tables import show_result
@@ -30,10 +28,15 @@ _FORMULAS = r"""
 
 def show_checks(current: Work, analysis: Analysis | None) -> None:
     if analysis:
-        st.markdown(
-            "Coverage, names, outlying plots, error variances and normality were checked."
+        checked = (
+            "coverage, names, outlying plots, error variances and normality"
             if analysis.whole.means.error
-            else "Coverage, names and gross errors were checked. The other checks need replicates."
+            else "coverage, names and gross errors (the other checks need replicates)"
+        )
+        warned = any(note.warning for note in analysis.whole.notes)
+        st.markdown(
+            f"The checks of {checked} "
+            + ("gave the warnings above." if warned else "found nothing.")
         )
         show_result(data.environments_table(analysis))
         with st.expander("How these are computed"):

@@ -120,7 +120,7 @@ def _show_exclusions(current: Work) -> None:
             **bound(f"without_{column}s"),
         )
     if current.settings.well_covered:
-        st.caption("Only the well-covered part of the trial is in use.")
+        st.caption("The biplots and term tests use only the well-covered part of the trial.")
         st.button("Use the whole trial", on_click=change, kwargs={"well_covered": False})
     if cells := current.settings.without_cells:
         st.caption(literal(f"Also left out: {listing(map(' in '.join, cells), 20)}."))

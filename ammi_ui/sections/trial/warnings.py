@@ -6,10 +6,14 @@ from typing import Any
 
 import streamlit as st
 
+from ammi_core._util.arrays import Flags
 from ammi_core._util.errors import Note, counted
 from ammi_core.analysis.fit_choice import suspects_of, unavailable_weights
 from ammi_core.analysis.pipeline import Analysis
+from ammi_core.analysis.table import PreparedTable
+from ammi_core.imputation import usable_part
 from ammi_core.means import SuspectPlot, suspect_plots, thinly_tested, unequal_precision
+from ammi_core.means.checks import EMPTY_SHARE
 from ammi_core.models import conflict
 from ammi_core.results.notes import notes_of
 from ammi_ui.shell.background import in_background
@@ -77,7 +81,10 @@ def _remedies(analysis: Analysis, note: Note) -> Remedies:
         return remedies
     if note.topic in ("plots", "outliers") and settings.robust == "none":
         remedies["Use a robust fit"] = {"robust": "cellwise"}
-    if note.topic == "coverage":
+    if note.topic == "coverage" and _has_fuller_part(analysis):
+        remedies["Draw only the well-covered part"] = {"well_covered": True}
+    # In a series, the entries with few trials are the new ones, which the advice is most about.
+    if note.topic == "coverage" and not analysis.advice.series:
         for noun, names in zip(
             ("genotype", "environment"), thinly_tested(analysis.means), strict=True
         ):
@@ -93,6 +100,18 @@ def _remedies(analysis: Analysis, note: Note) -> Remedies:
                 left_out = (*settings.without_environments, name)
                 remedies[f"Leave out {name}"] = {"without_environments": left_out}
     return remedies
+
+
+def _has_fuller_part(analysis: Analysis) -> bool:
+    observed = analysis.means.observed
+    if analysis.table is not analysis.whole or observed.mean() > 1 - EMPTY_SHARE:
+        return False
+    part = analysis.memo.call(_usable_part, analysis.whole)
+    return part is not None and not (part[0].all() and part[1].all())
+
+
+def _usable_part(table: PreparedTable) -> tuple[Flags, Flags] | None:
+    return usable_part(table.means.observed)
 
 
 def _weights(analysis: Analysis) -> Remedies:

@@ -122,7 +122,7 @@ def show_forget() -> None:
                 "before you leave."
             )
         st.markdown("To come back to the trial later, save it on the Report page first.")
-        st.button("Close it and remove my data", type="primary", on_click=forget)
+        st.button("Close it and remove my data", on_click=forget)
 
 
 def forget() -> None:

@@ -4,7 +4,7 @@ import logging
 
 import pytest
 
-from ammi_core.analysis import pipeline as analysis
+from ammi_core.analysis import steps
 from ammi_core.models import describe_shares
 from ammi_ui.shell.faults import APOLOGY
 from ammi_ui.shell.places import page_script
@@ -45,19 +45,20 @@ def test_a_choice_survives_page_changes_and_names_the_model_everywhere():
 
 def test_compared_tests_join_the_analysis_until_a_setting_outdates_them():
     app = open_page("terms", "messy", max_terms=2)
-    assert len(app.dataframe[0].value) == 1
+    by_default = ["Stratified permutation (decides)", "Sign-flip"]
+    assert list(app.dataframe[0].value.index) == by_default
     settle(button(app, "Run the tests").click())
     table = app.dataframe[0].value
-    assert len(table) == len(app.get("plotly_chart")) == 7
-    assert table["Test"].iloc[-1] == "Stratified permutation (decides)"
+    assert len(table) == len(app.get("plotly_chart")) == 8
+    assert list(table.index[-2:]) == by_default
     assert "Why the tests disagree" in words(app)
 
     settle(named(app.selectbox, "Terms to keep").set_value("3"))
     assert "keeps 3 terms, by your choice" in words(app)
-    assert len(app.dataframe[0].value) == 7
+    assert len(app.dataframe[0].value) == 8
     settle(named(app.selectbox, "Terms to keep").set_value("auto"))
     settle(named(go_to(app, "model").radio, "Model").set_value("gge"))
-    assert len(go_to(app, "terms").dataframe[0].value) == 1
+    assert list(go_to(app, "terms").dataframe[0].value.index) == by_default
 
 
 def test_a_change_that_fails_can_be_undone():
@@ -74,7 +75,7 @@ def test_an_unexpected_error_is_calm_keeps_the_work_and_logs_no_data(monkeypatch
     app = open_page("model", one_term_trial())
     factory = logging.getLogRecordFactory()
     keep_data_private.__wrapped__()
-    monkeypatch.setattr(analysis, "fit_model", fail)
+    monkeypatch.setattr(steps, "fit_model", fail)
     try:
         settle(named(app.radio, "Model").set_value("gge"))
     finally:
@@ -101,7 +102,7 @@ def test_every_page_says_what_is_left_out():
 
 
 def test_the_means_can_be_read_as_numbers():
-    app = open_page("trial", "messy", {"trial means": True}, terms=1)
+    app = open_page("trial", "messy", {"trial tab": "Table of means", "trial means": True}, terms=1)
     assert app.dataframe[0].value.shape == (24, 8)
 
 
@@ -110,7 +111,7 @@ def test_a_refused_change_leaves_its_tab_open():
     app.session_state["trial tab"] = "Traits and exclusions"
     settle(named(app.multiselect, "Environments").set_value([f"E{n}" for n in range(1, 8)]))
     assert app.error
-    assert len(named(app.multiselect, "Environments").value) == 7
+    assert len(named(app.multiselect, "Environments").value) == 8
 
 
 def test_a_job_ends_when_a_choice_on_another_page_outdates_it():
