@@ -12,6 +12,7 @@ from tests.shared import trial_file
 from tests.trials import one_term_trial
 
 RUNS = 5
+PICKING_A_FILE = 2  # seconds between the empty page and the upload
 # The plot says this once Plotly has drawn it.
 DRAWN = "text => document.querySelector('.js-plotly-plot')?.textContent.includes(text)"
 
@@ -32,18 +33,22 @@ def change_view(page, option, title):
     return seconds_until(page, title, lambda: page.mouse.down() or page.mouse.up())
 
 
-def visit(page, url, file):
-    """Each visit is a new session, so nothing is remembered from the last."""
+def visit(browser, url, file):
+    """Each visit is a new browser context and session, so nothing is cached from the last."""
+    page = new_page(browser)
     page.goto(url)
     settle(page)
-    seconds = [seconds_until(page, "IPC1", lambda: upload(page, file))]
+    time.sleep(PICKING_A_FILE)
+    seconds = [seconds_until(page, "", lambda: upload(page, file))]
     go_to(page, "Biplots")
     first, other = ("AMMI2", "AMMI1") if page.evaluate(DRAWN, "AMMI2:") else ("AMMI1", "AMMI2")
-    return [*seconds, *(change_view(page, view, f"{view}:") for view in (other, first))]
+    seconds += [change_view(page, view, f"{view}:") for view in (other, first)]
+    page.context.close()
+    return seconds
 
 
-def medians(page, url, file):
-    seconds = np.array([visit(page, url, file) for _ in range(RUNS + 1)])[1:]
+def medians(browser, url, file):
+    seconds = np.array([visit(browser, url, file) for _ in range(RUNS + 1)])[1:]
     return [f"{np.median(part):.2f}" for part in (seconds[:, 0], seconds[:, 1:])]
 
 
@@ -63,9 +68,9 @@ def main():
         "2,000 × 20": {"name": "large.csv", "mimeType": "text/csv", "buffer": large},
     }
     with running_server(stdout=subprocess.DEVNULL) as (url, _), running_chromium() as browser:
+        rows = ([name, *medians(browser, url, file)] for name, file in files.items())
+        print_table("", [f"Median of {RUNS}, seconds", "Upload to chart", "Change of view"], rows)
         page = new_page(browser)
-        rows = ([name, *medians(page, url, file)] for name, file in files.items())
-        print_table("", [f"Median of {RUNS}, seconds", "Upload to biplot", "Change of view"], rows)
         rows = ([study, f"{first_picture(page, url, study):.1f}"] for study in STUDIES)
         print_table("", ["Study", "Link to first picture, seconds"], rows)
 

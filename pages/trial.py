@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from ammi_ui.sections.trial import answer, checks, plots, traits, upload, warnings
-from ammi_ui.shell.frame import analysis_error, current_analysis
+from ammi_ui.sections.trial import answer, checks, plots, traits, upload
+from ammi_ui.shell.frame import analysis_error
 from ammi_ui.shell.state import work
 from ammi_ui.widgets.charts import load_chart_scripts
 
@@ -19,18 +19,7 @@ if current is None:
     load_chart_scripts()
     st.stop()
 
-analysis = current_analysis(current)
-with st.container():
-    if analysis:
-        words, picture = st.columns([9, 11], gap="medium")
-        with words:
-            answer.show_short_answer(current, analysis)
-        with picture:
-            answer.show_picture(analysis)
-        with words:  # last, since looking for outliers can take a moment
-            warnings.show_warnings(analysis)
-    else:
-        traits.show_trait_choice(current)
+analysis = answer.show_answer_and_warnings(current)
 
 # The tabs keep one key: under a new one, the browser can stay on a tab that is not drawn.
 if analysis_error(current) and not current.analysis and "trial steered" not in st.session_state:

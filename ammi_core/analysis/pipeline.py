@@ -284,6 +284,19 @@ def run_analysis(
     return analysis
 
 
+@one_blas_thread()
+def series_advice(
+    trial: Trial, settings: Settings, memo: Memo, progress: Progress = silent
+) -> Analysis | None:
+    """Return a series' analysis without its fit; None where the advice depends on the fit."""
+    whole = memo.call(prepare_table, trial, settings.for_table)
+    if settings.robust != "none" or not memo.call(advice.series_layout, whole):
+        return None
+    checks = advice.wanted_checks(trial, settings.check)
+    advised = _advice(whole, None, settings, checks, memo, progress)
+    return Analysis(trial, settings, whole, None, advised, memo) if advised.series else None
+
+
 def default_trait(trial: Trial, settings: Settings) -> str:
     """Return the trait to analyse where none is named."""
     return INDEX if settings.index else next(iter([*trial.traits, *trial.unreadable]))

@@ -24,6 +24,7 @@ class Work:
     read_options: ReadOptions = field(default_factory=ReadOptions)  # only what the user chose
     reading: Reading | None = None  # None for a saved or a simulated trial
     analysis: Analysis | None = None  # the last that succeeded: pages use `current_analysis`
+    advised: Analysis | None = None  # a series without its fit: pages use `early_advice`
     extras: dict[str, Any] = field(default_factory=dict)  # what a page keeps with this trial
 
 

@@ -12,6 +12,7 @@ from ammi_ui.sections.trial.upload_roles import show_account, show_preview, show
 from ammi_ui.sections.trial.upload_state import Refusal, dismiss, open_files, read_files, refusal
 from ammi_ui.shell.faults import apologise
 from ammi_ui.shell.frame import open_example
+from ammi_ui.shell.kept.session import what_is_kept
 from ammi_ui.shell.state import Work
 from ammi_ui.shell.text import literal, show_notes
 
@@ -92,6 +93,8 @@ def _show_sources(compact: bool, examples: bool = True) -> None:
             for name, content in _templates().items():
                 label = name.removesuffix(".xlsx").replace("_", " ").capitalize()
                 st.download_button(label, content, name, on_click="ignore", width="stretch")
+    if not compact:
+        st.caption(what_is_kept())
     if not examples:
         return
     st.markdown("**Or try an example**")
