@@ -18,6 +18,7 @@ PAGES = {
     "qtl": "QTL",
     "report": "Report",
     "learn": "Learn",
+    "glossary": "Glossary",
 }
 
 pages = {

@@ -9,13 +9,14 @@ from ammi_ui.sections.model import fits
 from ammi_ui.shell.background import in_background
 from ammi_ui.shell.frame import NEXT, start_page
 from ammi_ui.shell.places import page_script
-from ammi_ui.shell.text import literal
+from ammi_ui.shell.text import literal, term_help
 
 analysis = start_page("What does the pattern look like?")
 controls, picture = st.columns([3, 7], gap="medium")
 with controls:
     view = biplot_options.choose_view(analysis)
-    st.markdown("**How to read this.** " + literal(" ".join(VIEWS[view].reading)))
+    reading = " ".join(VIEWS[view].reading)
+    st.markdown(f"**How to read this.** {literal(reading)}", help=term_help("biplot", reading))
     options = biplot_options.choose_options(analysis, view)
     shown = in_background(
         "biplot fit",
@@ -31,7 +32,7 @@ with controls:
         "Click a point to see its data. To zoom, use the buttons at the top right of the plot."
     )
 with picture:
-    st.markdown(f"**{literal(chart.finding)}**")
+    st.markdown(f"**{literal(chart.finding)}**", help=term_help(chart.finding))
     if VIEWS[view].names_winners:
         st.page_link(
             page_script("selection"), label="For advice on what to grow, see Selection", icon=NEXT

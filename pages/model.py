@@ -6,6 +6,7 @@ from ammi_core.analysis.settings import MODELS
 from ammi_ui.sections.model import anova, empty_cells, fits
 from ammi_ui.shell.frame import start_page
 from ammi_ui.shell.state import bound
+from ammi_ui.shell.text import term_help
 
 analysis = start_page("Which model suits these data?")
 st.radio(
@@ -13,11 +14,11 @@ st.radio(
     MODELS,
     format_func=MODELS.__getitem__,
     captions=[
-        "Shows the interaction alone: who is stable, and who is adapted where.",
-        "Shows genotype effects and interaction together: who won where.",
+        "Shows the interaction alone: which genotypes are stable, and which are adapted where.",
+        "Shows genotype effects and interaction together: which genotype won where.",
     ],
     horizontal=True,
-    label_visibility="collapsed",
+    help=term_help("AMMI, GGE, interaction"),
     **bound("model"),
 )
 

@@ -1,4 +1,4 @@
-"""Which parts of the genome cause it?"""
+"""Which parts of the genome affect the trait?"""
 
 import streamlit as st
 
@@ -8,7 +8,7 @@ from ammi_ui.shell.frame import start_page
 from ammi_ui.shell.state import work
 from ammi_ui.shell.text import show_answer, show_notes
 
-analysis = start_page("Which parts of the genome cause it?", needs_fit=False)
+analysis = start_page("Which parts of the genome affect the trait?", needs_fit=False)
 current = work()
 assert current is not None
 markers = qtl_markers.current_markers(current)

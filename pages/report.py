@@ -1,4 +1,4 @@
-"""How do I hand this on, or come back to it?"""
+"""How do I share or save the results?"""
 
 import streamlit as st
 
@@ -7,7 +7,7 @@ from ammi_ui.sections.report import report
 from ammi_ui.shell.frame import start_page
 from ammi_ui.shell.state import work
 
-analysis = start_page("How do I hand this on?", needs_fit=False)
+analysis = start_page("How do I share or save the results?", needs_fit=False)
 current = work()
 assert current is not None
 contents = report.gather(analysis)

@@ -1,4 +1,4 @@
-"""How many terms are pattern, and how many are noise?"""
+"""How many terms should be kept?"""
 
 import streamlit as st
 
@@ -9,7 +9,7 @@ from ammi_ui.sections.trial.warnings import show_with_remedies
 from ammi_ui.shell.frame import start_page
 from ammi_ui.shell.text import show_answer
 
-analysis = start_page("How many terms are pattern?")
+analysis = start_page("How many terms should be kept?")
 show_answer(*terms_finding(analysis).sentences)
 show_with_remedies(analysis, term_notes(analysis), set())
 fits.show_meaning(analysis)

@@ -16,6 +16,7 @@ from ammi_core.imputation import IMPUTERS
 from ammi_core.models import ROBUST_FITS, WEIGHTINGS
 from ammi_core.result_advice import AdviceResult
 from ammi_core.result_qtl import QtlResult
+from ammi_core.results.glossary import GLOSSARY
 from ammi_core.terms.catalogue import TERM_TESTS
 from ammi_ui.shell.launcher import app
 
@@ -83,6 +84,11 @@ def test_the_python_page_names_all_that_is_public():
     for kind in (Result, AdviceResult, QtlResult):
         public = [name for name in vars(kind) if not name.startswith("_")]
         assert [name for name in public if not re.search(rf"`{name}[`(]", manual)] == []
+
+
+def test_the_manual_has_the_dashboards_glossary():
+    entries = " ".join(text_of("docs/glossary.md").split()).split(" - ")[1:]
+    assert entries == [f"**{each.name}.** {each.meaning}" for each in GLOSSARY]
 
 
 def test_the_citation_file_has_the_version():

@@ -1,4 +1,4 @@
-"""How many terms are pattern: the tests and the cross-validation."""
+"""How many terms to keep: the tests and the cross-validation."""
 
 from collections.abc import Iterator
 

@@ -1,1 +1,1 @@
-"""How many multiplicative terms are pattern: F tests, resampling and cross-validation."""
+"""How many multiplicative terms to keep: F tests, resampling and cross-validation."""

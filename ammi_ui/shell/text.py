@@ -7,7 +7,9 @@ import streamlit as st
 
 from ammi_core._util.errors import Note, without_flags
 from ammi_core._util.methods import Method
+from ammi_core.results.glossary import definitions_in
 
+_MOST_EXPLAINED = 6  # terms in one help
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
 # Streamlit finds arrows, links and :icons: after the backslashes are gone. An invisible word
 # joiner after their first character hides them.
@@ -28,10 +30,18 @@ def message(text: object) -> str:
     return literal(without_flags(str(text)))
 
 
+def term_help(*texts: str | None, own: str = "") -> str | None:
+    """Markdown for a `help`: its `own` text, then the terms in `texts`, linked to the glossary."""
+    entries = definitions_in(" ".join(filter(None, texts)))[:_MOST_EXPLAINED]
+    # The link is relative, so it holds under a host's sub-path too.
+    meanings = [f"**[{each.name}](glossary#{each.anchor}).** {each.meaning}" for each in entries]
+    return "\n\n".join(filter(None, [own, *meanings])) or None
+
+
 def show_answer(first: str, *rest: str | None) -> None:
     """A page's answer in words: the first sentence stands out."""
     with st.container(border=True, gap="xxsmall"):
-        st.subheader(literal(first), anchor=False)
+        st.subheader(literal(first), anchor=False, help=term_help(first, *rest))
         if any(rest):
             st.markdown(literal(" ".join(filter(None, rest))))
 

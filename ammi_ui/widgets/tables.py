@@ -8,7 +8,7 @@ import streamlit as st
 from ammi_core.export.csv import csv_bytes
 from ammi_core.export.html import html_table
 from ammi_core.results.description import Column, Finding, ResultTable
-from ammi_ui.shell.text import literal, message
+from ammi_ui.shell.text import literal, message, term_help
 from ammi_ui.widgets.downloads import file_name
 
 PAGE_WIDTH = 1280  # pixels, on a laptop
@@ -20,7 +20,7 @@ _MEASURED_ROWS = 300
 def show_finding(finding: Finding | None, small: bool = False) -> None:
     """Draw a finding as a paragraph."""
     if finding:
-        (st.caption if small else st.markdown)(literal(finding.text))
+        (st.caption if small else st.markdown)(literal(finding.text), help=term_help(finding.text))
         for warning in finding.warnings:
             st.warning(message(warning), icon=":material/warning:")
 
@@ -32,10 +32,12 @@ def show_result(
     if table is None:
         return
     with st.container(gap="xsmall"):
+        headings = [column.name for column in table.main.columns]
+        terms = term_help(table.title, *headings, table.explanation)
         if titled:
-            st.markdown(f"**{literal(table.title)}**")
+            st.markdown(f"**{literal(table.title)}**", help=terms)
         if table.explanation:
-            st.caption(literal(table.explanation))
+            st.caption(literal(table.explanation), help=None if titled else terms)
         _draw(table.main.listing_filled, room, options)
         # Streamlit's own CSV button is hidden in style.css: it would let a name run as a formula.
         st.download_button(

@@ -48,6 +48,7 @@ def test_no_page_opens_without_signing_in(hosted, page):
         "selection",
         "qtl",
         "report",
+        "glossary",
         "",
     ):
         page.goto(f"{hosted[0]}/{address}")

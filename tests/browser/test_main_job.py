@@ -7,19 +7,15 @@ from playwright.sync_api import expect
 
 from ammi_core._util.examples import EXAMPLES
 from ammi_ui.shell.places import APP
-from tests.browser.driving import go_to, running_server, settle, upload
+from tests.browser.driving import as_file, go_to, running_server, settle, upload
 from tests.shared import trial_file
 from tests.trials import AWKWARD_NAMES, one_term_trial
-
-
-def as_file(name, text):
-    return {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
 
 
 def test_wheat_gives_its_answer_and_biplot_and_outlives_a_bad_file(server, page):
     page.goto(server)
     upload(page, trial_file("wheat"))
-    expect(page.get_by_text("2 interaction terms are real")).to_be_visible()
+    expect(page.get_by_text("2 interaction terms are significant")).to_be_visible()
     biplot = page.locator(".js-plotly-plot").first
     expect(biplot).to_contain_text("Kat")
     settle(page)
@@ -37,7 +33,7 @@ def test_wheat_gives_its_answer_and_biplot_and_outlives_a_bad_file(server, page)
 def test_a_run_shows_progress_survives_a_page_change_and_can_be_cancelled(server, page):
     page.goto(server)
     upload(page, EXAMPLES["gaps"].path)
-    expect(page.get_by_text("terms are real (")).to_be_visible()
+    expect(page.get_by_text("terms are significant (")).to_be_visible()
     go_to(page, "Terms")
 
     def run_with(samples):
@@ -78,13 +74,20 @@ def test_names_appear_as_typed(server, page):
         )
         upload(page, as_file("names.csv", trial.to_csv(index=False)))
         expect(page.locator(".js-plotly-plot").first).to_contain_text(names[0])
-        go_to(page, "Terms")
-        page.get_by_text("The best genotype at a tested site").first.click()
-        expect(page.get_by_text("F_R test")).to_be_visible()
-        go_to(page, "Trial")
-        sentence = page.get_by_text("The highest predicted")
+        settle(page)
+        sentence = page.get_by_text("With a chance of 90% or more, the best is")
         assert all(name in sentence.inner_text().replace("\u2060", "") for name in names)
         assert sentence.locator("a, b, em, code, img").count() == 0
+
+
+def test_a_term_has_help_that_leads_to_its_place_in_the_glossary(server, page):
+    page.goto(server)
+    page.get_by_role("button", name=EXAMPLES["barley"].label).click()
+    settle(page)
+    page.get_by_test_id("stHeading").get_by_test_id("stTooltipHoverTarget").first.hover()
+    with page.context.expect_page() as opened:
+        page.get_by_role("link", name="Shortlist", exact=True).click()
+    expect(opened.value.get_by_role("heading", name="Shortlist")).to_be_in_viewport()
 
 
 def test_a_cold_deep_link_runs_the_main_script(page):
@@ -95,9 +98,9 @@ def test_a_cold_deep_link_runs_the_main_script(page):
     )
     with running_server(command=[sys.executable, "-c", code], cwd=APP.parent) as (url, _):
         page.goto(f"{url}/terms")
-        expect(page.get_by_role("heading", name="How many terms are real?")).to_be_visible()
+        expect(page.get_by_role("heading", name="How many terms should be kept?")).to_be_visible()
         expect(
             page.get_by_test_id("stTopNavLink").filter(has_text="Selection").first
         ).to_be_visible()
         page.get_by_role("button", name="Try an example").click()
-        expect(page.get_by_text("2 interaction terms are real")).to_be_visible()
+        expect(page.get_by_text("2 interaction terms are significant")).to_be_visible()

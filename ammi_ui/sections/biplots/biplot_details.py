@@ -24,6 +24,7 @@ from ammi_core.selection.bootstrap import MOST_AXES
 from ammi_ui.sections.biplots.biplot_options import pick, point_ids, point_name, remembered
 from ammi_ui.sections.selection.selection import run_bootstrap
 from ammi_ui.shell.background import in_background
+from ammi_ui.shell.text import term_help
 from ammi_ui.widgets.charts import show_chart
 from ammi_ui.widgets.tables import PAGE_WIDTH, show_result
 
@@ -37,9 +38,11 @@ def chart_with_regions(analysis: Analysis, view: str, options: BiplotOptions, ow
     wanted = st.toggle(
         "95% confidence regions",
         disabled=resampled is None,
-        help="Ellipses that show how uncertain each point is, from a bootstrap of the fit. If you "
-        "highlight points, only those get one. Not available for nominal lines, for scaled "
-        f"environments or after axis {MOST_AXES}.",
+        help=term_help(
+            "confidence region, bootstrap",
+            own="If you highlight points, only those get a region. There is none for nominal "
+            f"lines, for scaled environments or after axis {MOST_AXES}.",
+        ),
         **remembered("regions"),
     )
     if not wanted or resampled is None:

@@ -10,7 +10,7 @@ from ammi_core.imputation import IMPUTERS, imputer
 from ammi_core.results.data import filled_table
 from ammi_ui.sections.model.imputation_comparison import show_comparison
 from ammi_ui.shell.state import bound
-from ammi_ui.shell.text import literal, show_notes, show_sources
+from ammi_ui.shell.text import literal, show_notes, show_sources, term_help
 from ammi_ui.widgets.tables import show_result
 
 MOST_TERMS = 5  # of EM-AMMI in the menu; the command line takes any number
@@ -43,8 +43,7 @@ def _show_filling(analysis: Analysis) -> None:
             "Fill empty cells by",
             _menu(analysis),
             format_func=lambda key: imputer(key).label,
-            help="Filled values feed the biplots and the winners. The term tests and the analysis "
-            "of variance use observed cells only.",
+            help=term_help("empty cell"),
             **bound("impute"),
         )
         method = imputer(analysis.settings.impute)

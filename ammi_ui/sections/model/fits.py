@@ -13,7 +13,7 @@ from ammi_ui.sections.model.fit_comparison import show_comparison
 from ammi_ui.sections.model.suspect_cells import show_cells
 from ammi_ui.shell.background import in_background
 from ammi_ui.shell.state import bound, change
-from ammi_ui.shell.text import literal, show_answer, show_notes, show_sources
+from ammi_ui.shell.text import literal, show_answer, show_notes, show_sources, term_help
 from ammi_ui.widgets.tables import show_finding
 
 
@@ -93,6 +93,7 @@ def _choose_weights(analysis: Analysis) -> None:
         "Weights",
         ["none", *(name for name in WEIGHTINGS if name not in lacking)],
         format_func=lambda name: WEIGHTINGS[name].label if name in WEIGHTINGS else "None",
+        help=term_help("weights"),
         disabled=bool(barred),
         key=key,
         on_change=chosen,
@@ -123,6 +124,7 @@ def _choose_robust(settings: Settings) -> None:
         "Robust fit",
         ["none", *open_to],
         format_func=lambda name: ROBUST_FITS[name].label if name in ROBUST_FITS else "None",
+        help=term_help("robust, outlier"),
         **bound("robust"),
     )
     method = ROBUST_FITS.get(settings.robust)

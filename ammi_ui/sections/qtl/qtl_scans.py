@@ -15,7 +15,7 @@ from ammi_core.results.qtl import scan_with_notes
 from ammi_ui.sections.qtl.qtl_markers import current_markers
 from ammi_ui.shell.background import finished, in_background
 from ammi_ui.shell.state import Work, work
-from ammi_ui.shell.text import message
+from ammi_ui.shell.text import message, term_help
 
 _SETTINGS, _OVERLAYS = "qtl settings", "qtl overlays"
 _BY_ENVIRONMENT = ("means", "aq", "waq", "fit")
@@ -55,7 +55,7 @@ def show_method(current: Work, analysis: Analysis) -> None:
         methods,
         format_func=lambda method: SCANS[method].label,
         required=True,
-        help="\n\n".join(about),
+        help=term_help("QTL, LOD", own="\n\n".join(about)),
         **_bound(current, "method"),
     )
 

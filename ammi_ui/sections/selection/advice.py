@@ -10,7 +10,7 @@ from ammi_core.figures.advice import ranking_chart
 from ammi_core.reading import NO_COLUMN
 from ammi_core.results import advice as described
 from ammi_ui.shell.state import change
-from ammi_ui.shell.text import show_notes
+from ammi_ui.shell.text import show_notes, term_help
 from ammi_ui.widgets.charts import show_chart
 from ammi_ui.widgets.tables import show_finding, show_result
 
@@ -42,8 +42,7 @@ def show_ranking(analysis: Analysis) -> None:
             "Checks",
             analysis.advice.genotypes,
             placeholder="None: leads are over the trial mean",
-            help="The standard varieties that the others must beat. With several, their mean is "
-            "the standard.",
+            help=term_help("checks, lead"),
             key=_CHECKS,
             on_change=lambda: change(check=st.session_state[_CHECKS] or NO_COLUMN),
             width=520,

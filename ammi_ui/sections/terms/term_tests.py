@@ -12,7 +12,7 @@ from ammi_core.terms.catalogue import TERM_TESTS
 from ammi_core.terms.recommendation import PURPOSES, deciding_test
 from ammi_ui.shell.background import forget, in_background
 from ammi_ui.shell.state import bound, change, work
-from ammi_ui.shell.text import literal, show_sources
+from ammi_ui.shell.text import literal, show_sources, term_help
 from ammi_ui.widgets.charts import show_chart
 from ammi_ui.widgets.tables import show_result
 
@@ -22,7 +22,7 @@ _SAMPLE_COUNTS = (1_000, 10_000, 100_000, 1_000_000)
 def show_choices(analysis: Analysis) -> None:
     purpose, kept, more = st.columns([9, 4, 2], vertical_alignment="top", gap="medium")
     purpose.radio(
-        "What are you after?",
+        "What do you want to find?",
         PURPOSES,
         format_func=lambda key: PURPOSES[key].label,
         help="\n\n".join(f"**{each.label}.** {each.summary}" for each in PURPOSES.values()),
@@ -35,6 +35,7 @@ def show_choices(analysis: Analysis) -> None:
         "Terms to keep",
         ["auto", *map(str, range(most + 1))],
         format_func=lambda terms: "As the test decides" if terms == "auto" else terms,
+        help=term_help("term"),
         key="kept terms",
         on_change=lambda: change(terms=st.session_state["kept terms"]),
     )
@@ -42,9 +43,19 @@ def show_choices(analysis: Analysis) -> None:
     with more.popover("More"):
         alpha = bound("alpha")
         levels = sorted({0.001, 0.01, 0.05, 0.1, analysis.settings.alpha})
-        st.selectbox("Significance level", levels, format_func=lambda a: f"{a * 100:g}%", **alpha)
+        st.selectbox(
+            "Significance level",
+            levels,
+            format_func=lambda a: f"{a * 100:g}%",
+            help=term_help("significant, p-value"),
+            **alpha,
+        )
         st.number_input("Most terms to test", min_value=1, **bound("max_terms"))
-        st.toggle("Confirm the axes by the sign-flip test", **bound("confirm"))
+        st.toggle(
+            "Confirm the axes by the sign-flip test",
+            help=term_help("confirmed, sign-flip"),
+            **bound("confirm"),
+        )
         if analysis.settings.seed < 2**53:  # a browser holds no larger whole number
             st.number_input("Seed of the random draws", min_value=0, **bound("seed"))
 

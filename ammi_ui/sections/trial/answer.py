@@ -17,7 +17,7 @@ from ammi_ui.sections.trial.warnings import show_warnings
 from ammi_ui.shell.frame import NEXT, current_analysis, early_advice, show_analysis_progress
 from ammi_ui.shell.places import page_script
 from ammi_ui.shell.state import Work
-from ammi_ui.shell.text import literal, show_answer
+from ammi_ui.shell.text import literal, show_answer, term_help
 from ammi_ui.widgets.charts import show_chart
 from ammi_ui.widgets.tables import show_finding, show_result
 
@@ -74,7 +74,7 @@ def _show_picture(analysis: Analysis) -> None:
     reading = " ".join(VIEWS[view].reading)
     if series:
         reading = reading.replace("environment", "location")
-    st.caption("**How to read the plot.** " + literal(reading))
+    st.caption(f"**How to read the plot.** {literal(reading)}", help=term_help("biplot", reading))
 
 
 def _show_interaction(analysis: Analysis) -> None:

@@ -10,7 +10,7 @@ from ammi_core._util.trial import Trial
 from ammi_core.means import INDEX, TRANSFORMS, DisconnectedError, subset, usable_plots, with_index
 from ammi_ui.shell.frame import analysis_error
 from ammi_ui.shell.state import Work, bound, change
-from ammi_ui.shell.text import literal, message
+from ammi_ui.shell.text import literal, message, term_help
 from ammi_ui.widgets.tables import show_table
 
 _MOST_GROUPS = 6
@@ -47,7 +47,7 @@ def show_trait_options(current: Work) -> None:
 
 
 def _show_transform(current: Work) -> None:
-    st.subheader("Transformation", anchor=False)
+    st.subheader("Transformation", anchor=False, help=term_help("transformation"))
     st.selectbox(
         "Analyse the trait as",
         ["none", *TRANSFORMS],

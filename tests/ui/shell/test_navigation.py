@@ -14,7 +14,7 @@ from ammi_ui.widgets.downloads import file_name
 from tests.trials import long_form, one_term_trial
 from tests.ui.app import button, go_to, open_page, settle, words
 
-PAGES = ["trial", "model", "terms", "biplots", "selection", "qtl", "report", "learn"]
+PAGES = ["trial", "model", "terms", "biplots", "selection", "qtl", "report", "learn", "glossary"]
 TRIALS = {
     "no interaction": long_form([[1, 2, 3], [2, 3, 4], [4, 5, 6]]),
     "two by two": long_form([[1, 2], [4, 3]]),
