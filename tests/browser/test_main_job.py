@@ -51,7 +51,7 @@ def test_a_run_shows_progress_survives_a_page_change_and_can_be_cancelled(server
     expect(page.get_by_text("Cancelled.")).to_be_visible()
 
     run_with("1,000")
-    expect(page.locator(".js-plotly-plot")).to_have_count(5)
+    expect(page.locator(".js-plotly-plot")).to_have_count(6)
     expect(page.locator(".js-plotly-plot").last).to_contain_text("of 1,000 samples")
 
 
