@@ -52,7 +52,7 @@ def print_results(items: Iterable[Item], most_rows: int | None = MOST_ROWS) -> N
         for row in zip(*(texts for _, texts in columns), strict=True):
             table.add_row(*map(printable, row))
         rest = len(item.frame) - table.row_count
-        more = f" {rest:,} more rows are in the workbook (--workbook)." * bool(rest)
+        more = f" The workbook (--workbook) has all {len(item.frame):,} rows." * bool(rest)
         console.print(printable(item.title), style="bold", soft_wrap=True)
         console.print(table, crop=False)
         console.print(printable(item.explanation + more), soft_wrap=True)

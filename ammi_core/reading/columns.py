@@ -19,6 +19,7 @@ from ammi_core.reading.summaries import (
     SURE,
     find_summaries,
     holds_means,
+    is_condition,
     is_mean,
     lies_among,
     may_be_name,
@@ -234,7 +235,8 @@ def _without_summaries(
     aside = [c for c, found in zip(columns, summary, strict=True) if found and c not in asked]
     if len(aside) == len(columns):
         return columns
-    set_aside(aside, "summaries", notes)
+    set_aside([c for c in aside if not is_condition(c.name)], "summaries", notes)
+    set_aside([c for c in aside if is_condition(c.name)], "facts about the site", notes)
     return [column for column in columns if column not in aside]
 
 

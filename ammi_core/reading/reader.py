@@ -141,11 +141,11 @@ def _read(book: Book, options: ReadOptions, notes: list[Note]) -> Reading:
         genotype_covariates=find_covariates(table, roles, measures, plots, "genotype", comma),
         environment_covariates=find_covariates(table, roles, measures, plots, "environment", comma),
     )
-    columns = account(whole, roles, measures, traits, series, entry_type, trial, notes)
-    notes += unused_notes(roles, columns, notes)
     if not wide:  # where no column can be an environment, a covariate is no guess
         described = {*trial.genotype_covariates, *trial.environment_covariates}
         notes = [note for note in notes if not sets_aside(note, described)]
+    columns = account(whole, roles, measures, traits, series, entry_type, trial, notes)
+    notes += unused_notes(roles, columns, notes)
     plain = [Note(note.text, bool(note.warning), note.topic) for note in notes]
     shape = _outline(book, whole)
     return Reading(

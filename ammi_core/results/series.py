@@ -111,8 +111,8 @@ def mega_environments_table(analysis: Analysis, series: Series) -> ResultTable |
     ]
     frame = pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="Mega-environment"))
     explanation = (
-        "Locations that have the same best predicted genotype. The shortlists show how sure that "
-        "genotype is at each location."
+        "Locations that are best served by the same genotype. A location whose own best genotype "
+        "has no clear lead joins another group. The shortlists show the chances at each location."
     )
     return ResultTable("Mega-environments", frame, explanation) if len(groups) > 1 else None
 

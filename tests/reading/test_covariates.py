@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from ammi_core import AmmiError
+from ammi_core._util.examples import EXAMPLES
 from ammi_core.reading import Upload, read_trial
 from ammi_core.reading.covariates import add_covariates, without_covariates
 
@@ -77,3 +78,9 @@ def test_a_dataframe_of_genotypes_with_numbers_for_names():
 def test_a_table_that_cannot_be_used_gets_a_sentence(text, message):
     with pytest.raises(AmmiError, match=message):
         added(text, side="environment")
+
+
+def test_a_covariate_in_the_trial_is_not_also_said_to_be_set_aside():
+    trial = read_trial(EXAMPLES["series"].path).trial
+    assert "rainfall" in trial.environment_covariates
+    assert "aside" not in repr((trial.columns, trial.notes))
