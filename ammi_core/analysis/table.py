@@ -20,6 +20,7 @@ from ammi_core.means import (
     transformed,
     with_index,
 )
+from ammi_core.means.checks import check_part
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,13 +85,14 @@ def part_to_fit(whole: PreparedTable, design: str, always: bool) -> PreparedTabl
         f"{1 - means.observed.mean():.0%} of the genotype × environment cells are empty. The "
         f"biplots and term tests use the well-covered part: {kept[0].sum():,} of "
         f"{len(means.genotypes):,} genotypes in {kept[1].sum():,} of {len(means.environments):,} "
-        "environments. The advice uses all the data."
+        f"environments, with {1 - stage.means.observed.mean():.0%} of the cells empty. The advice "
+        "uses all the data."
     )
     notes = [
         *(note for note in whole.notes if note.topic != "coverage"),
         Note(text, warning=True, topic="sparse"),
         *_left_out("Left out of the well-covered part", genotypes, environments, ()),
-        *(note for note in check_trial(stage, whole.scale) if note.topic == "coverage"),
+        *check_part(stage.means),
     ]
     return replace(whole, trial=trial, stage=stage, notes=tuple(notes))
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import compress
+from itertools import chain, compress
 
 import numpy as np
 from scipy.special import chdtrc
@@ -31,7 +31,7 @@ def check_trial(stage: FirstStage, scale: TraitScale | None = None) -> tuple[Not
     """A warning for each finding. `scale` is the transformation that the trait has had, if any."""
     means, screening = stage.means, screen_plots(stage, scale)
     findings = {
-        "coverage": _coverage(means),
+        "coverage": chain(_emptiness(means), _coverage(means)),
         "": _flat(means),
         "names": _names(means),
         "plots": _plots(screening.suspects),
@@ -39,6 +39,11 @@ def check_trial(stage: FirstStage, scale: TraitScale | None = None) -> tuple[Not
         "residuals": _residuals(screening.residuals, float(means.error_df.sum()), scale),
     }
     return tuple(Note(text, True, topic) for topic, texts in findings.items() for text in texts)
+
+
+def check_part(means: CellMeans) -> tuple[Note, ...]:
+    """The warnings on coverage that still apply to a table's well-covered part."""
+    return tuple(Note(text, True, "coverage") for text in _coverage(means))
 
 
 def thin_genotypes(observed: Flags) -> Flags:
@@ -57,15 +62,17 @@ def thinly_tested(means: CellMeans) -> tuple[list[str], list[str]]:
     )
 
 
-def _coverage(means: CellMeans) -> Iterator[str]:
-    observed = means.observed
-    if observed.all():
-        return
-    if (share := 1 - observed.mean()) >= EMPTY_SHARE:
+def _emptiness(means: CellMeans) -> Iterator[str]:
+    if (share := 1 - means.observed.mean()) >= EMPTY_SHARE:
         yield (
             f"{share:.0%} of the table is empty, so the biplots depend strongly on filled-in "
             "values. Compare them with the biplots of the well-covered part (--well-covered)."
         )
+
+
+def _coverage(means: CellMeans) -> Iterator[str]:
+    if means.observed.all():
+        return
     genotypes, environments = thinly_tested(means)
     for names, noun, other in (
         (genotypes, "genotype", "environments"),

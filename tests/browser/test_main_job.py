@@ -52,7 +52,7 @@ def test_a_run_shows_progress_survives_a_page_change_and_can_be_cancelled(server
 
     run_with("1,000")
     expect(page.locator(".js-plotly-plot")).to_have_count(6)
-    expect(page.locator(".js-plotly-plot").last).to_contain_text("of 1,000 samples")
+    expect(page.get_by_text("of 1,000 samples reached it")).to_have_count(6)
 
 
 def test_names_appear_as_typed(server, page):

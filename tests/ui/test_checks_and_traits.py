@@ -43,7 +43,7 @@ def test_a_clean_trial_says_so_and_its_design_can_be_changed():
     app = trial_page(simulated(), CHECKS)
     assert "found nothing" in words(app)
     assert "Worth a look" not in words(app)
-    assert len(table_with(app, "Heritability")) == 5
+    assert len(table_with(app, "Repeatability")) == 5
     app = act(
         app, labelled(app.radio, "How were the plots laid out?").set_value("randomised"), CHECKS
     )

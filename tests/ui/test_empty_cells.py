@@ -76,12 +76,14 @@ def test_a_mostly_filled_table_gets_one_warning():
     assert words(app).count("60% of the") == 1
 
 
-def test_a_sparse_series_is_explained_and_cut_down_in_one_click():
-    observed = series(8, 4, 10)
+@pytest.mark.parametrize("years", [4, 8])
+def test_a_sparse_series_is_cut_down_in_one_click_or_if_it_must_be_in_none(years):
+    observed = series(years, 4, 10)
     app = open_page("trial", plots(np.where(observed, trial(observed.shape), np.nan)), terms=1)
-    assert "of the table is empty" in words(app)
-
-    app = settle(button(app, "Draw only the well-covered part").click())
+    if observed.mean() > 0.3:
+        assert "of the table is empty" in words(app)
+        app = settle(button(app, "Draw only the well-covered part").click())
+    assert "Compare them with" not in words(app)
     analysis, grown = app.session_state["work"].analysis, observed.any(axis=1).sum()
     assert f"the well-covered part: {len(analysis.means.genotypes)} of {grown} " in words(app)
     assert analysis.means.observed.mean() >= 0.6

@@ -53,7 +53,7 @@ def test_everything_comes_back(work):
     unread = (MARKERS,), ReadOptions(decimal=",")
     back, _ = read(kept(Snapshot(work, unread, {"view": "ammi2"}, ["term tests"])))
     assert (back.unread, back.choices, back.jobs) == (unread, {"view": "ammi2"}, ["term tests"])
-    equal, made_again = {"settings", "uploads", "read_options"}, {"memo", "analysis"}
+    equal, made_again = {"settings", "uploads", "read_options"}, {"memo", "analysis", "advised"}
     assert {each.name for each in fields(Work)} == {
         "trial",
         "reading",

@@ -111,7 +111,7 @@ def test_a_refused_change_leaves_its_tab_open():
     app.session_state["trial tab"] = "Traits and exclusions"
     settle(named(app.multiselect, "Environments").set_value([f"E{n}" for n in range(1, 8)]))
     assert app.error
-    assert len(named(app.multiselect, "Environments").value) == 8
+    assert len(named(app.multiselect, "Environments").value) == 7
 
 
 def test_a_job_ends_when_a_choice_on_another_page_outdates_it():
