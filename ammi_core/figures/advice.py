@@ -1,5 +1,7 @@
 """Figures of the advice, and of a series."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ammi_core.analysis.advice import OVERALL, Series
@@ -101,7 +103,8 @@ def location_biplot(analysis: Analysis, series: Series) -> Chart | None:
         checks=advice.checks,
         columns_are="location",
     )
-    return biplot(source, default_view("ammi", terms))
+    chart = biplot(source, default_view("ammi", terms))
+    return replace(chart, title=f"Genotypes × locations, predicted · {analysis.trait_label}")
 
 
 def precision_chart(analysis: Analysis, series: Series) -> Chart | None:

@@ -65,8 +65,9 @@ def thinly_tested(means: CellMeans) -> tuple[list[str], list[str]]:
 def _emptiness(means: CellMeans) -> Iterator[str]:
     if (share := 1 - means.observed.mean()) >= EMPTY_SHARE:
         yield (
-            f"{share:.0%} of the table is empty, so the biplots depend strongly on filled-in "
-            "values. Compare them with the biplots of the well-covered part (--well-covered)."
+            f"{share:.0%} of the table is empty. The advice uses no filled-in values, but the "
+            "biplots of the environments depend strongly on them. Compare those biplots with the "
+            "ones of the well-covered part (--well-covered)."
         )
 
 

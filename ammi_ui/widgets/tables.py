@@ -7,7 +7,7 @@ import streamlit as st
 
 from ammi_core.export.csv import csv_bytes
 from ammi_core.export.html import html_table
-from ammi_core.results.description import Column, Finding, ResultTable
+from ammi_core.results.description import Finding, ResultTable
 from ammi_ui.shell.text import literal, message, term_help
 from ammi_ui.widgets.downloads import file_name
 
@@ -57,9 +57,17 @@ def show_table(frame: pd.DataFrame, title: str, **options: Any) -> None:
     show_result(ResultTable(title, frame), titled=False, **options)
 
 
+def fitted_columns(frame: pd.DataFrame) -> dict[str, Any]:
+    """A `column_config` in which each column of text is wide enough for its cells."""
+    return {
+        name: st.column_config.Column(width=_width(name, [*map(str, cells)]))
+        for name, cells in frame.head(_MEASURED_ROWS).rename(columns=str).items()
+    }
+
+
 def _draw(table: ResultTable, room: int, options: dict[str, Any]) -> None:
     texts = table.texts(_MEASURED_ROWS)
-    widths = [_width(column, cells) for column, cells in texts]
+    widths = [_width(column.name, cells) for column, cells in texts]
     longest = max((len(cell) for _, cells in texts for cell in cells), default=0)
     cramped = longest > _LONG_TEXT or (sum(widths) > room and len(texts) <= 12)
     if cramped and not options.get("column_config") and 0 < len(table.frame) <= _MOST_WRAPPED_ROWS:
@@ -86,10 +94,10 @@ def _draw(table: ResultTable, room: int, options: dict[str, Any]) -> None:
     st.dataframe(frame, **usual | options | {"column_config": config})
 
 
-def _width(column: Column, cells: list[str]) -> int:
+def _width(name: str, cells: list[str]) -> int:
     """In pixels. Streamlit measures too narrow while its font is still loading."""
 
     def pixels(text: str) -> float:
         return sum(15 if ord(c) > 0x2E7F else 9.6 if c.isupper() else 7.4 for c in text)
 
-    return round(min(max(pixels(column.name) * 0.92, *map(pixels, cells), 20) + 24, 700))
+    return round(min(max(pixels(name) * 0.92, *map(pixels, cells), 20) + 24, 700))

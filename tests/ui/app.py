@@ -48,7 +48,7 @@ def settle(app):
 
 
 def button(app, label):
-    return next(each for each in app.button if each.label == label)
+    return next(each for each in app.button if each.label.replace("\\", "") == label)
 
 
 def words(app):

@@ -83,7 +83,7 @@ def test_a_sparse_series_is_cut_down_in_one_click_or_if_it_must_be_in_none(years
     if observed.mean() > 0.3:
         assert "of the table is empty" in words(app)
         app = settle(button(app, "Draw only the well-covered part").click())
-    assert "Compare them with" not in words(app)
+    assert "Compare those biplots" not in words(app)
     analysis, grown = app.session_state["work"].analysis, observed.any(axis=1).sum()
     assert f"the well-covered part: {len(analysis.means.genotypes)} of {grown} " in words(app)
     assert analysis.means.observed.mean() >= 0.6

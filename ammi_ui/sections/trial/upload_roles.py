@@ -8,13 +8,20 @@ from ammi_core._util.trial import ColumnRole
 from ammi_core.reading import ROLE_OPTIONS, Outline, Reading, ReadOptions, Upload, with_role
 from ammi_ui.sections.trial.upload_state import read_files
 from ammi_ui.shell.text import literal
+from ammi_ui.widgets.tables import fitted_columns
 
 _ROW_HEIGHT, _MOST_ROWS = 32, 12
 
 
 def show_preview(shape: Outline, rows: int = 6) -> None:
     """Draw the top of the file, under its own column letters and row numbers."""
-    st.dataframe(shape.preview, height=_height(rows), alt="The top of the file")
+    st.dataframe(
+        shape.preview,
+        height=_height(rows),
+        row_height=_ROW_HEIGHT,
+        column_config=fitted_columns(shape.preview),
+        alt="The top of the file",
+    )
 
 
 def show_roles(
@@ -38,7 +45,7 @@ def show_roles(
 
     key = f"{key} roles {st.session_state.get('trial role edits', 0)}"
     rows = min(max(len(columns), 6), _MOST_ROWS)
-    roles, file = st.columns([3, 2], gap="medium")
+    roles, file = st.columns([11, 10], gap="medium")
     with roles:
         st.markdown("**What each column is.** Double-click a role to change it.")
         offered = dict.fromkeys([*ROLE_OPTIONS, *(row.role for row in columns)])
@@ -47,7 +54,9 @@ def show_roles(
             hide_index=True,
             height=_height(min(len(columns), rows)),
             disabled=["Column", "Details"],
-            column_config={
+            row_height=_ROW_HEIGHT,
+            column_config=fitted_columns(_frame(columns))
+            | {
                 "Role": st.column_config.SelectboxColumn(
                     options=[role.capitalize() for role in offered], required=True, width=170
                 )
@@ -64,7 +73,12 @@ def show_roles(
 def show_account(account: tuple[ColumnRole, ...]) -> None:
     """Draw the account of a file that is no longer at hand."""
     if columns := [row for row in account if not row.is_sheet]:
-        st.dataframe(_frame(columns), hide_index=True, alt="What each column is")
+        st.dataframe(
+            _frame(columns),
+            hide_index=True,
+            column_config=fitted_columns(_frame(columns)),
+            alt="What each column is",
+        )
     show_sheets(account)
 
 
@@ -81,4 +95,4 @@ def _frame(columns: list[ColumnRole]) -> pd.DataFrame:
 
 
 def _height(rows: int) -> int:
-    return _ROW_HEIGHT * (rows + 1) + 2
+    return _ROW_HEIGHT * (rows + 1) + 4
