@@ -8,7 +8,7 @@ import numpy as np
 from ammi_core.simulation.catalogue import STUDIES
 from benchmarks.tables import print_table
 from tests.browser.driving import go_to, new_page, running_chromium, running_server, settle, upload
-from tests.shared import trial_file
+from tests.shared import shared_file, trial_file
 from tests.trials import one_term_trial
 
 RUNS = 5
@@ -40,6 +40,7 @@ def visit(browser, url, file):
     settle(page)
     time.sleep(PICKING_A_FILE)
     seconds = [seconds_until(page, "", lambda: upload(page, file))]
+    page.get_by_role("button", name="Cancel").wait_for(state="detached")
     go_to(page, "Biplots")
     first, other = ("AMMI2", "AMMI1") if page.evaluate(DRAWN, "AMMI2:") else ("AMMI1", "AMMI2")
     seconds += [change_view(page, view, f"{view}:") for view in (other, first)]
@@ -65,6 +66,7 @@ def main():
     large = one_term_trial(shape=(2000, 20), replicates=1).round(2).to_csv(index=False).encode()
     files = {
         "Wheat, 18 × 9": trial_file("wheat"),
+        "Oats, 80 × 34, a series": shared_file("series/edwards_oats.csv"),
         "2,000 × 20": {"name": "large.csv", "mimeType": "text/csv", "buffer": large},
     }
     with running_server(stdout=subprocess.DEVNULL) as (url, _), running_chromium() as browser:

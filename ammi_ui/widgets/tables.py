@@ -60,8 +60,8 @@ def show_table(frame: pd.DataFrame, title: str, **options: Any) -> None:
 def fitted_columns(frame: pd.DataFrame) -> dict[str, Any]:
     """A `column_config` in which each column of text is wide enough for its cells."""
     return {
-        name: st.column_config.Column(width=_width(name, [*map(str, cells)]))
-        for name, cells in frame.head(_MEASURED_ROWS).rename(columns=str).items()
+        str(name): st.column_config.Column(width=_width(str(name), [*map(str, cells)]))
+        for name, cells in frame.head(_MEASURED_ROWS).items()
     }
 
 
