@@ -2,7 +2,8 @@
 
 Thirty users start at once, two of them in Chromium. Each uploads a trial of their own, runs the
 permutation test or all the tests, and changes a biplot, pausing up to 5 s before each step. An
-interaction lasts until the page has answered: for tests, until results or a progress bar show.
+interaction lasts until the page has answered, with a result or a progress bar. The time until the
+result itself is printed too.
 With `apart`, the server has one processor to itself and the users have the rest. The
 server's memory is read before the first round, at its peak, and after the users have left.
 """
@@ -36,7 +37,7 @@ class Visit:
         self.tag, self.pause, self.start = f"user{number}x", pause, start
         self.one_test = tests == "one"
         self.charts = {"one": 3, "all": 8}[tests]  # the deciding and confirming tests always show
-        self.random, self.seconds, self.results_after = random.Random(number), {}, 0.0
+        self.random, self.seconds, self.until_result = random.Random(number), {}, {}
         names = [f"{self.tag}{index}" for index in range(18)]
         trial = one_term_trial(number, (18, 9), genotypes=names)
         self.content = trial.round(2).to_csv(index=False).encode()
@@ -48,10 +49,10 @@ class Visit:
             action()
         self.seconds[name] = time.perf_counter() - begun
 
-    def await_results(self, wait):
+    def await_result(self, step, wait):
         begun = time.perf_counter()
         wait()
-        self.results_after = self.seconds["run the tests"] + time.perf_counter() - begun
+        self.until_result[step] = self.seconds[step] + time.perf_counter() - begun
 
     def check(self, shown, errors):
         assert not errors, errors
@@ -74,11 +75,11 @@ def over_socket(url, visit):
         user.visit("")
         visit.start.wait()
         step("upload", lambda: user.upload(f"{visit.tag}.csv", visit.content))
-        user.wait_for_jobs()
+        visit.await_result("upload", user.wait_for_jobs)
         assert user.find("plotly_chart")
         step("open Terms", lambda: user.visit("terms"))
         step("run the tests", run_tests)
-        visit.await_results(user.wait_for_jobs)
+        visit.await_result("run the tests", user.wait_for_jobs)
         assert len(user.find("plotly_chart")) == visit.charts
         step("open Biplots", lambda: user.visit("biplots"))
         user.wait_for_jobs()
@@ -100,6 +101,7 @@ def in_chromium(url, visit):
         file = {"name": f"{visit.tag}.csv", "mimeType": "text/csv", "buffer": visit.content}
         visit.start.wait()
         visit.step("upload", lambda: upload(page, file), plot.first.wait_for)
+        visit.await_result("upload", plot.first.wait_for)
         visit.step("open Terms", link.filter(has_text="Terms").first.click, run.wait_for)
         if visit.one_test:
             page.get_by_role("button", name="Clear all").click()
@@ -108,7 +110,7 @@ def in_chromium(url, visit):
             page.keyboard.press("Escape")
             settle(page)
         visit.step("run the tests", run.click, lambda: run.wait_for(state="detached"))
-        visit.await_results(plot.nth(visit.charts - 1).wait_for)
+        visit.await_result("run the tests", plot.nth(visit.charts - 1).wait_for)
         ready = plot.filter(has_text=visit.tag).first.wait_for
         visit.step("open Biplots", link.filter(has_text="Biplots").first.click, ready)
         view.click()
@@ -152,8 +154,10 @@ def round_rows(rounds, tests, processors, users, everyone):
             # On a virtual machine: the share of the time wanted that its host gave to others.
             stolen = getattr(spent, "steal", 0) / (sum(spent) - spent.idle)
             seconds = [each for visit in visits for each in visit.seconds.values()]
-            results = np.percentile([visit.results_after for visit in visits], 95)
-            figures = [*np.percentile(seconds, [50, 95, 100]), results]
+            results = np.percentile(
+                [[*visit.until_result.values()] for visit in visits], 95, axis=0
+            )
+            figures = [*np.percentile(seconds, [50, 95, 100]), *results]
             time.sleep(2 * SWEEP_SECONDS + 2)
             memory = [size // MEGABYTE for size in (at_start, peak, server.memory_info().rss)]
             yield [number, *(f"{each:.2f}" for each in figures), *memory, f"{stolen:.0%}"]
@@ -162,7 +166,8 @@ def round_rows(rounds, tests, processors, users, everyone):
 
 def main(rounds="3", tests="one", processors="shared", users="30"):
     everyone = []
-    times = ["Median s", "95% within s", "Slowest s", "Test results, 95% within s"]
+    times = ["Median s", "95% within s", "Slowest s"]
+    times += ["First chart, 95% within s", "Test results, 95% within s"]
     header = ["Round", *times, "MB at the start", "Peak MB", "MB after leaving", "CPU stolen"]
     print_table("", header, round_rows(int(rounds), tests, processors, int(users), everyone))
     steps = {step: [visit.seconds[step] for visit in everyone] for step in everyone[0].seconds}

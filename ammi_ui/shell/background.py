@@ -135,7 +135,7 @@ def start_job(
     _interrupted().discard(name)
     job = shared_pool().submit(work, asked)
     _tasks()[name] = _Task(job, inputs, label, st.session_state.get("page", ""), then)
-    job.ended.wait(wait)
+    job.wait_unless_queued(wait)
     return job
 
 

@@ -24,6 +24,7 @@ Result = TypeVar("Result")
 WORKERS = Limit("AMMI_WORKERS", processors(), "workers")
 JOBS = Limit("AMMI_MAX_JOBS", 200, "jobs")
 ABANDONED = Limit("AMMI_ABANDONED_SECONDS", 180, "seconds")
+_QUEUE_WAIT = 0.1  # seconds
 
 
 class _Cancelled(BaseException):
@@ -47,6 +48,11 @@ class Job(Generic[Result]):
 
     def cancel(self) -> None:
         self.cancelled = True
+
+    def wait_unless_queued(self, seconds: float) -> None:
+        """On a busy server this returns soon, so that the page can show the job's place."""
+        if not self.ended.wait(min(seconds, _QUEUE_WAIT)) and not self.place:
+            self.ended.wait(seconds - _QUEUE_WAIT)
 
     @property
     def place(self) -> int:

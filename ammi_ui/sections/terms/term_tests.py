@@ -120,7 +120,11 @@ def show_results(analysis: Analysis) -> None:
         if reasons := terms.disagreement_finding(analysis):
             st.markdown("**Why the tests disagree**")
             st.markdown("\n".join(f"- {literal(reason)}" for reason in reasons.sentences))
-    with st.expander("Every test and term") if compared else st.container():
+        details = st.expander("Every test and term", key="every test", on_change="rerun")
+        if details.open:
+            with details:
+                show_result(terms.tests_table(analysis))
+    else:
         show_result(terms.tests_table(analysis))
 
     st.subheader("What noise would give", anchor=False)

@@ -38,6 +38,19 @@ def test_waiting_jobs_know_their_place_and_run_in_order():
     assert order == [2, 3]
 
 
+def test_a_page_waits_for_a_running_job_but_not_for_a_queued_one():
+    pool, gate = Pool(1, 10, patience=60), threading.Event()
+    running = pool.submit(lambda progress: gate.wait())
+    eventually(lambda: running.started)
+    queued = pool.submit(lambda progress: "done")
+    eventually(lambda: queued.place)
+    queued.wait_unless_queued(30)
+    assert queued.place == 1
+    threading.Timer(0.3, gate.set).start()
+    running.wait_unless_queued(30)
+    assert running.ended.is_set()
+
+
 def test_long_jobs_hold_up_neither_a_quick_one_nor_each_other():
     pool = Pool(1, 10, patience=60, turn=0.02)
     hogs = [pool.submit(endless) for _ in range(3)]
