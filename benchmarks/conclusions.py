@@ -1,6 +1,7 @@
 """How often is each conclusion stated where it is false?  python -m benchmarks.conclusions [RUNS]
 
-Trials with a known truth go through the whole analysis, and the sentences are searched.
+Trials with a known truth go through the whole analysis, and the sentences are searched. A noisy
+site has 3 times the standard deviation of the others.
 """
 
 import re
@@ -72,10 +73,11 @@ def series(rng):
 SETTINGS = {
     "No differences at all": (lambda rng: season(rng, 0), NO_DIFFERENCES),
     "No differences, table of means": (lambda rng: season(rng, 0, 1), NO_DIFFERENCES),
+    "No differences, means, one noisy site": (lambda rng: season(rng, 0, 1, 3), NO_DIFFERENCES),
     "No interaction": (season, NO_INTERACTION | EQUAL_ERRORS),
-    "No interaction, one site 3 times as noisy": (lambda rng: season(rng, noisy=3), NO_INTERACTION),
+    "No interaction, one noisy site": (lambda rng: season(rng, noisy=3), NO_INTERACTION),
     "No interaction, table of means": (lambda rng: season(rng, replicates=1), NO_INTERACTION),
-    "The same, one site 3 times as noisy": (lambda rng: season(rng, 1, 1, 3), NO_INTERACTION),
+    "No interaction, means, one noisy site": (lambda rng: season(rng, 1, 1, 3), NO_INTERACTION),
     "Interaction with no pattern": (lambda rng: season(rng, interaction=0.8), {}),
     "Series in which nothing repeats": (series, NO_REPEATING),
 }

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import cached_property
 
@@ -158,6 +158,15 @@ class Advice:
         se, trial_se = self._spread(midway, np.array([found.se, found.trial_se]))
         difference = self.predicted[first, place] - self.predicted[second, place]
         return Difference(float(difference), float(se), found.chance_better, float(trial_se))
+
+
+def given_confirmation(advice: Advice, confirmed: int) -> Advice:
+    """Return the advice, claiming no interaction that rests on unconfirmed terms alone."""
+    support = advice.prediction.support
+    if confirmed > 0 or not support.error_terms:
+        return advice
+    support = replace(support, interaction=False, unconfirmed=True)
+    return replace(advice, prediction=replace(advice.prediction, support=support))
 
 
 def series_layout(table: PreparedTable) -> SeriesLayout | None:

@@ -63,6 +63,7 @@ class Support:
     interaction: bool
     error_source: ErrorSource
     error_terms: int = 0  # the terms whose residual was taken as the error
+    unconfirmed: bool = False  # only those terms suggest an interaction, and none is confirmed
 
     @property
     def differences(self) -> bool:

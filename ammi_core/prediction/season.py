@@ -63,6 +63,9 @@ def predict_season(
     genotype_p, interaction_p = _tests(table, variances * errors.inflation, df)
     if errors.source == "residual":
         interaction_p = None
+    if terms:  # they may be noise, so the genotypes are tested against the whole interaction
+        scale, additive_df, _ = _residual_error(table, variances, 0)
+        genotype_p = _tests(table, variances * max(scale, LEAST_ERROR), additive_df)[0]
     interaction = terms > 0 if interaction_p is None else interaction_p <= ALPHA
     return summarise(
         replace(posterior, means=posterior.means + shift, variances=posterior.variances - saved),

@@ -66,6 +66,11 @@ def _same_everywhere(advice: Advice) -> str | None:
             "No location was tested in enough years to tell its effect from the weather, so the "
             "advice is the same for all locations."
         )
+    if advice.prediction.support.unconfirmed:
+        return (
+            "The best genotype may change with the environment, but no interaction term is "
+            "confirmed. The overall advice is the safer guide."
+        )
     shown = "that repeats over the years" if advice.series else "at the 5% level"
     if advice.prediction.support.interaction_p is None:
         return "These data cannot show an interaction, so the advice is the same everywhere."
@@ -227,7 +232,8 @@ def shortlists_table(analysis: Analysis) -> ResultTable | None:
         )
     explanation = "Each shortlist holds the best genotype with a chance of 90%."
     if not advice.prediction.support.interaction:
-        explanation += " No interaction was shown, so the overall shortlist is the safer guide."
+        shown = "confirmed" if advice.prediction.support.unconfirmed else "shown"
+        explanation += f" No interaction was {shown}, so the overall shortlist is the safer guide."
     frame = pd.DataFrame(rows, pd.Index(advice.places, name=advice.noun.capitalize()))
     return ResultTable(f"Shortlist for each {advice.noun}", frame, explanation)
 

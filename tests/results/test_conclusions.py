@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from ammi_core import analyze
 from ammi_core.means import anova, first_stage, interaction_beyond_error
 from ammi_core.reading import read_trial
 from benchmarks.conclusions import rates
@@ -10,13 +11,36 @@ from tests.trials import long_form, one_term_trial
 
 
 @pytest.mark.parametrize(
-    "setting", ["No interaction, one site 3 times as noisy", "Series in which nothing repeats"]
+    "setting",
+    [
+        "No interaction, one noisy site",
+        "No interaction, means, one noisy site",
+        "No differences, means, one noisy site",
+        "Series in which nothing repeats",
+    ],
 )
 def test_few_false_conclusions(setting):
     found = rates(setting, 12)
     found.pop("A term is significant", None)  # true of the test; its axis is then unconfirmed
     assert max(found.values()) <= 3 / 12
     assert np.mean(list(found.values())) <= 0.08
+
+
+@pytest.mark.parametrize("model", ["ammi", "gge"])
+def test_only_a_confirmed_term_shows_interaction_in_a_table_of_means(model):
+    rng = np.random.default_rng(1)
+    noise = rng.standard_normal((1, 30, 10)) + 3 * rng.standard_normal((30, 1))
+    pattern = 2 * np.outer(rng.standard_normal(30), np.linspace(-1.5, 1.5, 10))
+
+    def claimed(values, **options):
+        result = analyze(long_form(values), model=model, seed=1, **options)
+        said = "differences between genotypes change" in result.summary()
+        assert said == result.to_dict()["advice"]["interaction"]
+        return said
+
+    assert claimed(noise + pattern)
+    assert not claimed(noise, terms=2)
+    assert not claimed(noise + 4 * rng.standard_normal((30, 1)) * np.eye(10)[0])
 
 
 def test_a_noisy_site_does_not_pass_for_signal():
