@@ -43,7 +43,7 @@ NO_REPEATING = {
     "Differences change with the place": "differences between genotypes change",
     "A share of the interaction repeats": "of the interaction repeats at the same locations over",
     "A G×location term repeats": "term repeats over|terms repeat over",
-    "Several mega-environments": "mega-environments, with",
+    "Several mega-environments": "mega-environments, led",
     "A genetic trend": "Newer entries are",
 }
 

@@ -4,12 +4,13 @@ import streamlit as st
 
 from ammi_core.figures import VIEWS
 from ammi_core.figures.of_analysis import analysis_for
+from ammi_core.results.notes import notes_of
 from ammi_ui.sections.biplots import biplot_details, biplot_options, covariates
 from ammi_ui.sections.model import fits
 from ammi_ui.shell.background import in_background
 from ammi_ui.shell.frame import NEXT, start_page
 from ammi_ui.shell.places import page_script
-from ammi_ui.shell.text import literal, term_help
+from ammi_ui.shell.text import literal, show_notes, term_help
 
 analysis = start_page("What does the pattern look like?")
 controls, picture = st.columns([3, 7], gap="medium")
@@ -39,6 +40,8 @@ with picture:
         )
     biplot_details.show_biplot(analysis, chart)
     fits.show_meaning(analysis)
+    notes = notes_of(analysis, outliers=False)
+    show_notes(note for note in notes if note.warning and note.topic == "coverage")
 
 scores, explaining, profiles, heat_map = st.tabs(
     ["Scores", "Covariates", "Profiles", "Heat maps"], key="trial biplot tab", on_change="rerun"

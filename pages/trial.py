@@ -29,7 +29,7 @@ shortlists, table, mapping, quality, single, editing = st.tabs(
         "Shortlists",
         "Table of means",
         "How the file was read",
-        "Checks and field design",
+        "Data quality and design",
         "Single plots",
         "Traits and exclusions",
     ],

@@ -64,6 +64,8 @@ def suited_fit(analysis: Analysis, progress: Progress = silent) -> SuitedFit:
             f"{counted(suspects, 'cell')} {verb} far from what the rest of the table predicts, "
             "and one such cell can turn a biplot."
         )
+        if weights != "none":  # the count without weights can differ
+            reason = f"With weights, {reason}"
     elif min(analysis.completed.shape) < 3:
         reason = "With only two genotypes or environments, outlying cells cannot be told apart."
     else:

@@ -10,7 +10,7 @@ from ammi_core.analysis.fit_choice import Alternative
 from ammi_core.figures.drawing.chart import Axis, Chart, Layer, Points, Rule, Segments
 from ammi_core.models.comparison import Placement
 
-MOST_LABELS = {"Genotypes": 6, "Environments": 14}  # the panels are small
+MOST_LABELS = {"Genotypes": 6, "Environments": 6}  # the panels are small
 MOST_TRAILS = 60
 
 
@@ -43,7 +43,7 @@ def comparison_charts(
         if placement is reference:
             caption = "Symmetric scaling. Points that move most are named."
         else:
-            caption = "Turned to match. Grey rings: the classical places."
+            caption = "Rotated to match the classical plot. Grey rings show the positions there."
         if lower_is_better:
             caption += " Lower is better, so the genotypes' scores are reversed."
         x, y = (Axis(f"Axis {at + 1}", (float(low[at]), float(high[at]))) for at in (0, 1))

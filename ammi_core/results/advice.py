@@ -1,6 +1,6 @@
 """What to grow where, and how sure that is."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -11,11 +11,12 @@ from ammi_core._util.errors import Note, counted, listing
 from ammi_core.analysis.advice import OVERALL, Advice, wanted_checks
 from ammi_core.analysis.pipeline import Analysis
 from ammi_core.results.description import Finding, ResultTable, finding
+from ammi_core.results.plots import favoured_by_suspects
 from ammi_core.results.wording import amount, chance_text
 
 CHANCE, LEAD_PERCENT = "Chance of being best (%)", "Lead (%)"
 _MOST_NAMED = 4  # in a sentence
-_MOST_LISTED = 6  # in a cell of a table
+_MOST_LISTED = 10  # in a cell of a table
 
 
 def advice_finding(analysis: Analysis) -> Finding:
@@ -31,7 +32,25 @@ def advice_finding(analysis: Analysis) -> Finding:
             _season_sentence(advice),
         )
     local = _local_sentences(analysis) if support.interaction else [_same_everywhere(advice)]
-    return finding(_overall_sentence(analysis), *local, _season_sentence(advice))
+    return finding(
+        _overall_sentence(analysis), _suspect_sentence(analysis), *local, _season_sentence(advice)
+    )
+
+
+def _suspect_sentence(analysis: Analysis) -> str | None:
+    advice = analysis.advice
+    cells = [
+        f"{advice.genotypes[row]} in {advice.places[place]}"
+        for row, place in favoured_by_suspects(analysis)
+        if row in advice.at(place).shortlist or row in advice.at(OVERALL).shortlist
+    ]
+    if not cells:
+        return None
+    subject = "Suspect values favour" if cells[1:] else "A suspect value favours"
+    return (
+        f"{subject} {listing(cells, _MOST_NAMED)}. Check the field book before you rely on "
+        "this advice."
+    )
 
 
 def _overall_sentence(analysis: Analysis) -> str:
@@ -83,9 +102,11 @@ def _same_everywhere(advice: Advice) -> str | None:
 def _local_sentences(analysis: Analysis) -> list[str]:
     advice, noun = analysis.advice, analysis.advice.noun
     clear: dict[str, list[str]] = {}
+    doubtful = favoured_by_suspects(analysis)
     for place, name in enumerate(advice.places):
-        if len(shortlist := advice.shortlist(place)) == 1:
-            clear.setdefault(shortlist[0], []).append(name)
+        first, *others = advice.at(place).shortlist
+        if not others and (first, place) not in doubtful:
+            clear.setdefault(advice.genotypes[first], []).append(name)
     groups = sorted(clear.items(), key=lambda group: -len(group[1]))
     rest = len(advice.places) - sum(map(len, clear.values()))
     parts = [f"{genotype} in {listing(places, _MOST_NAMED)}" for genotype, places in groups]
@@ -105,12 +126,12 @@ def _local_sentences(analysis: Analysis) -> list[str]:
 
 def _gain_sentence(analysis: Analysis) -> str:
     advice = analysis.advice
-    choosing = f"Choosing for each {advice.noun} is expected to"
+    choosing = f"Compared with one genotype everywhere, a choice for each {advice.noun} should"
     if advice.gain < 0.01 * advice.lsd[OVERALL] or not advice.gain:
-        return f"{choosing} gain almost nothing over one genotype everywhere."
+        return f"{choosing} gain almost nothing."
     level = advice.predicted[advice.at(OVERALL).order[0], OVERALL]
     share = f" ({advice.gain / level:.1%})" if _has_true_zero(analysis) and level > 0 else ""
-    return f"{choosing} gain {amount(advice.gain)}{share} over one genotype everywhere."
+    return f"{choosing} gain {amount(advice.gain)}{share}."
 
 
 def _season_sentence(advice: Advice) -> str | None:
@@ -165,6 +186,20 @@ def place_name(advice: Advice, place: int) -> str:
     return f"all {advice.noun}s" if place == OVERALL else advice.places[place]
 
 
+def _dropped_sentence(advice: Advice, places: Iterable[int]) -> str:
+    """Names the shortlisted genotypes that the last year's trials no longer had."""
+    series = advice.series
+    if series is None or series.layout.year_numbers is None:
+        return ""
+    years, codes = series.layout.years, series.layout.year_codes
+    last = np.where(np.isnan(series.values), 0, codes).max(axis=1)
+    rows = dict.fromkeys(row for place in places for row in advice.at(place).shortlist)
+    named = [
+        f"{advice.genotypes[row]} ({years[last[row]]})" for row in rows if last[row] < codes.max()
+    ]
+    return f"Shortlisted, but last tested before {years[-1]}: {listing(named)}." if named else ""
+
+
 def _ranked(analysis: Analysis, place: int) -> pd.DataFrame:
     advice, at = analysis.advice, analysis.advice.at(place)
     columns: dict[str, object] = {
@@ -192,9 +227,10 @@ def ranking_table(analysis: Analysis, place: int = OVERALL) -> ResultTable:
     said = [
         f"Lead is the difference from {standard(advice)}"
         + ("; a negative lead is better." if analysis.lower_is_better else "."),
-        "Its SE is that of the lead which next year's trial would show." * bool(advice.series),
+        "Its SE includes the error of next year's trial." * bool(advice.series),
         f"The least significant difference (LSD, 5%) is about {amount(advice.lsd[place])}.",
         "The shortlist holds the best genotype with a chance of 90%.",
+        _dropped_sentence(advice, [place]),
         f"{analysis.trait_label} was analysed, and the results were converted back to the original "
         "units. They are typical values, not means." * bool(advice.scale),
     ]
@@ -226,7 +262,7 @@ def shortlists_table(analysis: Analysis) -> ResultTable | None:
             {
                 "Shortlist, with each chance of being best": ", ".join(named)
                 + f" and {more:,} more" * bool(more),
-                "Predicted for the first": advice.predicted[at.shortlist[0], place],
+                "Likeliest best: predicted": advice.predicted[at.shortlist[0], place],
                 "LSD": advice.lsd[place],
             }
         )
@@ -234,6 +270,8 @@ def shortlists_table(analysis: Analysis) -> ResultTable | None:
     if not advice.prediction.support.interaction:
         shown = "confirmed" if advice.prediction.support.unconfirmed else "shown"
         explanation += f" No interaction was {shown}, so the overall shortlist is the safer guide."
+    if dropped := _dropped_sentence(advice, range(len(advice.places))):
+        explanation += f" {dropped}"
     frame = pd.DataFrame(rows, pd.Index(advice.places, name=advice.noun.capitalize()))
     return ResultTable(f"Shortlist for each {advice.noun}", frame, explanation)
 

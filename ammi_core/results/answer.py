@@ -10,6 +10,7 @@ from ammi_core.results.terms import terms_finding
 def short_answer(analysis: Analysis) -> list[Finding]:
     """Return what to grow, and then what the interaction looks like."""
     answer = [advice_finding(analysis)]
-    if (series := analysis.advice.series) and (repeating := location_terms_finding(series)):
+    series = analysis.advice.series
+    if series and (repeating := location_terms_finding(analysis, series)):
         answer.append(repeating)
     return [*answer, terms_finding(analysis)] if analysis.has_fit else answer

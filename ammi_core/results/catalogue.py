@@ -58,7 +58,7 @@ SECTIONS: dict[str, dict[str, Entry]] = {
     },
     "Locations and years": {
         "repeating": Entry(series.repeating_finding, TERMINAL, "analysis series"),
-        "repeating_terms": Entry(series.location_terms_finding, REPORT, "series"),
+        "repeating_terms": Entry(series.location_terms_finding, REPORT, "analysis series"),
         "better_plans": Entry(series.precision_finding, TERMINAL, "analysis series"),
         "trend": Entry(series.trend_finding, TERMINAL, "analysis series"),
         "variances": Entry(series.variances_table, TERMINAL, "analysis series"),
@@ -86,7 +86,7 @@ SECTIONS: dict[str, dict[str, Entry]] = {
         "anova": Entry(fit.anova_table, TERMINAL, "analysis"),
         "genotype_tests": Entry(fit.genotype_tests_table, TERMINAL, "analysis"),
     },
-    "What happened in these trials": {
+    "The fitted winners": {
         "who_won": Entry(winners.winners_finding),
         "winners": Entry(winners.winners_table),
         "winner_groups": Entry(winners.winner_groups_table),

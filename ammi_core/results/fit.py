@@ -85,6 +85,8 @@ def anova_table(analysis: Analysis) -> ResultTable:
     if not analysis.has_fit:
         return ResultTable("Analysis of variance", frame.dropna(axis=1, how="all"), explanation)
     explanation += f" The terms split {split}; they have their own tests."
+    if not analysis.means.observed.all():
+        explanation += " The axes' shares are of the filled table, so they differ from these."
     if np.ptp(analysis.means.plot_counts[analysis.means.observed]):
         explanation += " Cells have unequal numbers of plots, so the terms add up only roughly."
     return ResultTable("Analysis of variance", frame.dropna(axis=1, how="all"), explanation)

@@ -29,6 +29,12 @@ GLOSSARY = (
         "biplots?",
     ),
     Definition(
+        "BLUP",
+        "Best linear unbiased prediction. It is a predicted value from a model in which the "
+        "genotypes' effects are random.",
+        "BLUPs?",
+    ),
+    Definition(
         "Bootstrap",
         "Making many new tables from the fitted model and random noise, to see how much a result "
         "varies by chance.",
@@ -142,6 +148,18 @@ GLOSSARY = (
         "mega-environments?",
     ),
     Definition(
+        "Monte Carlo margin",
+        "How much a p-value from random samples could change with other samples. More samples "
+        "make it smaller.",
+        "Monte Carlo",
+    ),
+    Definition(
+        "Nominal value",
+        "A genotype's mean plus its interaction on the first axis. It leaves out the "
+        "environment's own mean.",
+        "nominal",
+    ),
+    Definition(
         "Outlier",
         "A value that is far from what the other values suggest. It may be a mistake, or true.",
         "outliers?|suspect (?:cell|plot)s?",
@@ -167,7 +185,7 @@ GLOSSARY = (
         "Predicted value",
         "The value to expect of a genotype. An uncertain mean is moved towards what the rest of "
         "the data suggest, so predictions differ less than plain means do.",
-        "predicted|predictions?|BLUPs?",
+        "predicted|predictions?",
     ),
     Definition(
         "QTL",
@@ -185,6 +203,11 @@ GLOSSARY = (
         "The position of a genotype or an environment on an axis. Near 0, it takes little part in "
         "that term.",
         "scores?",
+    ),
+    Definition(
+        "Scree plot",
+        "A plot of each term's share, from the largest to the smallest.",
+        "scree",
     ),
     Definition("Series", "Trials over two or more years, usually at the same locations.", "series"),
     Definition(
@@ -205,6 +228,11 @@ GLOSSARY = (
         "significan(?:t|ce)",
     ),
     Definition(
+        "Singular value",
+        "The size of a term. Its square is the term's sum of squares in the table of means.",
+        "singular values?",
+    ),
+    Definition(
         "Stability",
         "How little a genotype takes part in the interaction. A stable genotype can still be poor "
         "everywhere.",
@@ -215,6 +243,12 @@ GLOSSARY = (
         "The usual size of the error in an estimate. Written SE. The true value is within two "
         "standard errors in about 95% of cases.",
         "SE|standard errors?",
+    ),
+    Definition(
+        "Stratified test",
+        "A test that draws or shuffles the values within each environment, and never between "
+        "environments.",
+        "stratified",
     ),
     Definition(
         "Term",
@@ -233,6 +267,12 @@ GLOSSARY = (
         "The part of the variation that comes from one source, such as genotypes or genotype × "
         "year. It is estimated by restricted maximum likelihood (REML).",
         "variance components?|REML",
+    ),
+    Definition(
+        "WAAS",
+        "Weighted average of absolute scores. It is a stability index over the kept axes: the "
+        "lower, the more stable.",
+        "WAAS",
     ),
     Definition(
         "Weights",

@@ -35,6 +35,25 @@ def suspect_plots_table(analysis: Analysis) -> ResultTable | None:
     return ResultTable("Suspect plots", frame.set_index("Genotype"), explanation) if rows else None
 
 
+def favoured_by_suspects(analysis: Analysis) -> list[tuple[int, int]]:
+    """Return (genotype, place) of the advice, for each suspect plot that makes it look better.
+
+    A cell that the robust fit leaves out has no effect on the advice, so it is not listed.
+    """
+    advice, whole, found = analysis.advice, analysis.whole, []
+    unused = analysis.untested_cells if analysis.has_fit else np.zeros((0, 0), dtype=bool)
+    names = analysis.means.genotypes, analysis.means.environments
+    left_out = {(names[0][row], names[1][column]) for row, column in np.argwhere(unused)}
+    for plot in analysis.memo.call(suspect_plots, whole.stage, whole.scale):
+        favours = (plot.value < plot.expected) == analysis.lower_is_better
+        if favours and (plot.genotype, plot.environment) not in left_out:
+            place = whole.means.environments.index(plot.environment)
+            if advice.series:
+                place = int(advice.series.layout.location_codes[place])
+            found.append((advice.genotypes.index(plot.genotype), place))
+    return list(dict.fromkeys(found))
+
+
 def residuals_to_plot(analysis: Analysis) -> tuple[pd.DataFrame, str] | None:
     """Return genotype, environment, plot, fitted and residual, and what the residuals are of.
 

@@ -16,6 +16,7 @@ SOURCES = {
     "genotype_year": "genotype × year",
     "residual": "residual",
 }
+_MOST_NAMED = 5  # in a sentence
 
 
 def repeating_finding(analysis: Analysis, series: Series) -> Finding:
@@ -66,7 +67,7 @@ def variances_table(analysis: Analysis, series: Series) -> ResultTable:
     )
 
 
-def location_terms_finding(series: Series) -> Finding | None:
+def location_terms_finding(analysis: Analysis, series: Series) -> Finding | None:
     """Return how many genotype × location terms repeat; None if no location recurs."""
     fit = series.fit
     if fit.variances.genotype_location is None:
@@ -78,13 +79,18 @@ def location_terms_finding(series: Series) -> Finding | None:
             f"No genotype × location term is shown to repeat ({p_clause(fit.term_p_values[0])}).",
             "So the locations are treated as one mega-environment.",
         )
-    groups = len(fit.mega_environments)
+    groups, advice = fit.mega_environments, analysis.advice
+    leaders = [
+        f"{advice.genotypes[group.genotype]} at "
+        + listing([advice.places[place] for place in group.locations], _MOST_NAMED)
+        for group in groups[:_MOST_NAMED]
+    ] + ["others elsewhere"] * (len(groups) > _MOST_NAMED)
     return finding(
         f"{counted(fit.terms, 'genotype × location term')} "
         f"{'repeats' if fit.terms == 1 else 'repeat'} over the years "
         f"({listing(map(p_clause, fit.term_p_values[: fit.terms]))}).",
-        f"The locations form {groups} mega-environments, with different leading genotypes."
-        if groups > 1
+        f"The data suggest {len(groups)} mega-environments, led by {'; '.join(leaders)}."
+        if len(groups) > 1
         else "It does not clearly change the best genotype, so there is one mega-environment.",
     )
 

@@ -28,9 +28,11 @@ def terms_finding(analysis: Analysis) -> Finding:
         verdict = recommendation.sentence
     if analysis.advice.series:  # where the test over years can find what this one does not
         verdict = f"In the table of single location-years, {verdict[0].lower()}{verdict[1:]}"
+    missed = analysis.advice.series and analysis.advice.series.fit.terms and not analysis.terms
     return finding(
         verdict,
         _share_sentence(analysis),
+        "The advice uses the comparison of years, which can find a weaker pattern." * bool(missed),
         _confirmed_sentence(analysis),
         _unpatterned_sentence(analysis),
     )
@@ -51,7 +53,8 @@ def _share_sentence(analysis: Analysis) -> str:
         return f"The model is then the {kept} alone."
     whole = "the interaction" if fit.model == "ammi" else "the genotype effects and interaction"
     subject = "The kept term holds" if fit.terms == 1 else "The kept terms hold"
-    return f"{subject} {fit.shares[: fit.terms].sum():.0%} of {whole}."
+    filled = "" if analysis.means.observed.all() else " in the filled table"
+    return f"{subject} {fit.shares[: fit.terms].sum():.0%} of {whole}{filled}."
 
 
 def _confirmed_sentence(analysis: Analysis) -> str | None:
@@ -194,7 +197,7 @@ def tests_side_by_side(analysis: Analysis) -> ResultTable | None:
 def _p_cell(row: TermResult) -> str:
     low, high = row.interval()
     if row.samples and not row.exceedances:  # the p-value is then the least that there could be
-        return f"<{max(high, 1e-4):.4f}"
+        return f"{p_text(row.p_value)} (up to {max(high, 1e-4):.4f})"
     return p_text(row.p_value) + f" ± {max((high - low) / 2, 1e-4):.4f}" * bool(row.exceedances)
 
 
@@ -206,7 +209,9 @@ def cross_validation_finding(analysis: Analysis, validation: TermValidation) -> 
         verdict = f"Krzanowski's W keeps {terms}." if result.best else "No term has a W above 1."
     elif result.best:
         gain = 1 - result.errors[result.best] / result.errors[0]
-        verdict = f"Cross-validation predicts best with {terms}: {gain:.1%} less error than none."
+        verdict = (
+            f"Cross-validation predicts best with {terms}: {gain:.1%} less error than with no term."
+        )
     else:
         verdict = "In cross-validation, no term improves the predictions."
     return finding(

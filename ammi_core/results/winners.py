@@ -1,4 +1,4 @@
-"""What happened in these trials, by the fitted model: who won where. It is not the advice."""
+"""The best fitted genotype of each environment. It is not the advice."""
 
 from collections.abc import Iterator
 
@@ -30,9 +30,13 @@ def winners_finding(analysis: Analysis) -> Finding:
         leaders[4:] = [f"{len(leaders) - 4:,} other genotypes elsewhere"]
     who = listing(leaders) if wins[1:] else f"{wins[0][0]} in every environment"
     best = "lowest" if analysis.lower_is_better else "highest"
+    observed = analysis.means.observed
+    untested = np.sum(~observed[analysis.selection.winners, np.arange(observed.shape[1])])
     return finding(
-        f"In these trials, the {best} fitted {analysis.trait_label} came from {who}.",
-        f"These winners describe what happened, as {analysis.model_name} shows it. The advice can "
+        f"In these trials, the {best} fitted {analysis.trait_label} is that of {who}.",
+        f"In {untested:,} of the {observed.shape[1]:,} environments the winner was not grown, so "
+        "its value there is only an estimate." * bool(untested),
+        f"These winners describe the trials as {analysis.model_name} fits them. The advice can "
         "name other genotypes, because it predicts, and allows for how uncertain each lead is.",
     )
 

@@ -4,7 +4,7 @@ import pytest
 from tests.means.trials import at, simulated
 from tests.ui.app import button, open_page, settle, words
 
-CHECKS = {"trial tab": "Checks and field design"}
+CHECKS = {"trial tab": "Data quality and design"}
 PLOTS = {"trial tab": "Single plots"}
 TRAITS = {"trial tab": "Traits and exclusions"}
 

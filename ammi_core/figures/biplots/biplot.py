@@ -25,7 +25,7 @@ from ammi_core.results.wording import axis_name
 
 DEFAULTS = BiplotOptions()
 SHARE_OF = {"ammi": "the interaction", "gge": "G\u00a0+\u00a0GE"}
-NOT_ADVICE = "The winners show what happened in these trials. They are not advice on what to grow."
+NOT_ADVICE = "The winners are those of a fit to these trials. They are not advice on what to grow."
 
 
 def drawn_axes(view: View, options: BiplotOptions, shape: tuple[int, ...]) -> tuple[int, int]:

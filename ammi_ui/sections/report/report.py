@@ -10,6 +10,7 @@ from ammi_core._util.progress import Progress
 from ammi_core.analysis.pipeline import Analysis
 from ammi_core.analysis.selection import trait_names
 from ammi_core.export.command import command_line, for_shell
+from ammi_core.export.document import with_quick_checks
 from ammi_core.export.html import html_report
 from ammi_core.export.word import word_report
 from ammi_core.export.workbook import workbook
@@ -142,7 +143,7 @@ def show_additions(contents: Contents) -> None:
 
 def show_methods(current: Work, contents: Contents) -> None:
     st.caption("Written from the settings in use. Copy it with the button in its corner.")
-    st.code(methods(contents).text, language=None, wrap_lines=True)
+    st.code(methods(with_quick_checks(contents)).text, language=None, wrap_lines=True)
 
 
 def show_figures(current: Work, contents: Contents) -> None:
@@ -179,4 +180,7 @@ def show_command(current: Work, contents: Contents) -> None:
     files = "your file" if _files_suffice(current) else "the saved analysis"
     st.markdown(f"To repeat this analysis, run this in the folder that holds {files}.")
     show_command_line(_command(current, contents.analysis))
-    st.caption("Add `--report R.html`, `--workbook W.xlsx` or `--json` for the results.")
+    st.caption(
+        "Add `--report R.html`, `--workbook W.xlsx` or `--json` for the results. If the command "
+        "is not found, run `uv tool install .` once in the project's folder."
+    )

@@ -28,7 +28,7 @@ def show_series(analysis: Analysis) -> None:
     with picture:
         show_chart(variances_chart(analysis, series), "variances", width=700)
 
-    if repeating := described.location_terms_finding(series):
+    if repeating := described.location_terms_finding(analysis, series):
         words, picture = _part("Which locations are alike?")
         with words:
             show_finding(repeating)

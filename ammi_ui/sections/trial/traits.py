@@ -49,9 +49,9 @@ def show_trait_options(current: Work) -> None:
 def _show_transform(current: Work) -> None:
     st.subheader("Transformation", anchor=False, help=term_help("transformation"))
     st.selectbox(
-        "Analyse the trait as",
+        "Scale of the analysis",
         ["none", *TRANSFORMS],
-        format_func=lambda key: TRANSFORMS[key].label if key in TRANSFORMS else "It is in the file",
+        format_func=lambda key: TRANSFORMS[key].label if key in TRANSFORMS else "No transformation",
         **bound("transform"),
     )
     if method := TRANSFORMS.get(current.settings.transform):
