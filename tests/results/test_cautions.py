@@ -3,6 +3,7 @@
 import pytest
 
 from ammi_core import analyze, load_example
+from ammi_core.results.advice import shortlists_table
 from ammi_core.results.winners import winners_finding
 
 FAVOURED = "A suspect value favours G14 in E4."
@@ -30,9 +31,9 @@ def test_a_cell_that_the_robust_fit_leaves_out_favours_nobody():
 def test_shortlisted_entries_that_were_dropped_are_named(series):
     last = load_example("series").groupby("genotype")["year"].max()
     listed = {name for names in series.advice.shortlists.values() for name in names}
-    said = series.summary().split("last tested before 2023: ")[1].split(".")[0]
+    said = shortlists_table(series._analysis).explanation.split("before 2023: ")[1].rstrip(".")
     dropped = {f"{name} ({last[name]})" for name in listed if last[name] < 2023}
-    assert set(" ".join(said.split()).replace(" and ", ", ").split(", ")) == dropped
+    assert set(said.replace(" and ", ", ").split(", ")) == dropped
 
 
 def test_winners_that_were_not_grown_are_counted(series):

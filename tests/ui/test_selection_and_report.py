@@ -39,7 +39,7 @@ def test_every_tab_of_the_selection_page(kind, terms):
     for label in ("Shortlists", "Compare two", "Locations and years"):
         assert not tab(app, "selection", label).error
     winners = words(tab(app, "selection", "Winners in these trials"))
-    assert (f"the highest fitted {TRAIT} came from" in winners) == decided
+    assert (f"the highest fitted {TRAIT} is that of" in winners) == decided
     assert set(tab(app, "selection", "Stability").dataframe[0].value.index) == set(GENOTYPES)
     assert "Not given" in words(app)
     assert not app.error
