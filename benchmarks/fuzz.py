@@ -132,7 +132,8 @@ def random_options(rng, uploads):
 @cache
 def _samples():
     texts = [*SAME_MEANS.values(), *SAME_PLOTS.values(), *BY_YEAR.values()]
-    files = [Upload(p.name, p.read_bytes()) for p in sorted(FILES.iterdir()) if p.suffix != ".json"]
+    paths = [path for path in sorted(FILES.rglob("*.*")) if path.suffix != ".json"]
+    files = [Upload(path.name, path.read_bytes()) for path in paths]
     return files + [typed(text) for text in texts if isinstance(text, str)]
 
 
@@ -214,8 +215,8 @@ def fuzz(target, seconds, seed):
             place = f"{ours[-1].filename}:{ours[-1].lineno}"
             findings.setdefault(place, f"{target.__name__}, seed {seed}: {error!r:.150} at {place}")
         slowest, seed = max(slowest, time.process_time() - start), seed + 1
-    assert outcomes["result"], "even the least damaged files are refused, so nothing was tested"
     print(*findings.values(), sep="\n", file=sys.stderr)
+    assert outcomes["result"], "even the least damaged files are refused, so nothing was tested"
     counts = [outcomes.total(), *(outcomes[name] for name in ("result", "refusal", "finding"))]
     return [target.__name__, *(f"{count:,}" for count in counts), f"{slowest:.2f}"]
 
