@@ -44,6 +44,11 @@ def read_markers(sources: MarkerSource, options: MarkerOptions | str | None = No
     if not isinstance(options, MarkerOptions):
         options = MarkerOptions() if options is None else MarkerOptions(options)
     layout = find_layout(_grids(sources), options)
+    if not layout.lines:
+        raise AmmiError(
+            f"{layout.calls.name} names markers, but has no line with calls. Add a row for each "
+            "line, with its name and its call at each marker."
+        )
     MARKERS.check(len(layout.markers), f"{layout.calls.name} has")
     symbols, named = read_symbols(layout.calls, options.codes), list(options.codes)
     if named:

@@ -187,6 +187,12 @@ def test_refusals(sources, message):
         read_markers(sources)
 
 
+def test_a_file_whose_only_row_of_calls_is_named_like_a_map_row_has_no_lines():
+    names, first = rows()[0], rows()[4]
+    with pytest.raises(AmmiError, match="has no line with calls"):
+        read_markers([file([names, ["pos", *first[1:]]]), file(map_rows(), "map.csv")])
+
+
 def test_markers_and_lines_that_carry_nothing_are_listed():
     table = changed(2, 1, "")
     for row in table[3:]:
