@@ -47,9 +47,9 @@ def small():
     oats, wheat = (arrays_of(public_series(name)) for name in ("edwards_oats", "george_wheat"))
     yield "edwards_oats, all of the advice", f"{seconds(lambda: predict_series(*oats)):.3f}"
     yield "george_wheat, all of the advice", f"{seconds(lambda: predict_series(*wheat)):.3f}"
-    full = simulate_series(SeriesModel(locations=20, years=5, entries=1000, newcomers=0), 1)
-    slow = seconds(lambda: predict_series(full.means, full.locations, full.years), repeats=1)
-    yield "A series with no empty cell, 1,000 × 100", f"{slow:.3f}"
+    gaps = simulate_series(SeriesModel(locations=20, entries=1000, newcomers=0, empty=0.1), 1)
+    slow = seconds(lambda: predict_series(gaps.means, gaps.locations, gaps.years), repeats=1)
+    yield "A series of 1,000 × 100, 10% empty at random", f"{slow:.3f}"
     table, years = standardise(wheat[0])[0], wheat[2] - wheat[2].min()
     ours = seconds(lambda: SeriesData(table, wheat[1], years).fit(np.ones(4, bool)))
     yield "george_wheat, REML", f"{ours:.3f}"
