@@ -17,6 +17,9 @@ from ammi_core.results.wording import amount, chance_text
 CHANCE, LEAD_PERCENT = "Chance of being best (%)", "Lead (%)"
 _MOST_NAMED = 4  # in a sentence
 _MOST_LISTED = 10  # in a cell of a table
+_NOT_TESTED = (
+    "The best genotype may change with the environment. Run the sign-flip test to check this."
+)
 
 
 def advice_finding(analysis: Analysis) -> Finding:
@@ -31,7 +34,7 @@ def advice_finding(analysis: Analysis) -> Finding:
             "No genotype can be advised over another. The ranking is only a weak guide.",
             _season_sentence(advice),
         )
-    local = _local_sentences(analysis) if support.interaction else [_same_everywhere(advice)]
+    local = _local_sentences(analysis) if support.interaction else [_same_everywhere(analysis)]
     return finding(
         _overall_sentence(analysis), _suspect_sentence(analysis), *local, _season_sentence(advice)
     )
@@ -77,7 +80,8 @@ def _with_chances(advice: Advice, place: int, most: int) -> list[str]:
     return [f"{advice.genotypes[row]} ({chance_text(at.chance_best[row])})" for row in rows]
 
 
-def _same_everywhere(advice: Advice) -> str | None:
+def _same_everywhere(analysis: Analysis) -> str | None:
+    advice = analysis.advice
     if len(advice.places) == 1:
         return None
     if advice.series and advice.series.fit.variances.genotype_location is None:
@@ -85,6 +89,8 @@ def _same_everywhere(advice: Advice) -> str | None:
             "No location was tested in enough years to tell its effect from the weather, so the "
             "advice is the same for all locations."
         )
+    if _awaits_confirmation(analysis):
+        return _NOT_TESTED
     if advice.prediction.support.unconfirmed:
         return (
             "The best genotype may change with the environment, but no interaction term is "
@@ -97,6 +103,10 @@ def _same_everywhere(advice: Advice) -> str | None:
         f"The data show no genotype × {advice.noun} interaction {shown}, so the "
         f"advice is the same for every {advice.noun}."
     )
+
+
+def _awaits_confirmation(analysis: Analysis) -> bool:
+    return analysis.advice.prediction.support.unconfirmed and analysis.confirmed_terms is None
 
 
 def _local_sentences(analysis: Analysis) -> list[str]:
@@ -267,7 +277,9 @@ def shortlists_table(analysis: Analysis) -> ResultTable | None:
             }
         )
     explanation = "Each shortlist holds the best genotype with a chance of 90%."
-    if not advice.prediction.support.interaction:
+    if _awaits_confirmation(analysis):
+        explanation += f" {_NOT_TESTED}"
+    elif not advice.prediction.support.interaction:
         shown = "confirmed" if advice.prediction.support.unconfirmed else "shown"
         explanation += f" No interaction was {shown}, so the overall shortlist is the safer guide."
     if dropped := _dropped_sentence(advice, range(len(advice.places))):

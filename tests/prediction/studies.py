@@ -39,7 +39,7 @@ def season_of(trial):
         means = means_of(trial.plots)
         prediction = predict_season(means.values, cell_errors(means))
     else:
-        analysis = analysis_of(long_table({"yield": trial.plots}), confirm=False, samples=199)
+        analysis = analysis_of(long_table({"yield": trial.plots}), samples=199)
         means, prediction = analysis.means, analysis.advice.prediction
     names = means.genotypes, means.environments
     rows, columns = ([int(name[1:]) - 1 for name in each] for each in names)

@@ -43,6 +43,18 @@ def test_only_a_confirmed_term_shows_interaction_in_a_table_of_means(model):
     assert not claimed(noise + 4 * rng.standard_normal((30, 1)) * np.eye(10)[0])
 
 
+@pytest.mark.parametrize("options", [{"confirm": False}, {"terms": 1}, {"tests": ["permutation"]}])
+def test_a_test_that_was_not_run_is_no_evidence_against_an_interaction(options):
+    rng = np.random.default_rng(1)
+    pattern = 2 * np.outer(rng.standard_normal(30), np.linspace(-1.5, 1.5, 10))
+    values = rng.standard_normal((1, 30, 10)) + 3 * rng.standard_normal((30, 1)) + pattern
+    summary = analyze(long_form(values), seed=1, **options).summary()
+    assert "Run the sign-flip test to check this" in summary
+    assert "safer guide" not in summary
+    tested = analyze(long_form(values), seed=1, tests=["sign-flip"]).summary()
+    assert "differences between genotypes change" in tested
+
+
 def test_a_noisy_site_does_not_pass_for_signal():
     rng, stated = np.random.default_rng(0), []
     trial = read_trial(long_form(rng.standard_normal((3, 14, 8)))).trial
