@@ -87,7 +87,13 @@ def test_a_term_has_help_that_leads_to_its_place_in_the_glossary(server, page):
     page.get_by_test_id("stHeading").get_by_test_id("stTooltipHoverTarget").first.hover()
     with page.context.expect_page() as opened:
         page.get_by_role("link", name="Shortlist", exact=True).click()
-    expect(opened.value.get_by_role("heading", name="Shortlist")).to_be_in_viewport()
+    heading = opened.value.get_by_role("heading", name="Shortlist")
+    heading.wait_for()
+    settle(opened.value)  # the page gets shorter after Streamlit's own scroll
+    expect(heading).to_be_in_viewport()
+    opened.value.mouse.move(400, 400)
+    opened.value.mouse.wheel(0, -2000)
+    expect(heading).not_to_be_in_viewport()
 
 
 def test_a_cold_deep_link_runs_the_main_script(page):
