@@ -1,6 +1,7 @@
 """The first steps of an analysis: one trait's checked table, and the part of it that is fitted."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import compress
 
 from ammi_core._util.errors import Note, counted, listing
@@ -11,12 +12,14 @@ from ammi_core.means import (
     INDEX,
     FirstStage,
     PlotEdit,
+    SuspectPlot,
     TraitScale,
     check_trial,
     edit_plots,
     first_stage,
     scale_effect,
     subset,
+    suspect_plots,
     transformed,
     with_index,
 )
@@ -35,6 +38,11 @@ class PreparedTable:
     @property
     def means(self) -> CellMeans:
         return self.stage.means
+
+    @cached_property
+    def suspect_plots(self) -> tuple[SuspectPlot, ...]:
+        """The worst first, with values on the original scale."""
+        return suspect_plots(self.stage, self.scale)
 
 
 def prepare_table(trial: Trial, settings: TableSettings) -> PreparedTable:

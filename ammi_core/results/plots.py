@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ammi_core.analysis.pipeline import Analysis
-from ammi_core.means import plot_residuals, suspect_plots
+from ammi_core.means import plot_residuals
 from ammi_core.results.description import ResultTable
 
 _PLOT = ["Genotype", "Environment", "Plot"]
@@ -25,10 +25,9 @@ def edits_table(analysis: Analysis) -> ResultTable | None:
 
 def suspect_plots_table(analysis: Analysis) -> ResultTable | None:
     """Return a row for each suspect plot, the worst first."""
-    suspects = analysis.memo.call(suspect_plots, analysis.whole.stage, analysis.whole.scale)
     rows = [
         (plot.genotype, plot.environment, plot.plot, plot.value, plot.expected, plot.deviation)
-        for plot in suspects
+        for plot in analysis.whole.suspect_plots
     ]
     frame = pd.DataFrame(rows, columns=[*_PLOT, "Value", "Expected", "Off by, in SD"])
     explanation = "These values are far from what the other plots suggest. Check the field book."
@@ -44,7 +43,7 @@ def favoured_by_suspects(analysis: Analysis) -> list[tuple[int, int]]:
     unused = analysis.untested_cells if analysis.has_fit else np.zeros((0, 0), dtype=bool)
     names = analysis.means.genotypes, analysis.means.environments
     left_out = {(names[0][row], names[1][column]) for row, column in np.argwhere(unused)}
-    for plot in analysis.memo.call(suspect_plots, whole.stage, whole.scale):
+    for plot in whole.suspect_plots:
         favours = (plot.value < plot.expected) == analysis.lower_is_better
         if favours and (plot.genotype, plot.environment) not in left_out:
             place = whole.means.environments.index(plot.environment)

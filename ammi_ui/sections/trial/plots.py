@@ -7,7 +7,7 @@ import streamlit as st
 
 from ammi_core.analysis.pipeline import Analysis
 from ammi_core.figures.residuals import residual_charts
-from ammi_core.means import describe_plot, list_plots, suspect_plots
+from ammi_core.means import describe_plot, list_plots
 from ammi_core.results.plots import edits_table, suspect_plots_table
 from ammi_ui.shell.state import Work, change
 from ammi_ui.shell.text import literal
@@ -45,12 +45,8 @@ def _show_editor(current: Work, analysis: Analysis | None) -> None:
         return
     trait = str(settings.trait)
     plots = current.memo.call(list_plots, trial, trait)
-    start = {}
-    if analysis:
-        for worst in analysis.memo.call(suspect_plots, analysis.whole.stage, analysis.whole.scale)[
-            :1
-        ]:
-            start = vars(worst)
+    suspects = analysis.whole.suspect_plots if analysis else ()
+    start = vars(suspects[0]) if suspects else {}
     chosen: list[str] = []
     with st.container(horizontal=True):
         for part in ("genotype", "environment", "plot"):

@@ -1,6 +1,6 @@
 """Each warning once, the gravest first, with buttons for its remedies."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
@@ -12,7 +12,7 @@ from ammi_core.analysis.fit_choice import suspects_of, unavailable_weights
 from ammi_core.analysis.pipeline import Analysis
 from ammi_core.analysis.table import PreparedTable
 from ammi_core.imputation import usable_part
-from ammi_core.means import SuspectPlot, suspect_plots, thinly_tested, unequal_precision
+from ammi_core.means import thinly_tested, unequal_precision
 from ammi_core.means.checks import EMPTY_SHARE
 from ammi_core.models import conflict
 from ammi_core.results.notes import notes_of
@@ -59,13 +59,9 @@ def show_with_remedies(analysis: Analysis, notes: Iterable[Note], offered: set[s
             offered.update(remedies)
 
 
-def _suspects(analysis: Analysis) -> Sequence[SuspectPlot]:
-    return analysis.memo.call(suspect_plots, analysis.whole.stage, analysis.whole.scale)
-
-
 def _same_cells(analysis: Analysis) -> bool:
     """Whether the suspect cells are only those whose plots have a warning already."""
-    of_plots = {f"{plot.genotype} in {plot.environment}" for plot in _suspects(analysis)}
+    of_plots = {f"{plot.genotype} in {plot.environment}" for plot in analysis.whole.suspect_plots}
     return set(analysis.means.named(suspects_of(analysis).flags)) <= of_plots
 
 
@@ -74,7 +70,8 @@ def _remedies(analysis: Analysis, note: Note) -> Remedies:
     if note.topic == "scale":
         remedies["Use the logarithm"] = {"transform": "log"}
     if note.topic == "plots" and settings.trait in analysis.trial.traits:
-        plots = [(p.genotype, p.environment, p.plot, settings.trait) for p in _suspects(analysis)]
+        suspects = analysis.whole.suspect_plots
+        plots = [(p.genotype, p.environment, p.plot, settings.trait) for p in suspects]
         aside = {"without_plots": (*settings.without_plots, *plots)}
         remedies[f"Set aside {counted(len(plots), 'value')}"] = aside
     if not analysis.has_fit:
