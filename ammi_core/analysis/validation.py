@@ -7,6 +7,8 @@ from ammi_core._util.errors import AmmiError
 from ammi_core._util.progress import Progress, silent
 from ammi_core.analysis.pipeline import Analysis
 from ammi_core.imputation import IMPUTERS, Comparison, compare_methods
+from ammi_core.means import FirstStage
+from ammi_core.models import Model
 from ammi_core.terms.cross_validation import (
     CROSS_VALIDATIONS,
     CrossValidation,
@@ -42,15 +44,17 @@ def cross_validation_of(
         method = next((key for key, obstacle in obstacles.items() if not obstacle), None)
         if method is None:
             raise AmmiError(f"This trial cannot be cross-validated. {obstacles['cells']}")
-    result = cross_validate(
-        method,
-        analysis.means.values,
-        settings.model,
-        replicates_of(analysis.stage),
-        max_terms=max(MOST_TERMS, settings.max_terms),
-        seed=settings.seed,
-        progress=progress,
+    most = max(MOST_TERMS, settings.max_terms)
+    return analysis.memo.call(
+        _validation, method, analysis.stage, settings.model, most, settings.seed, progress=progress
     )
+
+
+def _validation(
+    method: str, stage: FirstStage, model: Model, max_terms: int, seed: int, progress: Progress
+) -> TermValidation:
+    trial = stage.means.values, model, replicates_of(stage)
+    result = cross_validate(method, *trial, max_terms=max_terms, seed=seed, progress=progress)
     return TermValidation(CROSS_VALIDATIONS[method], result)
 
 
