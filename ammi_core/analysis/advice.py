@@ -160,12 +160,9 @@ class Advice:
         return Difference(float(difference), float(se), found.chance_better, float(trial_se))
 
 
-def given_confirmation(advice: Advice, confirmed: int) -> Advice:
-    """Return the advice, claiming no interaction that rests on unconfirmed terms alone."""
-    support = advice.prediction.support
-    if confirmed > 0 or not support.error_terms:
-        return advice
-    support = replace(support, interaction=False, unconfirmed=True)
+def without_interaction_claim(advice: Advice) -> Advice:
+    """Return the same predictions, with the interaction marked as not shown."""
+    support = replace(advice.prediction.support, interaction=False)
     return replace(advice, prediction=replace(advice.prediction, support=support))
 
 

@@ -280,9 +280,9 @@ def run_analysis(
     analysis = Analysis(trial, settings, whole, inputs, advised, memo)
     if analysis.has_fit:
         analysis.fit_with(analysis.terms, progress=span(progress, 0.97, 1))
-    if advised.prediction.support.error_terms:
-        confirmed = (analysis.confirmed_terms or 0) - (settings.model == "gge")
-        analysis = replace(analysis, advice=advice.given_confirmation(advised, confirmed))
+    needed = 2 if settings.model == "gge" else 1  # a first GGE term can be the genotypes' means
+    if advised.prediction.support.error_terms and (analysis.confirmed_terms or 0) < needed:
+        analysis = replace(analysis, advice=advice.without_interaction_claim(advised))
     progress(1.0)
     return analysis
 

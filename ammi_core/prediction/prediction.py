@@ -63,7 +63,11 @@ class Support:
     interaction: bool
     error_source: ErrorSource
     error_terms: int = 0  # the terms whose residual was taken as the error
-    unconfirmed: bool = False  # only those terms suggest an interaction, and none is confirmed
+
+    @property
+    def unconfirmed(self) -> bool:
+        """Whether only those terms suggest an interaction, and none of them is confirmed."""
+        return self.error_terms > 0 and not self.interaction
 
     @property
     def differences(self) -> bool:

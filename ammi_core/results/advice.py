@@ -197,7 +197,7 @@ def place_name(advice: Advice, place: int) -> str:
 
 
 def _dropped_sentence(advice: Advice, places: Iterable[int]) -> str:
-    """Names the shortlisted genotypes that the last year's trials no longer had."""
+    """Return a sentence on the shortlisted genotypes not tested in the last year, if any."""
     series = advice.series
     if series is None or series.layout.year_numbers is None:
         return ""

@@ -26,11 +26,15 @@ def test_few_false_conclusions(setting):
     assert np.mean(list(found.values())) <= 0.08
 
 
+def noise_and_pattern(rng):
+    noise = rng.standard_normal((1, 30, 10)) + 3 * rng.standard_normal((30, 1))
+    return noise, 2 * np.outer(rng.standard_normal(30), np.linspace(-1.5, 1.5, 10))
+
+
 @pytest.mark.parametrize("model", ["ammi", "gge"])
 def test_only_a_confirmed_term_shows_interaction_in_a_table_of_means(model):
     rng = np.random.default_rng(1)
-    noise = rng.standard_normal((1, 30, 10)) + 3 * rng.standard_normal((30, 1))
-    pattern = 2 * np.outer(rng.standard_normal(30), np.linspace(-1.5, 1.5, 10))
+    noise, pattern = noise_and_pattern(rng)
 
     def claimed(values, **options):
         result = analyze(long_form(values), model=model, seed=1, **options)
@@ -45,9 +49,7 @@ def test_only_a_confirmed_term_shows_interaction_in_a_table_of_means(model):
 
 @pytest.mark.parametrize("options", [{"confirm": False}, {"terms": 1}, {"tests": ["permutation"]}])
 def test_a_test_that_was_not_run_is_no_evidence_against_an_interaction(options):
-    rng = np.random.default_rng(1)
-    pattern = 2 * np.outer(rng.standard_normal(30), np.linspace(-1.5, 1.5, 10))
-    values = rng.standard_normal((1, 30, 10)) + 3 * rng.standard_normal((30, 1)) + pattern
+    values = sum(noise_and_pattern(np.random.default_rng(1)))
     summary = analyze(long_form(values), seed=1, **options).summary()
     assert "Run the sign-flip test to check this" in summary
     assert "safer guide" not in summary
